@@ -1,0 +1,43 @@
+cmake_minimum_required(VERSION 3.20)
+project(eccflow VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "Orbital eccentricity and mean anomaly from gravitational waveforms")
+
+option(ECCFLOW_TESTS "Build the tests and benchmarks" ON)
+option(ECCFLOW_WERROR "Treat compiler warnings as errors" OFF)
+set(ECCFLOW_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# The build tree has the shape of an installed one, so the program finds its parts the same way in both.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+add_compile_definitions(_GNU_SOURCE)
+# Rows of option and port tables leave out their last columns on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
+                    $<$<BOOL:${ECCFLOW_WERROR}>:-Werror>)
+# These let loops vectorise and keep NaN and infinity meaningful, which -ffast-math would not.
+add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(LINKER:--as-needed LINKER:--gc-sections)
+if(ECCFLOW_SANITIZE)
+  add_compile_options(-fsanitize=${ECCFLOW_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${ECCFLOW_SANITIZE})
+endif()
+
+find_package(PkgConfig REQUIRED)
+
+add_subdirectory(stages)
+add_subdirectory(plugins)
+if(ECCFLOW_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
