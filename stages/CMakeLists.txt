@@ -6,3 +6,9 @@ target_include_directories(eccflow_stage INTERFACE $<BUILD_INTERFACE:${CMAKE_CUR
 file(GLOB kit_sources CONFIGURE_DEPENDS kit/*.c)
 add_library(eccflow_kit STATIC ${kit_sources})
 target_link_libraries(eccflow_kit PUBLIC eccflow_stage m)
+
+# Debian's plain `hdf5` may name the MPI build, which is slow to load.
+pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
+file(GLOB hdf5_sources CONFIGURE_DEPENDS hdf5/*.c)
+add_library(eccflow_hdf5 STATIC ${hdf5_sources})
+target_link_libraries(eccflow_hdf5 PUBLIC eccflow_kit PkgConfig::HDF5)
