@@ -71,4 +71,4 @@ static const ecc_port outputs[] = {{"modes", ECC_MODES, "the waveform"},
 static const ecc_option option_table[] = {{ECC_OPTION(settings, path, ECC_TEXT), NULL, "the file to read"}, {0}};
 
 ECC_STAGE(.name = "read_hdf5", .family = "source", .summary = "Reads eccflow's waveform file.", .outputs = outputs,
-          .options = option_table, .options_size = sizeof(settings), .run = run, .claim = claim)
+          .options = option_table, .options_size = sizeof(settings), .run = run, .claim = claim);
