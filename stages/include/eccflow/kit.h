@@ -4,7 +4,9 @@
 
 #include <eccflow/kit/call.h>
 #include <eccflow/kit/curve.h>
+#include <eccflow/kit/cycles.h>
 #include <eccflow/kit/envelope.h>
+#include <eccflow/kit/flatten.h>
 #include <eccflow/kit/linear.h>
 #include <eccflow/kit/modes.h>
 #include <eccflow/kit/orbit.h>

@@ -1,0 +1,59 @@
+#include <eccflow/kit/call.h>
+#include <eccflow/kit/cycles.h>
+#include <math.h>
+
+double ecc_power_at(const ecc_modes *modes, size_t index) {
+    double power = 0;
+    for (size_t k = 0; k < modes->count; k++) {
+        const double *h = modes->modes[k].h + 2 * index;
+        power += h[0] * h[0] + h[1] * h[1];
+    }
+    return power;
+}
+
+typedef struct {
+    size_t count;
+    const double *h[5];
+} quadrupole;
+
+static double overlap(const quadrupole *modes, size_t i, size_t j) {
+    double sum = 0;
+    for (size_t k = 0; k < modes->count; k++)
+        sum += modes->h[k][2 * i] * modes->h[k][2 * j] + modes->h[k][2 * i + 1] * modes->h[k][2 * j + 1];
+    return sum;
+}
+
+/* The first sample towards `end` at which the modes have turned from `from` by the angle with this cosine (>= 0). */
+static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosine, double *angle) {
+    const double power = overlap(modes, from, from);
+    size_t to = from;
+    double along;
+    do {
+        to = end > from ? to + 1 : to - 1;
+        along = overlap(modes, from, to);
+    } while (to != end && along > 0 &&
+             (cosine == 0 || along * along > cosine * cosine * power * overlap(modes, to, to)));
+    const double norm = sqrt(power) * sqrt(overlap(modes, to, to));
+    *angle = norm > 0 ? acos(fmax(-1, fmin(1, along / norm))) : 0;
+    return to;
+}
+
+ecc_walk ecc_walk_phase(const ecc_modes *modes, size_t start, int direction, double phase) {
+    quadrupole vector = {0};
+    for (size_t k = 0; k < modes->count && vector.count < ECC_COUNT(vector.h); k++)
+        if (modes->modes[k].ell == 2)
+            vector.h[vector.count++] = modes->modes[k].h;
+    const size_t end = direction > 0 ? modes->length - 1 : 0;
+    ecc_walk walk = {.index = start};
+    /* Hops of a quarter cycle, since the angle between neighbouring samples would mostly be noise. */
+    while (walk.index != end && walk.phase < phase) {
+        const double left = phase - walk.phase;
+        double angle;
+        const size_t next = hop(&vector, walk.index, end, left < ECC_PI / 2 ? cos(left) : 0, &angle);
+        walk.fastest = fmax(walk.fastest, angle / fabs(modes->t[next] - modes->t[walk.index]));
+        walk.phase += angle;
+        walk.index = next;
+    }
+    walk.duration = fabs(modes->t[walk.index] - modes->t[start]);
+    return walk;
+}

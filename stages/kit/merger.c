@@ -1,0 +1,98 @@
+#include <eccflow/kit/call.h>
+#include <eccflow/kit/cycles.h>
+#include <eccflow/kit/modes.h>
+#include <eccflow/kit/vector.h>
+
+enum { STRETCH = 512 };
+
+ECC_KERNEL(highest_power, (const ecc_modes *modes, size_t first, size_t count, double *highest),
+           (modes, first, count, highest)) {
+    double power[STRETCH], most = 0;
+    for (size_t i = 0; i < count; i++)
+        power[i] = 0;
+    for (size_t k = 0; k < modes->count; k++) {
+        const double *h = modes->modes[k].h + 2 * first;
+        for (size_t i = 0; i < count; i++)
+            power[i] += h[2 * i] * h[2 * i] + h[2 * i + 1] * h[2 * i + 1];
+    }
+#pragma omp simd reduction(max : most)
+    for (size_t i = 0; i < count; i++)
+        most = power[i] > most ? power[i] : most;
+    *highest = most;
+}
+
+static size_t loudest_sample(const ecc_call *call, const ecc_modes *modes) {
+    size_t stretch = 0;
+    double loudest = 0;
+    for (size_t first = 0; first < modes->length; first += STRETCH) {
+        double power;
+        highest_power(call, modes, first, ecc_min_size(STRETCH, modes->length - first), &power);
+        if (power > loudest) {
+            loudest = power;
+            stretch = first;
+        }
+    }
+    size_t best = stretch;
+    loudest = 0;
+    for (size_t i = stretch; i < ecc_min_size(stretch + STRETCH, modes->length); i++) {
+        const double power = ecc_power_at(modes, i);
+        if (power > loudest) {
+            loudest = power;
+            best = i;
+        }
+    }
+    return best;
+}
+
+/* The last peak that reaches `least` power. A dip of 3 % ends a peak; a smaller one is taken for noise. */
+static size_t last_peak(const ecc_modes *modes, double least) {
+    size_t i = modes->length - 1;
+    while (i > 0 && ecc_power_at(modes, i) < least)
+        i--;
+    size_t best = i;
+    for (double top = 0; i > 0; i--) {
+        const double power = ecc_power_at(modes, i);
+        if (power < 0.97 * top)
+            break;
+        if (power > top) {
+            top = power;
+            best = i;
+        }
+    }
+    return best;
+}
+
+/* The frequency is symmetric about a pericenter, and keeps climbing through a merger. */
+static bool is_merger(const ecc_modes *modes, size_t peak) {
+    const ecc_walk after = ecc_walk_phase(modes, peak, 1, 2 * ECC_PI);
+    if (after.phase <= 0 || ecc_power_at(modes, after.index) >= ecc_power_at(modes, peak))
+        return false;
+    const ecc_walk before = ecc_walk_phase(modes, peak, -1, after.phase);
+    if (before.phase < 0.9 * fmin(after.phase, 2 * ECC_PI))
+        return false;
+    /* A step of the walk can cross a whole apocenter, so the frequency must also exceed any that came before. */
+    const double climb = 1 + 0.15 * fmin(1, after.phase / (2 * ECC_PI));
+    return after.phase > 1 && after.phase / after.duration > climb * before.phase / before.duration &&
+           after.fastest > climb * before.fastest;
+}
+
+static double top_of_parabola(const ecc_modes *modes, size_t i) {
+    const double *t = modes->t + i, left = t[0] - t[-1], right = t[1] - t[0];
+    const double middle = sqrt(ecc_power_at(modes, i));
+    const double rise = (middle - sqrt(ecc_power_at(modes, i - 1))) / left;
+    const double fall = (middle - sqrt(ecc_power_at(modes, i + 1))) / right;
+    return rise + fall > 0 ? t[0] + (rise * right - fall * left) / (2 * (rise + fall)) : t[0];
+}
+
+bool ecc_find_merger(const ecc_call *call, const ecc_modes *modes, double *t_merger) {
+    const size_t loudest = loudest_sample(call, modes);
+    size_t peak = loudest;
+    /* A pericenter burst, or junk, can be louder than the merger. */
+    if (!is_merger(modes, peak)) {
+        peak = last_peak(modes, ecc_power_at(modes, loudest) / 4);
+        if (!is_merger(modes, peak))
+            return false;
+    }
+    *t_merger = top_of_parabola(modes, peak);
+    return true;
+}
