@@ -12,3 +12,11 @@ pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
 file(GLOB hdf5_sources CONFIGURE_DEPENDS hdf5/*.c)
 add_library(eccflow_hdf5 STATIC ${hdf5_sources})
 target_link_libraries(eccflow_hdf5 PUBLIC eccflow_kit PkgConfig::HDF5)
+
+# SUNDIALS' own CMake package would bring in MPI, PETSc and hypre. CVODE carries the serial vector with it.
+find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h REQUIRED)
+find_library(SUNDIALS_CVODE sundials_cvode REQUIRED)
+find_library(SUNDIALS_CORE sundials_core) # from version 7 on
+add_library(eccflow_ode STATIC ode/ode.c)
+target_include_directories(eccflow_ode SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
+target_link_libraries(eccflow_ode PUBLIC eccflow_kit PRIVATE ${SUNDIALS_CVODE} $<$<BOOL:${SUNDIALS_CORE}>:${SUNDIALS_CORE}>)

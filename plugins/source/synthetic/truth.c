@@ -1,0 +1,65 @@
+/* What a perfect measurement would give, over the inspiral. */
+#include "synthetic.h"
+
+enum { ROWS_A_PERIOD = 32 };
+
+/* Rows are even in the orbit's own anomaly, and fall on each pericenter. The first and the last are at the ends. */
+typedef struct {
+    size_t count;
+    ptrdiff_t offset; /* row i is at the anomaly (i + offset) 2 pi / ROWS_A_PERIOD */
+    double *t, *e, *x, *unwrapped, *wrapped;
+    double *pericenters;
+    size_t pericenter_count;
+} truth_rows;
+
+static ecc_status follow(const ecc_call *call, const binary *self, truth_rows *rows) {
+    for (size_t i = 0; i < rows->count; i++) {
+        if (ecc_cancelled(call))
+            return ECC_FAILED;
+        const ptrdiff_t tick = (ptrdiff_t)i + rows->offset;
+        const double anomaly = 2 * ECC_PI * ((double)tick / ROWS_A_PERIOD);
+        const bool inner = i > 0 && i + 1 < rows->count;
+        rows->t[i] = inner ? ecc_trajectory_solve(&self->path, ANOMALY, anomaly) : i == 0 ? 0 : self->t_inspiral;
+        const orbit now = orbit_at(self, rows->t[i]);
+        rows->e[i] = now.e;
+        rows->x[i] = now.x;
+        rows->unwrapped[i] = inner ? anomaly : i == 0 ? self->chosen->mean_anomaly : now.slow[ANOMALY];
+        if (tick % ROWS_A_PERIOD == 0 && rows->unwrapped[i] == anomaly)
+            rows->pericenters[rows->pericenter_count++] = rows->t[i];
+    }
+    return ECC_OK;
+}
+
+/* l_gw is linear in time between pericenters, where the orbit's own anomaly speeds up. */
+static void define_anomaly(truth_rows *rows) {
+    const ecc_passages passages = {rows->pericenter_count, rows->pericenters};
+    const double first = 2 * ECC_PI * ceil(rows->unwrapped[0] / (2 * ECC_PI));
+    for (size_t i = 0; i < rows->count; i++) {
+        if (passages.count >= 2 && rows->t[i] >= passages.t[0] && rows->t[i] <= passages.t[passages.count - 1])
+            rows->unwrapped[i] = first + ecc_unwrapped_anomaly(&passages, rows->t[i]);
+        const double turns = rows->unwrapped[i] / (2 * ECC_PI);
+        rows->wrapped[i] = 2 * ECC_PI * fmax(0, turns - floor(turns + 1e-11));
+    }
+}
+
+ecc_status publish_truth(const ecc_call *call, const binary *self, size_t output) {
+    const double first = self->chosen->mean_anomaly / (2 * ECC_PI) * ROWS_A_PERIOD;
+    const double last = orbit_at(self, self->t_inspiral).slow[ANOMALY] / (2 * ECC_PI) * ROWS_A_PERIOD;
+    truth_rows rows = {.count = (size_t)(ceil(last) - floor(first)) + 1, .offset = (ptrdiff_t)floor(first)};
+    ecc_table_builder table = ecc_table_begin(call, rows.count);
+    rows.t = ecc_table_new_column(&table, "t");
+    rows.e = ecc_table_new_column(&table, "eccentricity");
+    rows.wrapped = ecc_table_new_column(&table, "mean_anomaly");
+    rows.unwrapped = ecc_table_new_column(&table, "unwrapped_mean_anomaly");
+    rows.x = ecc_table_new_column(&table, "x");
+    rows.pericenters = ECC_KEEP(call, double, rows.count / ROWS_A_PERIOD + 1);
+    if (table.failed || !rows.pericenters || follow(call, self, &rows))
+        return ECC_FAILED;
+    define_anomaly(&rows);
+    for (size_t i = 0; i < rows.count; i++)
+        rows.t[i] = published_time(self, rows.t[i]);
+    for (size_t i = 0; i < rows.pericenter_count; i++)
+        rows.pericenters[i] = published_time(self, rows.pericenters[i]);
+    ecc_table_list(&table, "t_pericenters", rows.pericenter_count, rows.pericenters);
+    return ecc_table_publish(&table, output);
+}

@@ -1,0 +1,61 @@
+/* From the model's numbers to what an observer has: units, the time axis and noise. */
+#include "synthetic.h"
+
+static const double SOLAR_MASS = 4.925490947641267e-6, MEGAPARSEC = 1.0292712505433899e14; /* in seconds */
+
+typedef struct {
+    const binary *binary;
+    const ecc_modes *modes;
+    double scale, noise;
+} finishing;
+
+static double time_unit(const options *chosen) {
+    return isnan(chosen->total_mass) ? 1 : chosen->total_mass * SOLAR_MASS;
+}
+
+double published_time(const binary *self, double t) {
+    return (t - self->t_zero) * time_unit(self->chosen) + self->chosen->time_shift;
+}
+
+/* SplitMix64 as a function of the position, so that the noise does not depend on the order of the work. */
+static uint64_t scramble(uint64_t position) {
+    uint64_t z = (position + 1) * 0x9e3779b97f4a7c15u;
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9u;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111ebu;
+    return z ^ (z >> 31);
+}
+
+static double uniform(uint64_t position) {
+    return ((double)(scramble(position) >> 11) + 0.5) * 0x1p-53;
+}
+
+static void finish_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    (void)call;
+    const finishing *job = context;
+    const ecc_modes *modes = job->modes;
+    const uint64_t stream = scramble((uint64_t)job->binary->chosen->seed);
+    for (size_t i = first; i < first + count; i++) {
+        ((double *)modes->t)[i] = published_time(job->binary, modes->t[i]);
+        const double sigma = job->noise > 0 ? job->noise * sqrt(ecc_power_at(modes, i) / 2) : 0;
+        for (size_t k = 0; k < modes->count; k++) {
+            double *h = (double *)modes->modes[k].h + 2 * i;
+            if (sigma > 0) {
+                const uint64_t position = stream + 2 * (i * modes->count + k);
+                const double radius = sigma * sqrt(-2 * log(uniform(position)));
+                const double angle = 2 * ECC_PI * uniform(position + 1);
+                h[0] += radius * cos(angle);
+                h[1] += radius * sin(angle);
+            }
+            h[0] *= job->scale;
+            h[1] *= job->scale;
+        }
+    }
+}
+
+ecc_status finish_modes(const ecc_call *call, const binary *self, bool noisy, ecc_modes *modes) {
+    const options *chosen = self->chosen;
+    finishing job = {self, modes, isnan(chosen->distance) ? 1 : time_unit(chosen) / (chosen->distance * MEGAPARSEC),
+                     noisy ? chosen->noise : 0};
+    modes->step *= time_unit(chosen);
+    return ecc_in_blocks(call, modes->length, finish_block, &job);
+}
