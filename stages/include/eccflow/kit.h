@@ -6,6 +6,7 @@
 #include <eccflow/kit/curve.h>
 #include <eccflow/kit/cycles.h>
 #include <eccflow/kit/envelope.h>
+#include <eccflow/kit/errors.h>
 #include <eccflow/kit/flatten.h>
 #include <eccflow/kit/linear.h>
 #include <eccflow/kit/modes.h>

@@ -1,0 +1,160 @@
+/* From the knots in phase to passages, envelopes and errors in time. */
+#include "fit.h"
+
+typedef struct {
+    const ecc_call *call;
+    const ecc_series *signal;
+    const timetable *times;
+    const elements *knots;
+    double span;                      /* of the data's phase */
+    double *phase, *chi;              /* at the knots; chi increases */
+    double *t;                        /* when an orbit with no radial motion would reach each knot */
+    double first_anchor, last_anchor; /* the phases of the outermost pericenters that the data hold */
+} chart;
+
+/* y at x, where both increase; straight on beyond the ends. */
+static double look_up(size_t count, const double *x, const double *y, double at) {
+    const size_t i = ecc_locate(count, x, at);
+    const double width = x[i + 1] - x[i], u = (at - x[i]) / width, chord = y[i] + u * (y[i + 1] - y[i]);
+    if (i == 0 || i + 2 >= count)
+        return chord;
+    const double before = (y[i] - y[i - 1]) / (x[i] - x[i - 1]), here = (y[i + 1] - y[i]) / width;
+    const double after = (y[i + 2] - y[i + 1]) / (x[i + 2] - x[i + 1]);
+    const double bend = (here - before) / (x[i + 1] - x[i - 1]) + (after - here) / (x[i + 2] - x[i]);
+    return chord - u * (1 - u) * width * width * bend / 2;
+}
+
+static double at_phase(const chart *map, const double *values, double phase) {
+    return look_up(map->knots->count, map->phase, values, phase);
+}
+
+static double phase_of(const chart *map, double chi) {
+    return look_up(map->knots->count, map->chi, map->phase, chi);
+}
+
+/* Integrates the mean frequency, then stretches that clock so that it agrees with the data at each pericenter. */
+static ecc_status set_clock(chart *map) {
+    const size_t count = map->knots->count;
+    const double *log_mean = map->knots->values[LOG_MEAN];
+    double *clock = ECC_SCRATCH(map->call, double, count), *read = ECC_SCRATCH(map->call, double, count);
+    if (!clock || !read)
+        return ECC_FAILED;
+    map->t[0] = 0;
+    for (size_t k = 1; k < count; k++)
+        map->t[k] = map->t[k - 1] + KNOT_STEP * exp(-(log_mean[k - 1] + log_mean[k]) / 2);
+    size_t anchors = 0;
+    for (double turn = ceil(map->chi[0] / (2 * ECC_PI)); anchors < count; turn++) {
+        const double phase = phase_of(map, 2 * ECC_PI * turn);
+        if (!(phase <= map->span))
+            break;
+        const bool in_junk = at_phase(map, map->knots->values[MISFIT], phase) > 0.2;
+        if (phase < 0 || (in_junk && !anchors))
+            continue;
+        map->first_anchor = anchors ? map->first_anchor : phase;
+        map->last_anchor = phase;
+        clock[anchors] = at_phase(map, map->t, phase);
+        read[anchors++] = elapsed_at(map->times, phase);
+    }
+    if (!anchors) {
+        map->first_anchor = map->last_anchor = map->span / 2;
+        clock[0] = at_phase(map, map->t, map->span / 2);
+        read[0] = elapsed_at(map->times, map->span / 2);
+    }
+    for (size_t k = 0; k < count; k++) {
+        const double elapsed = anchors > 1 ? look_up(anchors, clock, read, map->t[k]) : map->t[k] - clock[0] + read[0];
+        map->t[k] = map->signal->t[0] + elapsed;
+        if (!isfinite(map->t[k]) || (k && !(map->t[k] > map->t[k - 1])))
+            return ecc_fail(map->call, "the fitted orbit does not keep time with the waveform; if it starts with junk "
+                                       "radiation, leave that out with --junk-orbits");
+    }
+    return ECC_OK;
+}
+
+/* The passages at radial phase `offset` plus whole turns, from the last before t_min to the first after t_max. */
+static ecc_status list_passages(const chart *map, const ecc_curve *envelope, element which, double offset,
+                                ecc_passages *passages) {
+    const size_t knots = map->knots->count;
+    const double first = floor((look_up(knots, map->t, map->chi, envelope->t_min) - offset) / (2 * ECC_PI) - 1e-3);
+    const double last = ceil((look_up(knots, map->t, map->chi, envelope->t_max) - offset) / (2 * ECC_PI) + 1e-3);
+    const size_t count = (size_t)(last - first) + 1;
+    double *t = ECC_KEEP(map->call, double, 3 * count);
+    if (!t)
+        return ECC_FAILED;
+    double *omega = t + count, *phase = omega + count;
+    for (size_t i = 0; i < count; i++) {
+        const double gained = phase_of(map, offset + 2 * ECC_PI * (first + i));
+        t[i] = at_phase(map, map->t, gained);
+        omega[i] = exp(at_phase(map, map->knots->values[which], gained));
+        phase[i] = map->signal->phase[0] + gained;
+    }
+    *passages = (ecc_passages){count, t, omega, phase};
+    return ECC_OK;
+}
+
+static ecc_status make_envelope(const chart *map, element which, ecc_curve *curve) {
+    const size_t count = map->knots->count;
+    double *omega = ECC_KEEP(map->call, double, count);
+    if (!omega)
+        return ECC_FAILED;
+    for (size_t k = 0; k < count; k++)
+        omega[k] = exp(map->knots->values[which][k]);
+    if (ecc_spline(map->call, count, map->t, omega, curve))
+        return ECC_FAILED;
+    const double data_end = map->signal->t[0] + map->times->elapsed[map->times->count - 1];
+    curve->t_min = fmax(map->signal->t[0], at_phase(map, map->t, -ECC_ORBIT / 2));
+    curve->t_max = fmin(data_end, at_phase(map, map->t, map->span + ECC_ORBIT / 4));
+    return ECC_OK;
+}
+
+/* Beyond the outermost pericenters, l_gw also rests on a passage that the data do not hold. */
+static ecc_status publish_errors(const chart *map) {
+    const elements *knots = map->knots;
+    ecc_error_row *rows = ECC_SCRATCH(map->call, ecc_error_row, knots->count);
+    if (!rows)
+        return ECC_FAILED;
+    for (size_t k = 0; k < knots->count; k++) {
+        const double *log_mean = knots->values[LOG_MEAN] + ecc_min_size(k, knots->count - 2);
+        const double chirp = fmin(1, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
+        const double outside = fmax(0, fmax(map->first_anchor - map->phase[k], map->phase[k] - map->last_anchor));
+        const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
+        const double l_error =
+            hypot(knots->values[PHASE_ERROR][k], ecc_anomaly_ambiguity(chirp * (1 + 2 * outside / ECC_ORBIT)));
+        rows[k] = (ecc_error_row){map->t[k], e, hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp)),
+                                  fmin(ECC_PI, l_error), knots->values[SIGNIFICANCE][k]};
+    }
+    const ecc_table_builder table = ecc_errors_table(map->call, knots->count, rows);
+    return ecc_table_publish(&table, OUT_ERRORS);
+}
+
+ecc_status publish_orbit(const ecc_call *call, const ecc_series *signal, const timetable *times,
+                         const elements *knots) {
+    const size_t count = knots->count;
+    chart map = {call,
+                 signal,
+                 times,
+                 knots,
+                 .span = (times->count - 1) * TICK,
+                 .phase = ECC_SCRATCH(call, double, count),
+                 .chi = ECC_SCRATCH(call, double, count),
+                 .t = ECC_KEEP(call, double, count)};
+    if (!map.phase || !map.chi || !map.t)
+        return ECC_FAILED;
+    const double *chi = knots->values[RADIAL_PHASE];
+    for (size_t k = 0; k < count; k++) {
+        /* In the plunge the radial motion stalls, and beyond the data the model's may even turn back. */
+        const double least = 0.2 * KNOT_STEP / 2, most = 1.2 * KNOT_STEP / 2;
+        map.phase[k] = knots->first + k * KNOT_STEP;
+        map.chi[k] = k ? fmax(map.chi[k - 1] + least, fmin(map.chi[k - 1] + 2 * most, chi[k])) : chi[0];
+    }
+    ecc_curve pericenter, apocenter;
+    ecc_extrema extrema = {0};
+    if (set_clock(&map) || make_envelope(&map, LOG_PERICENTER, &pericenter) ||
+        make_envelope(&map, LOG_APOCENTER, &apocenter) ||
+        list_passages(&map, &pericenter, LOG_PERICENTER, 0, &extrema.pericenters) ||
+        list_passages(&map, &apocenter, LOG_APOCENTER, ECC_PI, &extrema.apocenters))
+        return ECC_FAILED;
+    if (ecc_publish(call, OUT_EXTREMA, &extrema) || ecc_publish(call, OUT_PERICENTER, &pericenter) ||
+        ecc_publish(call, OUT_APOCENTER, &apocenter))
+        return ECC_FAILED;
+    return publish_errors(&map);
+}
