@@ -4,7 +4,7 @@
 #include <limits.h>
 
 enum { AUTO, REMOVE, KEEP };
-enum { PROBES = 1024 };
+enum { PROBES = 512 };
 
 /* In geometric units |dh/dt| is a pure number: 0.2 at a merger, and 1e-12 in an extreme-mass-ratio inspiral. */
 static const double LEAST_GEOMETRIC_NEWS = 1e-14, MOST_GEOMETRIC_NEWS = 2;
@@ -139,8 +139,8 @@ static ecc_status run(const ecc_call *call) {
         return ecc_publish(call, 0, modes);
     if (check_request(call, modes, chosen))
         return ECC_FAILED;
-    if (modes->length < 2)
-        return ecc_fail(call, "removing the memory needs at least 2 samples, and the waveform has %zu", modes->length);
+    if (modes->length < 3)
+        return ecc_fail(call, "removing the memory needs at least 3 samples, and the waveform has %zu", modes->length);
 
     ecc_memory_recipe recipe = {.passes = isnan(chosen->passes) ? 0 : (int)chosen->passes,
                                 .ell_max = isnan(chosen->ell_max) ? INT_MAX : (int)chosen->ell_max};

@@ -6,7 +6,7 @@
 #include <eccflow/kit/vector.h>
 
 /* The integral over an interval uses its ends and one more sample on each side. */
-enum { CHUNK = 32 * LANES, INTERVALS = CHUNK - 3 };
+enum { CHUNK = 16 * LANES, INTERVALS = CHUNK - 3 };
 
 typedef struct {
     const double *input;
@@ -21,25 +21,33 @@ typedef struct {
     double of[4][INTERVALS];
 } interval_weights;
 
-static double interval(const ecc_modes *modes, size_t index) {
-    return modes->step > 0 ? modes->step : modes->t[index + 1] - modes->t[index];
+/* The trapezoid rule, less width^3/12 times a mean of the second derivatives at the two ends. */
+ECC_INLINE void weigh(interval_weights *weights, size_t k, const double widths[3], double left_share) {
+    const double before = widths[0], width = widths[1], after = widths[2];
+    const double behind = before * (before + width), ahead = after * (after + width);
+    const double scale = width * width / (6 * behind * ahead);
+    const double left = left_share * scale * ahead, right = (1 - left_share) * scale * behind;
+    weights->of[0][k] = -left * width;
+    weights->of[1][k] = width / 2 + left * (before + width) - right * after;
+    weights->of[2][k] = width / 2 + right * (after + width) - left * before;
+    weights->of[3][k] = -right * width;
 }
 
-/* The trapezoid rule, less width^3/12 times the mean of the second derivatives at the two ends. */
-static void weigh_intervals(const ecc_modes *modes, size_t first, interval_weights *weights) {
-    weights->count = ecc_min_size(INTERVALS, modes->length - 1 - first);
-    for (size_t k = 0, i = first; k < weights->count; k++, i++) {
-        const bool has_left = i > 0, has_right = i + 2 < modes->length;
-        const double width = interval(modes, i), share = width * width / (has_left && has_right ? 12 : 6);
-        const double before = has_left ? interval(modes, i - 1) : width;
-        const double after = has_right ? interval(modes, i + 1) : width;
-        const double left = has_left * share / (before * (before + width));
-        const double right = has_right * share / (after * (after + width));
-        weights->of[0][k] = -left * width;
-        weights->of[1][k] = width / 2 + left * (before + width) - right * after;
-        weights->of[2][k] = width / 2 + right * (after + width) - left * before;
-        weights->of[3][k] = -right * width;
+ECC_KERNEL(weigh_intervals, (const ecc_modes *modes, size_t first, interval_weights *weights),
+           (modes, first, weights)) {
+    const size_t intervals = modes->length - 1, count = ecc_min_size(INTERVALS, intervals - first);
+    double widths[INTERVALS + 2];
+    for (size_t k = 0; k < count + 2; k++) {
+        const size_t i = ecc_min_size(ecc_max_size(first + k, 1), intervals);
+        widths[k] = modes->step > 0 ? modes->step : modes->t[i] - modes->t[i - 1];
     }
+    weights->count = count;
+    for (size_t k = 0; k < count; k++)
+        weigh(weights, k, widths + k, 0.5);
+    if (first == 0)
+        weigh(weights, 0, widths, 0);
+    if (first + count == intervals)
+        weigh(weights, count - 1, widths + count - 1, 1);
 }
 
 static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size_t first, size_t samples,
@@ -52,10 +60,11 @@ static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size
                             "binary's can. Check the units and the data there, or keep the memory (--memory keep)",
                             plan->modes->t[ecc_min_size(first + offset, plan->modes->length - 1)]);
         for (memory_target *target = targets; target < targets + count; target++) {
-            const complex_lanes rate = tile[target->slot];
+            const complex_lanes *restrict rate = &tile[target->slot];
+            double *restrict to = target->rate + 2 * offset;
             for (size_t k = 0; k < LANES; k++) {
-                target->rate[2 * (offset + k)] = rate.re[k];
-                target->rate[2 * (offset + k) + 1] = rate.im[k];
+                to[2 * k] = rate->re[k];
+                to[2 * k + 1] = rate->im[k];
             }
         }
     }
@@ -86,7 +95,7 @@ static ecc_status integrate(const ecc_call *call, const memory_plan *plan, doubl
         return ECC_FAILED;
     for (size_t first = 0; first + 1 < modes->length; first += INTERVALS) {
         interval_weights weights;
-        weigh_intervals(modes, first, &weights);
+        weigh_intervals(call, modes, first, &weights);
         if (ecc_cancelled(call) || find_rates(call, plan, first, weights.count + 3, tile, targets, count))
             return ECC_FAILED;
         for (size_t i = 0; i < count; i++)
@@ -103,8 +112,8 @@ static ecc_status integrate(const ecc_call *call, const memory_plan *plan, doubl
 }
 
 ecc_status ecc_apply_memory(const ecc_call *call, const ecc_modes *modes, ecc_memory_recipe recipe, ecc_modes *result) {
-    if (modes->length < 2)
-        return ecc_fail(call, "the memory needs at least 2 samples, and the waveform has %zu", modes->length);
+    if (modes->length < 3)
+        return ecc_fail(call, "the memory needs at least 3 samples, and the waveform has %zu", modes->length);
     memory_plan plan;
     ecc_mode *list = ECC_KEEP(call, ecc_mode, modes->count);
     memory_target *targets = ECC_SCRATCH(call, memory_target, modes->count);

@@ -7,7 +7,10 @@
 #include <eccflow/kit/vector.h>
 
 enum { REACH = 3, STENCIL = 2 * REACH + 1, HIGHEST_ELL = 64, MOST_PASSES = 100 };
+enum { WINDOW = LANES + 8 };          /* the samples under all the stencils, rounded up to whole vectors */
 static const double TOLERANCE = 1e-6; /* what further passes could add, as a share of dJ/dt */
+
+#define EACH_LANE _Pragma("omp simd") for (int i = 0; i < LANES; i++)
 
 /* Wigner's d^l_{m n}(theta) at x = cos(theta), by the recurrence in l. */
 static double wigner_d(int ell, int m, int n, double x) {
@@ -109,56 +112,71 @@ ecc_status ecc_plan_memory(const ecc_call *call, const ecc_modes *modes, ecc_mem
 ECC_INLINE void slope_weights(const ecc_modes *modes, ptrdiff_t first, lanes weights[STENCIL]) {
     const ptrdiff_t length = (ptrdiff_t)modes->length, near = first < 0 ? 0 : first < length ? first : length - 1;
     const double span = modes->t[length - 1] - modes->t[0];
-    double times[LANES + 2 * REACH];
+    double t[LANES + 2 * REACH];
     for (ptrdiff_t k = 0, i = first - REACH; k < LANES + 2 * REACH; k++, i++)
-        times[k] = i < 0 || i >= length ? 1e12 * span * (double)(i - near)
-                   : modes->step > 0    ? modes->step * (double)(i - near)
-                                        : modes->t[i] - modes->t[near];
-    lanes t[STENCIL];
+        t[k] = i < 0 || i >= length ? 1e12 * span * (double)(i - near)
+               : modes->step > 0    ? modes->step * (double)(i - near)
+                                    : modes->t[i] - modes->t[near];
+#pragma GCC unroll 7
     for (int k = 0; k < STENCIL; k++)
-        memcpy(&t[k], times + k, sizeof(lanes));
+        EACH_LANE {
+            double above = 1, below = t[i + k] - t[i + REACH];
 #pragma GCC unroll 7
-    for (int k = 0; k < STENCIL; k++) {
-        lanes above = (lanes){0} + 1, below = t[k] - t[REACH];
-#pragma GCC unroll 7
-        for (int j = 0; j < STENCIL; j++)
-            if (j != k && j != REACH) {
-                above *= t[REACH] - t[j];
-                below *= t[k] - t[j];
-            }
-        weights[k] = k == REACH ? (lanes){0} : above / below;
-    }
-}
-
-ECC_INLINE void load_samples(const double *h, complex_lanes *samples) {
-    lanes low, high;
-    memcpy(&low, h, sizeof low);
-    memcpy(&high, h + LANES, sizeof high);
-    samples->re = __builtin_shufflevector(low, high, 0, 2, 4, 6, 8, 10, 12, 14);
-    samples->im = __builtin_shufflevector(low, high, 1, 3, 5, 7, 9, 11, 13, 15);
+            for (int j = 0; j < STENCIL; j++)
+                if (j != k && j != REACH) {
+                    above *= t[i + REACH] - t[i + j];
+                    below *= t[i + k] - t[i + j];
+                }
+            weights[k][i] = k == REACH ? 0 : above / below;
+        }
 }
 
 ECC_INLINE void differentiate_modes(const memory_plan *plan, ptrdiff_t first) {
-    const ptrdiff_t length = (ptrdiff_t)plan->modes->length;
-    const bool inside = first >= REACH && first + LANES + REACH <= length;
+    const ptrdiff_t length = (ptrdiff_t)plan->modes->length, start = first - REACH;
     lanes weights[STENCIL];
     slope_weights(plan->modes, first, weights);
     for (size_t slot = 0; slot < plan->slots; slot++) {
         const memory_source source = plan->sources[slot];
-        complex_lanes slope = {{0}, {0}}, middle, other;
-        if (source.h) {
-            double padded[2 * (LANES + 2 * REACH)];
-            for (ptrdiff_t k = 0, i = first - REACH; !inside && k < LANES + 2 * REACH; k++, i++)
-                memcpy(padded + 2 * k, source.h + 2 * (i < 0 ? 0 : i < length ? i : length - 1), 2 * sizeof(double));
-            const double *h = inside ? source.h + 2 * (first - REACH) : padded;
-            load_samples(h + 2 * REACH, &middle);
-            for (int k = 0; k < STENCIL; k++) {
-                load_samples(h + 2 * k, &other);
-                slope.re += weights[k] * (other.re - middle.re);
-                slope.im += weights[k] * (other.im - middle.im);
-            }
+        complex_lanes *slope = &plan->stored[slot];
+        if (!source.h) {
+            *slope = (complex_lanes){{0}, {0}};
+            continue;
         }
-        plan->stored[slot] = (complex_lanes){slope.re * source.re_sign, slope.im * source.im_sign};
+        double padded[2 * WINDOW], re[WINDOW], im[WINDOW];
+        const bool inside = start >= 0 && start + WINDOW <= length;
+        for (ptrdiff_t k = 0, i = start; !inside && k < WINDOW; k++, i++)
+            memcpy(padded + 2 * k, source.h + 2 * (i < 0 ? 0 : i < length ? i : length - 1), 2 * sizeof(double));
+        const double *h = inside ? source.h + 2 * start : padded;
+#pragma omp simd
+        for (int k = 0; k < WINDOW; k++) {
+            re[k] = source.re_sign * h[2 * k];
+            im[k] = source.im_sign * h[2 * k + 1];
+        }
+        EACH_LANE {
+            double sum_re = 0, sum_im = 0;
+#pragma GCC unroll 7
+            for (int k = 0; k < STENCIL; k++) {
+                sum_re += weights[k][i] * (re[i + k] - re[i + REACH]);
+                sum_im += weights[k][i] * (im[i + k] - im[i + REACH]);
+            }
+            slope->re[i] = sum_re;
+            slope->im[i] = sum_im;
+        }
+    }
+}
+
+ECC_INLINE void add_scaled(complex_lanes *restrict sum, double weight, const complex_lanes *restrict z) {
+    EACH_LANE {
+        sum->re[i] += weight * z->re[i];
+        sum->im[i] += weight * z->im[i];
+    }
+}
+
+/* sum += a conj(b) */
+ECC_INLINE void add_product(complex_lanes *restrict sum, const complex_lanes *a, const complex_lanes *b) {
+    EACH_LANE {
+        sum->re[i] += a->re[i] * b->re[i] + a->im[i] * b->im[i];
+        sum->im[i] += a->im[i] * b->re[i] - a->re[i] * b->im[i];
     }
 }
 
@@ -169,26 +187,16 @@ ECC_INLINE void add_ring(const memory_plan *plan, int ell_in, int ell_out, size_
     complex_lanes *ring = plan->ring + ell_in;
     for (int m = -ell_in; m <= ell_in; m++) {
         complex_lanes sum = {{0}, {0}};
-        for (int ell = ell_in; ell >= 2 && ell >= m && ell >= -m; ell--) {
-            const size_t slot = memory_slot(ell, m);
-            sum.re += to_ring[slot] * slopes[slot].re;
-            sum.im += to_ring[slot] * slopes[slot].im;
-        }
+        for (int ell = ell_in; ell >= 2 && ell >= m && ell >= -m; ell--)
+            add_scaled(&sum, to_ring[memory_slot(ell, m)], &slopes[memory_slot(ell, m)]);
         ring[m] = sum;
     }
     for (int m = 0; m <= ell_out; m++) {
-        lanes re_re = {0}, im_im = {0}, im_re = {0}, re_im = {0};
-        for (int k = m - ell_in; k <= ell_in; k++) {
-            re_re += ring[k].re * ring[k - m].re;
-            im_im += ring[k].im * ring[k - m].im;
-            im_re += ring[k].im * ring[k - m].re;
-            re_im += ring[k].re * ring[k - m].im;
-        }
-        for (int ell = m > 2 ? m : 2; ell <= ell_out; ell++) {
-            const size_t slot = memory_slot(ell, m);
-            rate[slot].re += from_ring[slot] * (re_re + im_im);
-            rate[slot].im += from_ring[slot] * (im_re - re_im);
-        }
+        complex_lanes flux = {{0}, {0}};
+        for (int k = m - ell_in; k <= ell_in; k++)
+            add_product(&flux, &ring[k], &ring[k - m]);
+        for (int ell = m > 2 ? m : 2; ell <= ell_out; ell++)
+            add_scaled(&rate[memory_slot(ell, m)], from_ring[memory_slot(ell, m)], &flux);
     }
 }
 
@@ -203,22 +211,30 @@ ECC_INLINE void project_flux(const memory_plan *plan, int ell_in, int ell_out, c
         for (int m = 1; m <= ell; m++) { /* the flux is real */
             const complex_lanes *twin = &rate[memory_slot(ell, m)];
             const double sign = m % 2 ? -1 : 1;
-            rate[memory_slot(ell, -m)] = (complex_lanes){sign * twin->re, -sign * twin->im};
+            complex_lanes *mirror = &rate[memory_slot(ell, -m)];
+            EACH_LANE {
+                mirror->re[i] = sign * twin->re[i];
+                mirror->im[i] = -sign * twin->im[i];
+            }
         }
 }
 
 /* Puts the latest rates into the slopes, and says whether these have settled at every sample on the grid. */
 ECC_INLINE bool update_slopes(const memory_plan *plan, ptrdiff_t first, const complex_lanes *slopes,
                               const complex_lanes *rate) {
-    lanes change = {0}, size = {0};
+    lanes excess = {0};
     for (size_t slot = 0; slot < plan->slots; slot++) {
-        const complex_lanes next = {plan->stored[slot].re + rate[slot].re, plan->stored[slot].im + rate[slot].im};
-        const lanes re = next.re - slopes[slot].re, im = next.im - slopes[slot].im;
-        change += re * re + im * im;
-        size += slopes[slot].re * slopes[slot].re + slopes[slot].im * slopes[slot].im;
-        plan->current[slot] = next;
+        const complex_lanes *stored = &plan->stored[slot], *before = &slopes[slot];
+        complex_lanes *next = &plan->current[slot];
+        EACH_LANE {
+            const double re = before->re[i], im = before->im[i];
+            const double new_re = stored->re[i] + rate[slot].re[i], new_im = stored->im[i] + rate[slot].im[i];
+            excess[i] += (new_re - re) * (new_re - re) + (new_im - im) * (new_im - im) -
+                         TOLERANCE * TOLERANCE * (re * re + im * im);
+            next->re[i] = new_re;
+            next->im[i] = new_im;
+        }
     }
-    const lanes excess = change - TOLERANCE * TOLERANCE * size;
     bool settled = true;
     for (int k = 0; k < LANES; k++)
         settled &= excess[k] <= 0 || (size_t)(first + k) >= plan->modes->length;

@@ -4,8 +4,8 @@
 
 #include <eccflow/kit/memory.h>
 
-enum { LANES = 8 };
-typedef double lanes __attribute__((vector_size(LANES * sizeof(double))));
+enum { LANES = 16 };
+typedef double lanes[LANES];
 typedef struct {
     lanes re, im;
 } complex_lanes;

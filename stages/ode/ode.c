@@ -12,6 +12,12 @@ _Static_assert(sizeof(sunrealtype) == sizeof(double), "SUNDIALS must be built in
 
 enum { TERMS = 13, MOST_STEPS = 20000 }; /* Adams' methods go up to order 12 */
 
+/* The Taylor series about the end of a step, in units of its length. */
+struct ecc_ode_step {
+    int order;
+    double terms[TERMS][ECC_ODE_DIMENSIONS];
+};
+
 typedef struct {
     SUNContext context;
     N_Vector y, derivative;
@@ -80,35 +86,33 @@ static ecc_status make_room(const ecc_call *call, ecc_trajectory *solution, size
     if (solution->steps < *room)
         return ECC_OK;
     *room = 4 * *room + 32;
-    const size_t width = TERMS * solution->dimension;
-    double *knots = ECC_SCRATCH(call, double, *room + 1), *polynomials = ECC_SCRATCH(call, double, *room *width);
+    double *knots = ECC_SCRATCH(call, double, *room + 1);
+    ecc_ode_step *polynomials = ECC_SCRATCH(call, ecc_ode_step, *room);
     if (!knots || !polynomials)
         return ECC_FAILED;
     knots[0] = 0;
     if (solution->steps) {
         memcpy(knots, solution->knots, (solution->steps + 1) * sizeof *knots);
-        memcpy(polynomials, solution->polynomials, solution->steps * width * sizeof *polynomials);
+        memcpy(polynomials, solution->polynomials, solution->steps * sizeof *polynomials);
     }
     solution->knots = knots;
     solution->polynomials = polynomials;
     return ECC_OK;
 }
 
-/* Keeps the Taylor series about the end of the step just taken, in units of its length. */
 static bool record_step(const solver *self, ecc_trajectory *solution) {
     double now, scale = 1;
     int order;
     if (CVodeGetCurrentTime(self->cvode, &now) || CVodeGetLastOrder(self->cvode, &order))
         return false;
-    const size_t dimension = solution->dimension;
     const double width = now - solution->knots[solution->steps];
-    double *terms = solution->polynomials + solution->steps * TERMS * dimension;
-    memset(terms, 0, TERMS * dimension * sizeof *terms);
+    ecc_ode_step *step = &solution->polynomials[solution->steps];
+    *step = (ecc_ode_step){order};
     for (int k = 0; k <= order; scale *= width / ++k) {
         if (CVodeGetDky(self->cvode, now, k, self->derivative))
             return false;
-        for (size_t i = 0; i < dimension; i++)
-            terms[k * dimension + i] = scale * NV_DATA_S(self->derivative)[i];
+        for (size_t i = 0; i < solution->dimension; i++)
+            step->terms[k][i] = scale * NV_DATA_S(self->derivative)[i];
     }
     solution->knots[++solution->steps] = now;
     return width > 0;
@@ -142,25 +146,22 @@ ecc_ode_outcome ecc_solve_ode(const ecc_call *call, const ecc_ode *ode, const do
     return outcome;
 }
 
-static void evaluate(const ecc_trajectory *solution, double s, size_t first, size_t count, double *y, double *slope) {
-    const size_t step = ecc_locate(solution->steps + 1, solution->knots, s), dimension = solution->dimension;
-    const double width = solution->knots[step + 1] - solution->knots[step];
-    const double u = (s - solution->knots[step + 1]) / width;
-    const double *terms = solution->polynomials + step * TERMS * dimension + first;
-    for (size_t i = 0; i < count; i++) {
-        double value = 0, derivative = 0;
-        for (size_t k = TERMS; k-- > 0;) {
-            derivative = derivative * u + value;
-            value = value * u + terms[k * dimension + i];
-        }
-        y[i] = value;
-        if (slope)
-            slope[i] = derivative / width;
-    }
+/* The step that holds s, and the place in it, from -1 to 0. */
+static const ecc_ode_step *find_step(const ecc_trajectory *solution, double s, double *u, double *width) {
+    const size_t index = ecc_locate(solution->steps + 1, solution->knots, s);
+    *width = solution->knots[index + 1] - solution->knots[index];
+    *u = (s - solution->knots[index + 1]) / *width;
+    return &solution->polynomials[index];
 }
 
 void ecc_trajectory_at(const ecc_trajectory *solution, double s, double *y) {
-    evaluate(solution, s, 0, solution->dimension, y, NULL);
+    double u, width, values[ECC_ODE_DIMENSIONS] = {0};
+    const ecc_ode_step *step = find_step(solution, s, &u, &width);
+    for (int k = step->order; k >= 0; k--)
+        for (size_t i = 0; i < ECC_ODE_DIMENSIONS; i++)
+            values[i] = values[i] * u + step->terms[k][i];
+    for (size_t i = 0; i < solution->dimension; i++)
+        y[i] = values[i];
 }
 
 typedef struct {
@@ -170,8 +171,17 @@ typedef struct {
 
 static void evaluate_component(const void *state, size_t count, const double *s, double *values, double *slopes) {
     const one_component *component = state;
-    for (size_t i = 0; i < count; i++)
-        evaluate(component->solution, s[i], component->index, 1, values + i, slopes ? slopes + i : NULL);
+    for (size_t i = 0; i < count; i++) {
+        double u, width, value = 0, slope = 0;
+        const ecc_ode_step *step = find_step(component->solution, s[i], &u, &width);
+        for (int k = step->order; k >= 0; k--) {
+            slope = slope * u + value;
+            value = value * u + step->terms[k][component->index];
+        }
+        values[i] = value;
+        if (slopes)
+            slopes[i] = slope / width;
+    }
 }
 
 double ecc_trajectory_solve(const ecc_trajectory *solution, size_t component, double value) {

@@ -7,7 +7,7 @@ static const double Y_PLUNGE = 1.0 / 6, MOST_E_AT_PLUNGE = 0.3;
 /* Rates at the end of the plunge, per M. With them equal masses peak near the amplitude and frequency of real ones. */
 static const double PLUNGE_RATE = 0.18, RINGDOWN_RATE = 0.085, CIRCULARISING_RATE = 2;
 static const double LAST_DAMPING = 9;
-static const double FINE = 1e-11, ROUGH = 1e-7;
+static const double FINE = 1e-10, ROUGH = 1e-6;
 
 static orbit orbit_of(const binary *self, const double *slow) {
     orbit now = {.y = self->y_end * exp(slow[LOG_Y])};
@@ -91,7 +91,7 @@ static ecc_status shoot(const ecc_call *call, binary *self, double *depth, orbit
         before = guess;
         missed = miss;
         guess -= miss / slope;
-        if (fabs(miss) < 1e-3)
+        if (fabs(miss) < (shot > 0 ? 3e-3 : 3e-4))
             break;
     }
     *depth = log1p(exp(guess)) / 2.5;

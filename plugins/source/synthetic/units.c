@@ -29,27 +29,28 @@ static double uniform(uint64_t position) {
     return ((double)(scramble(position) >> 11) + 0.5) * 0x1p-53;
 }
 
+static void add_noise(const ecc_modes *modes, size_t index, double noise, uint64_t stream) {
+    const double sigma = noise * sqrt(ecc_power_at(modes, index) / 2);
+    for (size_t k = 0; k < modes->count; k++) {
+        const uint64_t position = stream + 2 * (index * modes->count + k);
+        const double radius = sigma * sqrt(-2 * log(uniform(position))), angle = 2 * ECC_PI * uniform(position + 1);
+        double *h = (double *)modes->modes[k].h + 2 * index;
+        h[0] += radius * cos(angle);
+        h[1] += radius * sin(angle);
+    }
+}
+
 static void finish_block(const ecc_call *call, void *context, size_t first, size_t count) {
     (void)call;
     const finishing *job = context;
     const ecc_modes *modes = job->modes;
-    const uint64_t stream = scramble((uint64_t)job->binary->chosen->seed);
-    for (size_t i = first; i < first + count; i++) {
+    for (size_t i = first; job->noise > 0 && i < first + count; i++)
+        add_noise(modes, i, job->noise, scramble((uint64_t)job->binary->chosen->seed));
+    for (size_t i = first; i < first + count; i++)
         ((double *)modes->t)[i] = published_time(job->binary, modes->t[i]);
-        const double sigma = job->noise > 0 ? job->noise * sqrt(ecc_power_at(modes, i) / 2) : 0;
-        for (size_t k = 0; k < modes->count; k++) {
-            double *h = (double *)modes->modes[k].h + 2 * i;
-            if (sigma > 0) {
-                const uint64_t position = stream + 2 * (i * modes->count + k);
-                const double radius = sigma * sqrt(-2 * log(uniform(position)));
-                const double angle = 2 * ECC_PI * uniform(position + 1);
-                h[0] += radius * cos(angle);
-                h[1] += radius * sin(angle);
-            }
-            h[0] *= job->scale;
-            h[1] *= job->scale;
-        }
-    }
+    for (size_t k = 0; job->scale != 1 && k < modes->count; k++)
+        for (size_t i = 2 * first; i < 2 * (first + count); i++)
+            ((double *)modes->modes[k].h)[i] *= job->scale;
 }
 
 ecc_status finish_modes(const ecc_call *call, const binary *self, bool noisy, ecc_modes *modes) {

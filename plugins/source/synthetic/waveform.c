@@ -24,7 +24,7 @@ typedef struct {
 } sampling;
 
 static double complex turn(double angle) {
-    return cos(angle) + I * sin(angle);
+    return __builtin_complex(cos(angle), sin(angle));
 }
 
 static double squared(double complex z) {
@@ -93,8 +93,11 @@ static rotor orientation(const sampling *job, const orbit *now) {
     const binary *self = job->binary;
     if (!(self->spin_across > 0))
         return job->fixed;
-    const double tilt = atan2(self->spin_across, self->nu / sqrt(now->y) + self->spin_along);
-    const rotor frame = euler_rotor(now->slow[PRECESSION], cos(tilt / 2), sin(tilt / 2), now->slow[TWIST]);
+    const double along = self->nu / sqrt(now->y) + self->spin_along, across = self->spin_across;
+    const double total = sqrt(along * along + across * across), wider = sqrt((total + fabs(along)) / (2 * total));
+    const double narrower = across / (2 * total * wider); /* these two are the cosine and sine of half the tilt */
+    const rotor frame = euler_rotor(now->slow[PRECESSION], along > 0 ? wider : narrower, along > 0 ? narrower : wider,
+                                    now->slow[TWIST]);
     return (rotor){job->fixed.a * frame.a - conj(job->fixed.b) * frame.b,
                    job->fixed.b * frame.a + conj(job->fixed.a) * frame.b};
 }

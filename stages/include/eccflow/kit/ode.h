@@ -19,11 +19,14 @@ typedef struct {
     double goal;
 } ecc_ode;
 
+typedef struct ecc_ode_step ecc_ode_step;
+
 /* The solver's own polynomial for each step, in scratch memory. It may be read from any thread. */
 typedef struct {
     size_t dimension, steps;
     double end;
-    double *knots, *polynomials;
+    double *knots;
+    ecc_ode_step *polynomials;
 } ecc_trajectory;
 
 typedef enum { ECC_SOLVED, ECC_UNSOLVED, ECC_INTERRUPTED } ecc_ode_outcome;
