@@ -1,0 +1,259 @@
+#include "loader/loader.h"
+
+#include "loader/declaration.h"
+#include <dirent.h>
+#include <dlfcn.h>
+#include <errno.h>
+#include <sys/stat.h>
+
+typedef struct {
+    char *name;
+    char *path;   /* NULL for a stage that lives in this process */
+    char *folder; /* the family folder that holds it, if any */
+    char *problem;
+    ecc_stage *stage;
+    bool built_in, reported;
+} plugin;
+
+struct eccflow_runtime {
+    plugin *plugins;
+    size_t count;
+    char *pipeline_folder;
+    eccflow_listener *listener;
+    void *listener_context;
+};
+
+static const char index_lock[] = "plugin index";
+
+void eccflow_listen(eccflow_runtime *runtime, eccflow_listener *listener, void *context) {
+    runtime->listener = listener;
+    runtime->listener_context = context;
+}
+
+void notify(const eccflow_runtime *runtime, bool is_log, const char *message) {
+    if (runtime->listener)
+        runtime->listener(runtime->listener_context, is_log, message);
+}
+
+static plugin *find_plugin(const eccflow_runtime *runtime, const char *name) {
+    for (size_t i = 0; i < runtime->count; i++)
+        if (same(runtime->plugins[i].name, name))
+            return &runtime->plugins[i];
+    return NULL;
+}
+
+static void index_file(eccflow_runtime *runtime, const char *path, const char *folder) {
+    const char *file = strrchr(path, '/') + 1;
+    plugin found = {.name = format_text("%.*s", (int)strlen(file) - 3, file)};
+    const plugin *earlier = find_plugin(runtime, found.name);
+    if (earlier && same(earlier->path, path)) {
+        free(found.name);
+        return;
+    }
+    if (earlier)
+        found.problem = format_text("plugin %s: the name '%s' is already taken by %s; rename the stage and its file",
+                                    path, found.name, earlier->path ? earlier->path : "a stage of this program");
+    found.path = copy_text(path);
+    found.folder = folder ? copy_text(folder) : NULL;
+    APPEND(runtime->plugins, runtime->count) = found;
+}
+
+/* Plugins lie in the folder itself, or one level down in a folder named after their family. */
+static void index_folder(eccflow_runtime *runtime, const char *path, const char *family) {
+    struct dirent **entries;
+    const int count = scandir(path, &entries, NULL, alphasort);
+    for (int i = 0; i < count; i++) {
+        const char *name = entries[i]->d_name;
+        char *inner = format_text("%s/%s", path, name);
+        if (name[0] != '.' && ends_with(name, ".so"))
+            index_file(runtime, inner, family);
+        else if (name[0] != '.' && !family)
+            index_folder(runtime, inner, name);
+        free(inner);
+        free(entries[i]);
+    }
+    if (count >= 0)
+        free(entries);
+}
+
+bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error) {
+    char *whole = realpath(path, NULL);
+    struct stat status;
+    bool fine = whole && stat(whole, &status) == 0;
+    lock_named(index_lock);
+    if (!fine)
+        set_error(error, ECCFLOW_INVALID, "cannot look for plugins in %s: %s", path, strerror(errno));
+    else if (S_ISDIR(status.st_mode))
+        index_folder(runtime, whole, NULL);
+    else if (ends_with(whole, ".so"))
+        index_file(runtime, whole, NULL);
+    else
+        fine = refuse(error, "%s is not a plugin; give a file NAME.so, or a folder of them", path);
+    unlock_named(index_lock);
+    free(whole);
+    return fine;
+}
+
+static char *own_folder(void) {
+    Dl_info library;
+    char *path = dladdr(index_lock, &library) ? realpath(library.dli_fname, NULL) : NULL;
+    if (!path)
+        return copy_text("/nonexistent");
+    *strrchr(path, '/') = '\0';
+    return path;
+}
+
+eccflow_runtime *eccflow_open(void) {
+    eccflow_runtime *runtime = allocate(1, sizeof *runtime);
+    hold_shared_resources();
+    char *library = own_folder(), *built_in = format_text("%s/eccflow/plugins", library);
+    runtime->pipeline_folder = format_text("%s/%s", library, ECCFLOW_PIPELINES_FROM_LIBRARY);
+    eccflow_add_plugins(runtime, built_in, NULL);
+    for (size_t i = 0; i < runtime->count; i++)
+        runtime->plugins[i].built_in = true;
+
+    /* Unlike in PATH, an empty entry does not stand for the working directory. */
+    const char *listed = getenv("ECCFLOW_PLUGIN_PATH"), *home = getenv("HOME");
+    char *folders = copy_text(listed ? listed : ""), *rest;
+    for (const char *folder = strtok_r(folders, ":", &rest); folder; folder = strtok_r(NULL, ":", &rest))
+        eccflow_add_plugins(runtime, folder, NULL);
+    if (home && *home == '/') {
+        char *personal = format_text("%s/.local/lib/eccflow/plugins", home);
+        eccflow_add_plugins(runtime, personal, NULL);
+        free(personal);
+    }
+    free(folders);
+    free(built_in);
+    free(library);
+    return runtime;
+}
+
+/* Plugins stay mapped: HDF5 and others leave handlers behind that would point into nothing. */
+void eccflow_close(eccflow_runtime *runtime) {
+    if (!runtime)
+        return;
+    release_shared_resources();
+    for (size_t i = 0; i < runtime->count; i++) {
+        plugin *entry = &runtime->plugins[i];
+        free_stage(entry->stage);
+        free(entry->name);
+        free(entry->path);
+        free(entry->folder);
+        free(entry->problem);
+    }
+    free(runtime->plugins);
+    free(runtime->pipeline_folder);
+    free(runtime);
+}
+
+const char *eccflow_pipeline_folder(const eccflow_runtime *runtime) {
+    return runtime->pipeline_folder;
+}
+
+static void load(plugin *entry) {
+    if (entry->stage || entry->problem)
+        return;
+    eccflow_error error = {0};
+    void *library = dlopen(entry->path, RTLD_NOW | RTLD_LOCAL);
+    const ecc_stage *declared = library ? dlsym(library, "eccflow_stage") : NULL;
+    if (!library)
+        set_error(&error, ECCFLOW_INVALID, "it cannot be loaded (%s); rebuild it with every library that it uses",
+                  dlerror());
+    else if (!declared)
+        set_error(&error, ECCFLOW_INVALID, "it lacks the symbol eccflow_stage; declare the stage with ECC_STAGE(...)");
+    else
+        entry->stage = adopt_stage(declared, &error);
+    if (entry->stage && !same(entry->stage->name, entry->name)) {
+        set_error(&error, ECCFLOW_INVALID, "it declares the stage '%s'; give the stage and its file the same name",
+                  entry->stage->name);
+        free_stage(entry->stage);
+        entry->stage = NULL;
+    }
+    if (!entry->stage)
+        entry->problem = format_text("plugin %s: %s", entry->path, error.message);
+}
+
+/* Tells the listener, once each and outside the lock, of plugins left out: those of one name, or all. */
+static void report_problems(eccflow_runtime *runtime, const char *name) {
+    for (size_t i = 0;; i++) {
+        lock_named(index_lock);
+        plugin *entry = i < runtime->count ? &runtime->plugins[i] : NULL;
+        const char *problem = entry && !entry->reported && (!name || same(entry->name, name)) ? entry->problem : NULL;
+        if (problem)
+            entry->reported = true;
+        unlock_named(index_lock);
+        if (!entry)
+            return;
+        if (problem)
+            notify(runtime, false, problem);
+    }
+}
+
+const ecc_stage *eccflow_find_stage(eccflow_runtime *runtime, const char *name, eccflow_error *error) {
+    lock_named(index_lock);
+    plugin *entry = find_plugin(runtime, name);
+    const bool has_others = runtime->count && !runtime->plugins[runtime->count - 1].built_in;
+    if (entry) {
+        load(entry);
+        if (entry->problem)
+            set_error(error, ECCFLOW_INVALID, "%s", entry->problem);
+    } else {
+        name_advice advice = {.wrong = name};
+        for (size_t i = 0; i < runtime->count; i++)
+            consider_name(&advice, runtime->plugins[i].name);
+        const bool is_near = strncmp(advise(&advice), "did", 3) == 0;
+        set_error(error, ECCFLOW_INVALID, "there is no stage '%s'; %s", name,
+                  is_near ? advice.advice : "'eccflow stages' lists them, and ECCFLOW_PLUGIN_PATH adds your own");
+    }
+    const ecc_stage *stage = entry ? entry->stage : NULL;
+    unlock_named(index_lock);
+    if (stage && has_others)
+        report_problems(runtime, name);
+    return stage;
+}
+
+static int by_family_and_name(const void *a, const void *b) {
+    const ecc_stage *first = *(const ecc_stage *const *)a, *second = *(const ecc_stage *const *)b;
+    const int order = strcmp(first->family, second->family);
+    return order ? order : strcmp(first->name, second->name);
+}
+
+const ecc_stage **eccflow_list_stages(eccflow_runtime *runtime, const char *family) {
+    lock_named(index_lock);
+    const ecc_stage **stages = allocate(runtime->count + 1, sizeof(void *));
+    size_t count = 0;
+    for (size_t i = 0; i < runtime->count; i++) {
+        plugin *entry = &runtime->plugins[i];
+        if (family && entry->built_in && !same(entry->folder, family))
+            continue;
+        load(entry);
+        if (entry->stage && (!family || same(entry->stage->family, family)))
+            stages[count++] = entry->stage;
+    }
+    unlock_named(index_lock);
+    report_problems(runtime, NULL);
+    qsort(stages, count, sizeof(void *), by_family_and_name);
+    return stages;
+}
+
+bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow_error *error) {
+    ecc_stage *adopted = adopt_stage(stage, error);
+    if (!adopted)
+        return at_place(error, "the stage");
+    lock_named(index_lock);
+    const bool is_new = !find_plugin(runtime, adopted->name);
+    if (is_new)
+        APPEND(runtime->plugins, runtime->count) = (plugin){.name = copy_text(adopted->name), .stage = adopted};
+    unlock_named(index_lock);
+    if (!is_new)
+        free_stage(adopted);
+    return is_new || refuse(error, "the name '%s' is already taken by another stage; choose a new one", stage->name);
+}
+
+const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
+    lock_named(index_lock);
+    const plugin *entry = find_plugin(runtime, stage->name);
+    const char *path = entry && !entry->built_in ? entry->path : NULL;
+    unlock_named(index_lock);
+    return path;
+}

@@ -1,0 +1,12 @@
+/* The runtime's index of plugins, each loaded when a graph first names it. */
+#ifndef ECCFLOW_LOADER_H
+#define ECCFLOW_LOADER_H
+
+#include "base/base.h"
+
+/* Passes a message to the runtime's listener. */
+void notify(const eccflow_runtime *runtime, bool is_log, const char *message);
+/* The file of a stage that did not ship with eccflow, or NULL. */
+const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage);
+
+#endif

@@ -1,0 +1,123 @@
+#include "loader/loader.h"
+#include "results/checksum.h"
+#include "scheduler/job.h"
+#include <uv.h>
+
+enum { PROVENANCE_FORMAT = 1 };
+
+/* The stage that a node ran, or will; NULL while a claim is undecided. */
+static const variant *variant_of(const eccflow_job *job, size_t n) {
+    const node *current = &job->graph->nodes[n];
+    return current->by_claim ? atomic_load(&job->runs[n].chosen) : current->variants;
+}
+
+static cJSON *reference_to(const eccflow_graph *graph, endpoint source) {
+    const node *from = &graph->nodes[source.node];
+    char *text = format_text("%s.%s", from->name, from->slots[source.slot].name);
+    cJSON *reference = cJSON_CreateString(text);
+    free(text);
+    return reference;
+}
+
+static cJSON *resolved_node(const eccflow_job *job, size_t n) {
+    const node *current = &job->graph->nodes[n];
+    const variant *chosen = variant_of(job, n);
+    cJSON *spec = cJSON_CreateObject();
+    /* A claim stays a claim, since other nodes may name outputs that the chosen reader lacks. */
+    cJSON_AddStringToObject(spec, "stage", current->stage_name);
+    if (chosen && current->by_claim)
+        cJSON_AddStringToObject(spec, "description", chosen->stage->name);
+    for (size_t i = 0; chosen && chosen->stage->options[i].name; i++) {
+        cJSON *value = options_get(job_options(job, n, chosen), &chosen->stage->options[i]);
+        json_put(json_object_at(spec, "options"), chosen->stage->options[i].name, escape_dollars(value));
+        cJSON_Delete(value);
+    }
+    for (size_t w = 0; w < current->wire_count; w++) {
+        const wire *input = &current->wires[w];
+        cJSON *sources = input->source_count > 1 ? cJSON_CreateArray() : reference_to(job->graph, input->sources[0]);
+        for (size_t s = 0; input->source_count > 1 && s < input->source_count; s++)
+            cJSON_AddItemToArray(sources, reference_to(job->graph, input->sources[s]));
+        json_put(input->is_condition ? spec : json_object_at(spec, "inputs"), input->name, sources);
+    }
+    return spec;
+}
+
+/* Every option is written out, so that it gives the same result after a default has changed. Sinks are left out, so
+ * that running it overwrites nothing. */
+static cJSON *resolved_pipeline(const eccflow_job *job) {
+    const eccflow_graph *graph = job->graph;
+    cJSON *pipeline = cJSON_CreateObject(), *nodes = json_object_at(pipeline, "nodes");
+    endpoint result = graph->combinations[0].outputs[0];
+    for (size_t n = 0; n < graph->node_count; n++) {
+        const node *current = &graph->nodes[n];
+        if (current->live && !current->is_sink)
+            json_put(nodes, current->name, resolved_node(job, n));
+        if (current->is_sink && result.node == NOWHERE && current->wire_count)
+            result = current->wires[current->wires[0].is_condition && current->wire_count > 1].sources[0];
+    }
+    if (result.node != NOWHERE)
+        json_put(pipeline, "result", reference_to(graph, result));
+    return pipeline;
+}
+
+/* A sweep is recorded unexpanded, with what was set written in as the defaults. */
+static cJSON *swept_pipeline(const eccflow_job *job) {
+    const eccflow_pipeline *pipeline = job->graph->pipeline;
+    cJSON *document = cJSON_Duplicate(pipeline->document, true), *parameters = json_get(document, "parameters");
+    cJSON *values = parameter_values(pipeline, NULL), *sweep = json_get(document, "sweep");
+    const cJSON *layers[] = {values, job->settings};
+    for (size_t i = 0; i < 2; i++)
+        for (const cJSON *value = layers[i] ? layers[i]->child : NULL; value; value = value->next) {
+            cJSON *parameter = json_object_at(parameters, value->string);
+            if (json_get(pipeline->settings, value->string) || !json_get(parameter, "without_input"))
+                json_put(parameter, "default", cJSON_Duplicate(value, true));
+        }
+    for (const cJSON *pinned = pipeline->settings->child; pinned; pinned = pinned->next)
+        for (cJSON *axes = cJSON_IsArray(sweep) ? sweep->child : sweep; axes; axes = axes == sweep ? NULL : axes->next)
+            cJSON_DeleteItemFromObjectCaseSensitive(axes, pinned->string);
+    cJSON_Delete(values);
+    return document;
+}
+
+static void add_file(cJSON *files, const char *path) {
+    for (const cJSON *file = files->child; file; file = file->next)
+        if (same(json_text(file, "name"), path))
+            return;
+    char *checksum = checksum_of(path);
+    cJSON *file = cJSON_CreateObject();
+    cJSON_AddStringToObject(file, "name", path);
+    json_put(file, "checksum", checksum ? cJSON_CreateString(checksum) : cJSON_CreateNull());
+    cJSON_AddItemToArray(files, file);
+    free(checksum);
+}
+
+char *build_provenance(const eccflow_job *job) {
+    const eccflow_graph *graph = job->graph;
+    cJSON *record = cJSON_CreateObject();
+    cJSON_AddNumberToObject(record, "format", PROVENANCE_FORMAT);
+    cJSON *versions = json_object_at(record, "versions");
+    cJSON_AddStringToObject(versions, "eccflow", eccflow_version());
+    cJSON_AddNumberToObject(versions, "abi", ECC_ABI_VERSION);
+    cJSON_AddStringToObject(versions, "libuv", uv_version_string());
+    cJSON_AddStringToObject(versions, "vectors", eccflow_vectors());
+    cJSON *inputs = cJSON_AddArrayToObject(record, "inputs"), *plugins = cJSON_AddArrayToObject(record, "plugins");
+    for (size_t n = 0; n < graph->node_count; n++) {
+        const variant *chosen = graph->nodes[n].live ? variant_of(job, n) : NULL;
+        const char *path = chosen ? options_path(job_options(job, n, chosen), chosen->stage) : NULL;
+        const char *plugin = chosen ? outside_plugin_path(graph->pipeline->runtime, chosen->stage) : NULL;
+        if (path && !graph->nodes[n].is_sink)
+            add_file(inputs, path);
+        if (plugin)
+            add_file(plugins, plugin);
+    }
+    json_put(record, "pipeline", graph->axis_count ? swept_pipeline(job) : resolved_pipeline(job));
+    char *text = json_print(record);
+    cJSON_Delete(record);
+    return text;
+}
+
+const char *eccflow_job_provenance(eccflow_job *job) {
+    if (!job->provenance)
+        job->provenance = job_own(job, build_provenance(job));
+    return job->provenance;
+}

@@ -1,0 +1,228 @@
+#include "scheduler/host.h"
+
+#include "loader/loader.h"
+#include "scheduler/value.h"
+#include <uv.h>
+
+static stage_call *whole(const ecc_call *call) {
+    return (stage_call *)call;
+}
+
+static node_run *run_of(const ecc_call *call) {
+    return &whole(call)->job->runs[whole(call)->node_number];
+}
+
+/* Takes ownership of the message. */
+static void record_failure(const ecc_call *call, char *message) {
+    if (whole(call)->failure)
+        free(message);
+    else
+        whole(call)->failure = message;
+}
+
+static void fail(const ecc_call *call, const char *message) {
+    record_failure(call, copy_text(message));
+}
+
+static void *lend(const ecc_call *call, store **memory, size_t count, size_t item_size) {
+    eccflow_job *job = whole(call)->job;
+    size_t size;
+    const bool refused = __builtin_mul_overflow(count, item_size, &size) ||
+                         (job->limits_allocations && atomic_fetch_sub(&job->allocations_left, 1) <= 0);
+    *memory = *memory ? *memory : store_new();
+    void *lent = refused ? NULL : store_allocate(*memory, size);
+    if (!lent)
+        record_failure(call,
+                       format_text("out of memory when asking for %.3g MB; free some, or use a shorter or coarser "
+                                   "waveform",
+                                   (double)count * (double)item_size / 1e6));
+    return lent;
+}
+
+static void *scratch(const ecc_call *call, size_t count, size_t item_size) {
+    return lend(call, &whole(call)->scratch, count, item_size);
+}
+
+static void *keep(const ecc_call *call, size_t count, size_t item_size) {
+    return lend(call, &run_of(call)->memory, count, item_size);
+}
+
+static const void *adopt(const ecc_call *call, const char *name, ecc_type type, const void *value, size_t size) {
+    const void *copy = copy_value(run_of(call)->memory, type, value, size);
+    const char *missing = copy ? missing_field(type, copy) : "the memory for a copy";
+    if (missing)
+        record_failure(call, format_text("its output '%s' lacks %s", name, missing));
+    return missing ? NULL : copy;
+}
+
+static ecc_status publish(const ecc_call *call, size_t output, ecc_type type, const void *value, size_t size) {
+    if (output >= count_ports(call->stage->outputs) || call->stage->outputs[output].type != type) {
+        record_failure(call, format_text("it published %s on output %zu, which its table of outputs does not declare",
+                                         eccflow_type_name(type), output));
+        return ECC_FAILED;
+    }
+    const void *copy = adopt(call, call->stage->outputs[output].name, type, value, size);
+    run_of(call)->values[whole(call)->chosen->slot_of_output[output]] = copy;
+    return copy ? ECC_OK : ECC_FAILED;
+}
+
+static bool wanted(const ecc_call *call, size_t output) {
+    const stage_call *own = whole(call);
+    return output < count_ports(call->stage->outputs) &&
+           own->job->graph->nodes[own->node_number].slots[own->chosen->slot_of_output[output]].wanted;
+}
+
+static void warn(const ecc_call *call, const char *flag, const char *message) {
+    add_warning(run_of(call), flag, message);
+}
+
+static void log_message(const ecc_call *call, const char *message) {
+    const eccflow_graph *graph = whole(call)->job->graph;
+    char *line = format_text("%s: %s", graph->nodes[whole(call)->node_number].name, message);
+    notify(graph->pipeline->runtime, true, line);
+    free(line);
+}
+
+static void diagnose(const ecc_call *call, const char *name, const ecc_table *table, size_t size) {
+    const ecc_table *copy = call->wants_diagnostics ? adopt(call, name, ECC_TABLE, table, size) : NULL;
+    node_run *run = run_of(call);
+    if (copy)
+        APPEND(run->diagnostics, run->diagnostic_count) = (diagnostic){copy_text(name), copy};
+}
+
+static bool cancelled(const ecc_call *call) {
+    return job_is_cancelled(whole(call)->job);
+}
+
+static size_t feeder(const ecc_call *call, size_t input) {
+    return input < count_ports(call->stage->inputs) ? whole(call)->feeders[input] : NOWHERE;
+}
+
+static const char *input_failure(const ecc_call *call, size_t input) {
+    const node_run *runs = whole(call)->job->runs;
+    const size_t from = feeder(call, input);
+    const bool failed = from != NOWHERE && (runs[from].state == ECCFLOW_BROKE || runs[from].state == ECCFLOW_CANCELLED);
+    return failed ? runs[runs[from].cause].message : NULL;
+}
+
+static void disregard(const ecc_call *call, size_t input) {
+    if (feeder(call, input) != NOWHERE)
+        run_of(call)->disregarded |= (uint64_t)1 << whole(call)->chosen->wire_of_input[input];
+}
+
+/* Moves allocated bytes into the stage's kept memory. */
+static const void *kept_copy(const ecc_call *call, void *bytes, size_t size) {
+    void *copy = keep(call, size, 1);
+    if (copy && size)
+        memcpy(copy, bytes, size);
+    free(bytes);
+    return copy;
+}
+
+static const ecc_warning *input_warnings(const ecc_call *call, size_t input, size_t *count) {
+    *count = 0;
+    const size_t from = feeder(call, input);
+    ecc_warning *found = from == NOWHERE ? NULL : collect_warnings(whole(call)->job, from, count);
+    const ecc_warning *copy = kept_copy(call, found, *count * sizeof *found);
+    *count = copy ? *count : 0;
+    return copy;
+}
+
+static const ecc_table *input_diagnostic(const ecc_call *call, size_t input, const char *name) {
+    return feeder(call, input) == NOWHERE ? NULL : find_diagnostic(whole(call)->job, feeder(call, input), name);
+}
+
+static const char *provenance(const ecc_call *call) {
+    if (whole(call)->job->provenance)
+        return whole(call)->job->provenance;
+    char *text = build_provenance(whole(call)->job);
+    return kept_copy(call, text, strlen(text) + 1);
+}
+
+static const char *draft_file(const ecc_call *call, const char *path) {
+    stage_call *own = whole(call);
+    eccflow_error error;
+    draft started;
+    if (!draft_start(&started, path, &error)) {
+        fail(call, error.message);
+        return NULL;
+    }
+    APPEND(own->drafts, own->draft_count) = started;
+    return started.temporary;
+}
+
+typedef struct {
+    atomic_size_t next;
+    size_t count;
+    void (*task)(void *, size_t);
+    void *context;
+} task_range;
+
+static void take_tasks(void *argument) {
+    task_range *range = argument;
+    void *locale = enter_c_locale();
+    for (size_t i; (i = atomic_fetch_add(&range->next, 1)) < range->count;)
+        range->task(range->context, i);
+    leave_c_locale(locale);
+}
+
+/* Threads of its own, because a worker of the pool must never wait for work queued behind it. */
+static void parallel(const ecc_call *call, size_t count, void (*task)(void *, size_t), void *context) {
+    uv_thread_t threads[63];
+    const size_t most = sizeof threads / sizeof *threads, spare = count ? count - 1 : 0;
+    const size_t reserved = reserve_threads(whole(call)->job->owner, spare < most ? spare : most);
+    task_range range = {.count = count, .task = task, .context = context};
+    size_t started = 0;
+    while (started < reserved && uv_thread_create(&threads[started], take_tasks, &range) == 0)
+        started++;
+    take_tasks(&range);
+    while (started)
+        uv_thread_join(&threads[--started]);
+    return_threads(whole(call)->job->owner, reserved);
+}
+
+static void lock(const ecc_call *call, const char *name) {
+    (void)call;
+    lock_named(name);
+}
+
+static void unlock(const ecc_call *call, const char *name) {
+    (void)call;
+    unlock_named(name);
+}
+
+static const void *shared(const ecc_call *call, const char *key, void *(*create)(const void *), void (*destroy)(void *),
+                          const void *argument) {
+    const void *resource = shared_resource(key, create, destroy, argument);
+    if (!resource)
+        record_failure(call, format_text("out of memory when making '%s'", key));
+    return resource;
+}
+
+static ecc_host host = {
+    sizeof host, ECC_ABI_VERSION, ECC_PORTABLE, scratch,   keep,          publish,   wanted,         fail,
+    warn,        log_message,     diagnose,     cancelled, input_failure, disregard, input_warnings, input_diagnostic,
+    provenance,  draft_file,      parallel,     lock,      unlock,        shared};
+
+/* The best that the processor has, unless ECCFLOW_VECTORS asks for less. */
+static void choose_vector_level(void) {
+#ifdef __x86_64__
+    const char *asked = getenv("ECCFLOW_VECTORS");
+    if (!same(asked, "portable") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        host.vector_level = ECC_AVX2;
+    if (host.vector_level == ECC_AVX2 && !same(asked, "avx2") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+        host.vector_level = ECC_AVX512;
+#endif
+}
+
+const ecc_host *host_table(void) {
+    static uv_once_t once = UV_ONCE_INIT;
+    uv_once(&once, choose_vector_level);
+    return &host;
+}
+
+const char *eccflow_vectors(void) {
+    static const char *const names[] = {"portable", "avx2", "avx512"};
+    return names[host_table()->vector_level];
+}

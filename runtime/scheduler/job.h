@@ -1,0 +1,75 @@
+/* The state of one run of a graph. */
+#ifndef ECCFLOW_JOB_H
+#define ECCFLOW_JOB_H
+
+#include "graph/graph.h"
+#include "scheduler/store.h"
+
+typedef struct scheduler scheduler;
+
+typedef struct {
+    char *name;
+    const ecc_table *table;
+} diagnostic;
+
+/* Only the thread that runs a node writes this, and others read it only after the node has finished. */
+typedef struct {
+    eccflow_node_state state;
+    size_t cause;  /* the node that failed or first had nothing to give, maybe this one */
+    char *message; /* why, on that node */
+    _Atomic(const variant *) chosen;
+    option_values *overrides; /* one for each variant, once the job has set a parameter */
+    store *memory;
+    const void **values; /* one for each slot */
+    ecc_warning *warnings;
+    diagnostic *diagnostics;
+    size_t warning_count, diagnostic_count;
+    uint64_t disregarded; /* a bit for each wire */
+    double start, seconds;
+    size_t waiting, consumers; /* under the scheduler's lock */
+} node_run;
+
+struct eccflow_job {
+    eccflow_graph *graph;
+    node_run *runs;
+    const void **values;
+    cJSON *settings;
+    void **owned; /* what results borrow */
+    size_t owned_count;
+    const char *provenance;
+
+    bool wants_diagnostics, limits_allocations;
+    atomic_llong allocations_left;
+    atomic_bool cancelled;
+    bool (*interrupted)(void *context);
+    void *interrupted_context;
+
+    scheduler *owner;
+    size_t *ready;
+    size_t ready_count, unfinished;
+    double start;
+};
+
+double seconds_now(void);
+bool job_is_cancelled(eccflow_job *job);
+const option_values *job_options(const eccflow_job *job, size_t node_number, const variant *chosen);
+/* Keeps allocated memory until the job is freed. */
+void *job_own(eccflow_job *job, void *memory);
+void add_warning(node_run *run, const char *flag, const char *message);
+
+/* Runs one node whose upstream nodes have all finished. */
+void run_node(eccflow_job *job, size_t node_number);
+
+/* The warnings that reach a node's outputs, upstream ones first. Free the array; the texts are the job's. */
+ecc_warning *collect_warnings(const eccflow_job *job, size_t node_number, size_t *count);
+const ecc_table *find_diagnostic(const eccflow_job *job, size_t node_number, const char *name);
+/* A flag for each node, set for this one and all upstream of it. Free it. */
+bool *ancestors_of(const eccflow_job *job, size_t node_number, bool through_disregarded);
+/* Free it. */
+char *build_provenance(const eccflow_job *job);
+
+/* Takes up to `most` idle threads' worth of capacity, to be given back. */
+size_t reserve_threads(scheduler *owner, size_t most);
+void return_threads(scheduler *owner, size_t count);
+
+#endif

@@ -1,0 +1,229 @@
+/* libuv's loop admits jobs, hands them back in order, and starts workers on the pool. A worker keeps taking ready
+ * nodes until there are none, so a chain of short stages costs no trips through the loop. The oldest job goes first,
+ * and within it the newest ready node, which keeps few values alive. */
+#include "scheduler/job.h"
+
+#include <stdio.h>
+#include <uv.h>
+
+enum { JOBS_A_THREAD = 4, MOST_THREADS = 1024 };
+
+struct scheduler {
+    eccflow_stream stream;
+    bool exhausted, has_loop;
+    uv_loop_t loop;
+    uv_async_t wakeup;
+    size_t requests; /* workers whose completion the loop has yet to see */
+
+    uv_mutex_t mutex; /* guards the rest, and each job's ready nodes and counts */
+    size_t threads, busy, starting;
+    eccflow_job **window; /* a ring of the jobs in flight, oldest first */
+    size_t room, oldest, count;
+};
+
+static void begin(scheduler *self, eccflow_job *job) {
+    job->owner = self;
+    job->start = seconds_now();
+    for (size_t n = job->graph->node_count; n-- > 0;) {
+        const node *current = &job->graph->nodes[n];
+        if (!current->live || job->runs[n].state != ECCFLOW_NOT_RUN)
+            continue;
+        job->runs[n].waiting = current->upstream_count;
+        job->runs[n].consumers = current->downstream_count;
+        job->unfinished++;
+        if (!current->upstream_count)
+            job->ready[job->ready_count++] = n;
+    }
+}
+
+static void drop_if_spent(eccflow_job *job, size_t n) {
+    node_run *run = &job->runs[n];
+    if (run->consumers || job->graph->nodes[n].kept || job->wants_diagnostics)
+        return;
+    store_release(run->memory);
+    run->memory = NULL;
+}
+
+static void complete(eccflow_job *job, size_t n) {
+    const node *current = &job->graph->nodes[n];
+    for (size_t d = 0; d < current->downstream_count; d++)
+        if (--job->runs[current->downstream[d]].waiting == 0)
+            job->ready[job->ready_count++] = current->downstream[d];
+    for (size_t u = 0; u < current->upstream_count; u++) {
+        job->runs[current->upstream[u]].consumers--;
+        drop_if_spent(job, current->upstream[u]);
+    }
+    drop_if_spent(job, n);
+    job->unfinished--;
+}
+
+/* The oldest job with a ready node, and how many nodes are ready in all. */
+static eccflow_job *find_ready(const scheduler *self, size_t *ready) {
+    eccflow_job *first = NULL;
+    *ready = 0;
+    for (size_t i = 0; i < self->count && *ready <= self->threads; i++) {
+        eccflow_job *job = self->window[(self->oldest + i) % self->room];
+        first = first || !job->ready_count ? first : job;
+        *ready += job->ready_count;
+    }
+    return first;
+}
+
+static void drain(scheduler *self) {
+    uv_mutex_lock(&self->mutex);
+    self->starting--;
+    size_t ready;
+    for (eccflow_job *job; (job = find_ready(self, &ready));) {
+        const size_t n = job->ready[--job->ready_count];
+        if (self->has_loop && ready > 1 + self->starting && self->busy < self->threads)
+            uv_async_send(&self->wakeup);
+        uv_mutex_unlock(&self->mutex);
+        run_node(job, n);
+        uv_mutex_lock(&self->mutex);
+        complete(job, n);
+        if (self->has_loop && !job->unfinished)
+            uv_async_send(&self->wakeup);
+    }
+    self->busy--;
+    uv_mutex_unlock(&self->mutex);
+}
+
+static void hand_back_finished(scheduler *self) {
+    for (;;) {
+        uv_mutex_lock(&self->mutex);
+        eccflow_job *job = self->count && !self->window[self->oldest]->unfinished ? self->window[self->oldest] : NULL;
+        if (job) {
+            self->oldest = (self->oldest + 1) % self->room;
+            self->count--;
+        }
+        uv_mutex_unlock(&self->mutex);
+        if (!job)
+            return;
+        self->stream.finished(self->stream.context, job);
+    }
+}
+
+/* Only this thread changes `count`, so it may read it unlocked. */
+static void admit(scheduler *self) {
+    while (!self->exhausted && self->count < self->room) {
+        eccflow_job *job = self->stream.next(self->stream.context);
+        self->exhausted = !job;
+        if (!job)
+            return;
+        begin(self, job);
+        uv_mutex_lock(&self->mutex);
+        self->window[(self->oldest + self->count++) % self->room] = job;
+        uv_mutex_unlock(&self->mutex);
+    }
+}
+
+static void advance(scheduler *self);
+
+static void work(uv_work_t *request) {
+    drain(request->data);
+}
+
+static void after_work(uv_work_t *request, int status) {
+    (void)status;
+    scheduler *self = request->data;
+    free(request);
+    self->requests--;
+    advance(self);
+}
+
+static void on_wakeup(uv_async_t *handle) {
+    advance(handle->data);
+}
+
+static void advance(scheduler *self) {
+    hand_back_finished(self);
+    admit(self);
+    uv_mutex_lock(&self->mutex);
+    size_t ready;
+    find_ready(self, &ready);
+    /* With no worker out, one is started even for no node, so that the loop comes round again. */
+    while (self->busy < self->threads && (ready > self->starting || (self->count && !self->requests))) {
+        uv_work_t *request = allocate(1, sizeof *request);
+        request->data = self;
+        self->busy++;
+        self->starting++;
+        self->requests++;
+        uv_queue_work(&self->loop, request, work, after_work);
+    }
+    uv_mutex_unlock(&self->mutex);
+    if (!self->count && !self->requests && !uv_is_closing((uv_handle_t *)&self->wakeup))
+        uv_close((uv_handle_t *)&self->wakeup, NULL);
+}
+
+size_t reserve_threads(scheduler *owner, size_t most) {
+    uv_mutex_lock(&owner->mutex);
+    const size_t idle = owner->threads - owner->busy, reserved = idle < most ? idle : most;
+    owner->busy += reserved;
+    uv_mutex_unlock(&owner->mutex);
+    return reserved;
+}
+
+void return_threads(scheduler *owner, size_t count) {
+    uv_mutex_lock(&owner->mutex);
+    owner->busy -= count;
+    uv_mutex_unlock(&owner->mutex);
+}
+
+/* libuv sizes its pool once, from the environment, when it is first used. */
+static void size_pool(size_t threads) {
+    char size[24];
+    snprintf(size, sizeof size, "%zu", threads > uv_available_parallelism() ? threads : uv_available_parallelism());
+    lock_named("thread pool");
+    if (!getenv("UV_THREADPOOL_SIZE"))
+        setenv("UV_THREADPOOL_SIZE", size, 0);
+    unlock_named("thread pool");
+}
+
+static bool open_loop(scheduler *self) {
+    if (uv_loop_init(&self->loop) != 0)
+        return false;
+    if (uv_async_init(&self->loop, &self->wakeup, on_wakeup) != 0) {
+        uv_loop_close(&self->loop);
+        return false;
+    }
+    self->wakeup.data = self;
+    size_pool(self->threads);
+    return true;
+}
+
+void eccflow_run_stream(eccflow_stream stream, size_t threads) {
+    threads = threads ? threads : uv_available_parallelism();
+    scheduler self = {.stream = stream, .threads = threads < MOST_THREADS ? threads : MOST_THREADS};
+    self.has_loop = self.threads > 1 && open_loop(&self);
+    self.room = self.has_loop ? JOBS_A_THREAD * self.threads : 1;
+    self.window = allocate(self.room, sizeof(void *));
+    uv_mutex_init(&self.mutex);
+    if (self.has_loop) {
+        advance(&self);
+        uv_run(&self.loop, UV_RUN_DEFAULT);
+        uv_loop_close(&self.loop);
+    }
+    while (!self.exhausted) {
+        admit(&self);
+        self.busy = self.starting = 1;
+        drain(&self);
+        hand_back_finished(&self);
+    }
+    uv_mutex_destroy(&self.mutex);
+    free(self.window);
+}
+
+static eccflow_job *only_job(void *context) {
+    eccflow_job **pending = context, *job = *pending;
+    *pending = NULL;
+    return job;
+}
+
+static void leave_with_caller(void *context, eccflow_job *job) {
+    (void)context;
+    (void)job;
+}
+
+void eccflow_run(eccflow_job *job, size_t threads) {
+    eccflow_run_stream((eccflow_stream){only_job, leave_with_caller, &job}, threads);
+}
