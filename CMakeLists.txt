@@ -37,6 +37,7 @@ find_package(PkgConfig REQUIRED)
 
 add_subdirectory(stages)
 add_subdirectory(plugins)
+add_subdirectory(runtime)
 if(ECCFLOW_TESTS)
   enable_testing()
   add_subdirectory(tests)

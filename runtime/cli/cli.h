@@ -1,0 +1,82 @@
+/* What the commands of the program share. They use the runtime's public interface only. */
+#ifndef ECCFLOW_CLI_H
+#define ECCFLOW_CLI_H
+
+#include "base/base.h"
+#include <stdio.h>
+
+/* `value` names the argument in the help; NULL makes it a switch. A table ends with {0}. */
+typedef struct {
+    const char *name, *value, *help;
+} flag;
+
+typedef struct invocation invocation;
+
+typedef struct {
+    const char *name, *usage, *summary;
+    int (*run)(invocation *);
+    const flag *flags;
+    /* The shipped pipeline that it runs, whose parameters are further flags; FIRST_ARGUMENT if the user names it. */
+    const char *pipeline;
+    bool writes_results; /* takes -o, --json, --csv, -j and --trace */
+} command;
+#define FIRST_ARGUMENT ""
+
+typedef struct {
+    char *name;
+    const char *value;
+} setting;
+
+struct invocation {
+    const command *command;
+    eccflow_runtime *runtime;
+    eccflow_pipeline *pipeline; /* with every flag and --set applied */
+    const char **arguments;
+    setting *flags, *settings; /* the command's own flags; parameters and NODE.OPTION */
+    size_t argument_count, flag_count, setting_count;
+    const char *pipeline_name;
+    size_t threads; /* 0 is one for each core */
+};
+
+extern const flag common_flags[], pipeline_flags[], result_flags[];
+/* Ends with NULL. */
+extern const command *const commands[];
+
+/* Returns an exit status, having said what is wrong. */
+int parse_invocation(invocation *call, int count, char **words);
+void free_invocation(invocation *call);
+/* The last value given to one of the command's flags, such as "--json" ("" for a switch), or NULL. */
+const char *flag_value(const invocation *call, const char *name);
+/* Loads a pipeline and applies the invocation's settings. NULL, having said what is wrong. */
+eccflow_pipeline *load_with_settings(const invocation *call, const char *name);
+
+/* Prints "eccflow: ..." to standard error, and returns the status. */
+int complain(int status, const char *format, ...) PRINTF_LIKE(2);
+int report_error(const eccflow_error *error);
+/* Prints an output's warnings and failure, and returns its status. `subject` may be NULL. */
+int report_output(const char *subject, const eccflow_output *output);
+
+/* From here on Ctrl-C stops watched jobs, and not the process. */
+void catch_interrupts(void);
+bool was_interrupted(void *unused);
+
+/* Compiles the invocation's pipeline for its files. NULL, having said what is wrong. */
+eccflow_graph *compile_invocation(invocation *call);
+/* A job that Ctrl-C stops; `input` may be NULL. NULL, having said what is wrong. */
+eccflow_job *start_job(eccflow_graph *graph, const char *input);
+/* Runs the pipeline on each file and writes the result where the flags say. */
+int run_invocation(invocation *call);
+/* Refuses an output that is one of the inputs. */
+int check_output_path(const invocation *call, const char *path);
+void print_trace(const eccflow_graph *graph, const eccflow_job *job);
+
+/* Replaces one character by another throughout, and returns the text. */
+char *respell(char *text, char from, char to);
+void print_overview(FILE *out);
+void print_command_help(invocation *call);
+/* One entry of a help list: the term, then wrapped text. */
+void print_entry(const char *term, const char *text);
+/* "help (what it takes; default D)". Free it. */
+char *explain_option(const ecc_option *option, const char *preset);
+
+#endif

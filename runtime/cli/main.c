@@ -1,0 +1,52 @@
+#include "cli/cli.h"
+
+extern const command measure_command, run_command, stages_command, validate_command;
+
+const command *const commands[] = {
+    &measure_command, &run_command, &stages_command, &validate_command, NULL,
+};
+
+static const command *find_command(const char *name) {
+    name_advice advice = {.wrong = name};
+    for (const command *const *candidate = commands; *candidate; candidate++) {
+        if (same((*candidate)->name, name))
+            return *candidate;
+        consider_name(&advice, (*candidate)->name);
+    }
+    complain(ECCFLOW_INVALID, "there is no command '%s'; %s", name, advise(&advice));
+    return NULL;
+}
+
+static int dispatch(int count, char **words) {
+    if (count == 0) {
+        print_overview(stderr);
+        return ECCFLOW_INVALID;
+    }
+    if (same(words[0], "--version")) {
+        printf("eccflow %s (stage ABI %d, %s kernels)\n", eccflow_version(), ECC_ABI_VERSION, eccflow_vectors());
+        return ECCFLOW_OK;
+    }
+    const bool asks_help = same(words[0], "--help") || same(words[0], "-h") || same(words[0], "help");
+    if (asks_help && count == 1) {
+        print_overview(stdout);
+        return ECCFLOW_OK;
+    }
+    invocation call = {.command = find_command(words[asks_help])};
+    if (!call.command)
+        return ECCFLOW_INVALID;
+    int status =
+        asks_help ? parse_invocation(&call, 1, (char *[]){"--help"}) : parse_invocation(&call, count - 1, words + 1);
+    if (!status && flag_value(&call, "--help"))
+        print_command_help(&call);
+    else if (!status)
+        status = call.command->run(&call);
+    free_invocation(&call);
+    return status;
+}
+
+int main(int argc, char **argv) {
+    const int status = dispatch(argc - 1, argv + 1);
+    if (!status && (fflush(stdout) != 0 || ferror(stdout)))
+        return complain(ECCFLOW_FAILED, "cannot write to standard output");
+    return status;
+}

@@ -1,0 +1,175 @@
+/* measure and run: a pipeline on each file, and its result written out. */
+#include "cli/cli.h"
+
+#include <sys/stat.h>
+
+typedef struct {
+    invocation *call;
+    eccflow_graph *graph;
+    eccflow_gathering *gathering; /* for a sweep or several files */
+    size_t started;
+    int status;
+} run_state;
+
+eccflow_graph *compile_invocation(invocation *call) {
+    eccflow_error error;
+    if (call->argument_count && !eccflow_pipeline_set(call->pipeline, "input", call->arguments[0], &error)) {
+        complain(ECCFLOW_INVALID,
+                 "%s takes no file; give it a parameter \"input\", and a source with \"path\": \"$input\"",
+                 call->pipeline_name);
+        return NULL;
+    }
+    eccflow_graph *graph = eccflow_compile(call->pipeline, &error);
+    if (!graph)
+        report_error(&error);
+    return graph;
+}
+
+eccflow_job *start_job(eccflow_graph *graph, const char *input) {
+    eccflow_error error;
+    eccflow_job *job = eccflow_job_new(graph);
+    eccflow_job_watch(job, was_interrupted, NULL);
+    if (!input || eccflow_job_set(job, "input", input, &error))
+        return job;
+    report_error(&error);
+    eccflow_job_free(job);
+    return NULL;
+}
+
+int check_output_path(const invocation *call, const char *path) {
+    struct stat output, input;
+    if (!path || stat(path, &output) != 0 || !S_ISREG(output.st_mode))
+        return ECCFLOW_OK;
+    for (size_t i = 0; i <= call->argument_count + call->setting_count; i++) {
+        const char *read = i < call->argument_count ? call->arguments[i]
+                           : i < call->argument_count + call->setting_count
+                               ? call->settings[i - call->argument_count].value
+                               : call->pipeline_name;
+        if (read && read != path && stat(read, &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino)
+            return complain(ECCFLOW_INVALID, "%s is an input, and would be overwritten; choose another output", path);
+    }
+    return ECCFLOW_OK;
+}
+
+void print_trace(const eccflow_graph *graph, const eccflow_job *job) {
+    static const char *const states[] = {"not run", "", "skipped", "failed", "cancelled"};
+    double total = 0;
+    for (size_t n = 0; n < eccflow_graph_size(graph); n++)
+        total += eccflow_job_trace(job, n).seconds;
+    fprintf(stderr, "%-22s %-22s %9s %9s %6s\n", "node", "stage", "start/ms", "time/ms", "share");
+    for (size_t n = 0; n < eccflow_graph_size(graph); n++) {
+        const eccflow_trace trace = eccflow_job_trace(job, n);
+        if (eccflow_graph_node(graph, n).live)
+            fprintf(stderr, "%-22s %-22s %9.3f %9.3f %5.1f%% %s\n", eccflow_graph_node(graph, n).name, trace.stage,
+                    1e3 * trace.start, 1e3 * trace.seconds, 100 * trace.seconds / total, states[trace.state]);
+    }
+}
+
+static int write_result(const invocation *call, const eccflow_output *output, const char *provenance) {
+    const char *path = flag_value(call, "-o");
+    const char *format = flag_value(call, "--json") ? "json" : flag_value(call, "--csv") ? "csv" : NULL;
+    eccflow_error error;
+    return eccflow_save(call->runtime, output, provenance, path ? path : "-", format, &error) ? ECCFLOW_OK
+                                                                                              : report_error(&error);
+}
+
+/* In a sweep, failed combinations are part of the result. Only an input that gave nothing at all is an error. */
+static int gather_job(run_state *run, eccflow_job *job) {
+    eccflow_gather(run->gathering, job);
+    const size_t count = eccflow_graph_combinations(run->graph);
+    size_t failed = 0;
+    for (size_t c = 0; c < count; c++)
+        failed += eccflow_job_output(job, c, NULL).status != ECCFLOW_OK;
+    const eccflow_output first = eccflow_job_output(job, 0, NULL);
+    if (failed == count)
+        return report_output(eccflow_job_input(job), &first);
+    if (failed)
+        complain(ECCFLOW_OK, "%s%s%zu of %zu combinations failed; the column 'failure' says why",
+                 eccflow_job_input(job) ? eccflow_job_input(job) : "", eccflow_job_input(job) ? ": " : "", failed,
+                 count);
+    return ECCFLOW_OK;
+}
+
+static int deliver(run_state *run, eccflow_job *job) {
+    eccflow_output sinks = eccflow_job_sinks(job);
+    if (!eccflow_graph_has_result(run->graph))
+        return report_output(eccflow_job_input(job), &sinks);
+    const eccflow_output result = eccflow_job_output(job, 0, NULL);
+    int status = run->gathering ? gather_job(run, job) : report_output(eccflow_job_input(job), &result);
+    if (!status && !run->gathering)
+        status = write_result(run->call, &result, eccflow_job_provenance(job));
+    sinks.warning_count = 0;
+    if (sinks.status && sinks.failure != result.failure)
+        status = report_output(eccflow_job_input(job), &sinks);
+    return status;
+}
+
+static eccflow_job *next_job(void *context) {
+    run_state *run = context;
+    const size_t files = run->call->argument_count;
+    if (run->started >= (files ? files : 1) || was_interrupted(NULL))
+        return NULL;
+    eccflow_job *job = start_job(run->graph, files ? run->call->arguments[run->started] : NULL);
+    run->started++;
+    if (!job)
+        run->status = ECCFLOW_INVALID;
+    return job;
+}
+
+static void finish_job(void *context, eccflow_job *job) {
+    run_state *run = context;
+    if (flag_value(run->call, "--trace"))
+        print_trace(run->graph, job);
+    const int status = was_interrupted(NULL) ? ECCFLOW_OK : deliver(run, job);
+    run->status = run->status ? run->status : status;
+    eccflow_job_free(job);
+}
+
+int run_invocation(invocation *call) {
+    if (flag_value(call, "--json") && flag_value(call, "--csv"))
+        return complain(ECCFLOW_INVALID, "choose one of --json and --csv");
+    run_state run = {.call = call};
+    if (check_output_path(call, flag_value(call, "-o")) || !(run.graph = compile_invocation(call)))
+        return ECCFLOW_INVALID;
+    if (!eccflow_graph_has_result(run.graph) && flag_value(call, "-o")) {
+        eccflow_graph_release(run.graph);
+        return complain(ECCFLOW_INVALID, "%s has no \"result\" for -o to write; name a node as its result",
+                        call->pipeline_name);
+    }
+    if (eccflow_graph_has_result(run.graph) && (call->argument_count > 1 || eccflow_graph_axes(run.graph)))
+        run.gathering = eccflow_gathering_new();
+    catch_interrupts();
+    eccflow_run_stream((eccflow_stream){next_job, finish_job, &run}, call->threads);
+    if (was_interrupted(NULL)) {
+        run.status = complain(ECCFLOW_INTERRUPTED, "interrupted");
+    } else if (run.gathering && run.status != ECCFLOW_INVALID) {
+        const eccflow_output table = {.type = ECC_TABLE, .value = eccflow_gathering_table(run.gathering)};
+        const int written = write_result(call, &table, eccflow_gathering_provenance(run.gathering));
+        run.status = written ? written : run.status;
+    }
+    eccflow_gathering_free(run.gathering);
+    eccflow_graph_release(run.graph);
+    return run.status;
+}
+
+static int measure(invocation *call) {
+    if (call->argument_count > 1)
+        return complain(ECCFLOW_INVALID, "measure takes one waveform, and got '%s' too; for many, use 'eccflow batch'",
+                        call->arguments[1]);
+    return run_invocation(call);
+}
+
+const command measure_command = {"measure",
+                                 "[FILE] [--tref T,... | --fref F,...] [OPTION...]",
+                                 "measure e_gw and l_gw of one waveform, or of the built-in binary",
+                                 measure,
+                                 .pipeline = "measure",
+                                 .writes_results = true};
+
+const command run_command = {"run",
+                             "PIPELINE.json [FILE...] [--set NODE.OPTION=VALUE] [OPTION...]",
+                             "run a pipeline file, or a shipped one by its name",
+                             run_invocation,
+                             .pipeline = FIRST_ARGUMENT,
+                             .writes_results = true};

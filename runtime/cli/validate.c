@@ -1,0 +1,25 @@
+#include "cli/cli.h"
+
+static int validate(invocation *call) {
+    eccflow_error error;
+    if (call->argument_count)
+        return complain(ECCFLOW_INVALID, "validate takes one pipeline, and got '%s' too", call->arguments[0]);
+    eccflow_graph *graph = eccflow_compile(call->pipeline, &error);
+    /* A pipeline that needs a file is checked as it would be with one. */
+    if (!graph && eccflow_pipeline_set(call->pipeline, "input", "FILE", NULL))
+        graph = eccflow_compile(call->pipeline, &error);
+    if (!graph)
+        return report_error(&error);
+    size_t live = 0;
+    for (size_t n = 0; n < eccflow_graph_size(graph); n++)
+        live += eccflow_graph_node(graph, n).live;
+    printf("%s is valid: %zu nodes would run", call->pipeline_name, live);
+    if (eccflow_graph_axes(graph))
+        printf(", for %zu combinations", eccflow_graph_combinations(graph));
+    putchar('\n');
+    eccflow_graph_release(graph);
+    return ECCFLOW_OK;
+}
+
+const command validate_command = {"validate", "PIPELINE.json", "check a pipeline without running it", validate,
+                                  .pipeline = FIRST_ARGUMENT};
