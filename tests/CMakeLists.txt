@@ -1,1 +1,26 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+add_library(test_support STATIC support/harness.c)
+target_include_directories(test_support PUBLIC support)
+target_link_libraries(test_support PUBLIC eccflow eccflow_kit PkgConfig::CMOCKA)
+
+file(GLOB test_sources CONFIGURE_DEPENDS unit/test_*.c pipeline/test_*.c)
+foreach(source IN LISTS test_sources)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  add_dependencies(${name} eccflow_plugins)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+# One CTest entry for each folder of pytest files. Tests that need real waveforms or an oracle run from .ci/run.
+set(ECCFLOW_TEST_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "A Python with tests/requirements.txt")
+file(GLOB python_tests CONFIGURE_DEPENDS */test_*.py)
+list(TRANSFORM python_tests REPLACE "/[^/]*$" "" OUTPUT_VARIABLE python_folders)
+list(REMOVE_DUPLICATES python_folders)
+foreach(folder IN LISTS python_folders)
+  cmake_path(GET folder FILENAME name)
+  add_test(NAME pytest_${name} COMMAND ${ECCFLOW_TEST_PYTHON} -m pytest -q -m "not shared and not oracle" ${folder})
+  set_tests_properties(pytest_${name} PROPERTIES LABELS pytest ENVIRONMENT ECCFLOW_PROGRAM=$<TARGET_FILE:eccflow_cli>)
+endforeach()

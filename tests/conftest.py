@@ -1,0 +1,40 @@
+"""Fixtures for the tests of the program and the Python package.
+
+ECCFLOW_PROGRAM names the program under test, and ECCFLOW_SHARED the folder of real waveforms.
+"""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class Program:
+    def __init__(self, path):
+        self.path = path
+
+    def __call__(self, *arguments, status=0, **options):
+        """Runs the program and checks its exit status."""
+        done = subprocess.run([self.path, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+
+@pytest.fixture(scope="session")
+def eccflow():
+    return Program(Path(os.environ.get("ECCFLOW_PROGRAM", ROOT / "build/bin/eccflow")).resolve())
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """For tests marked `shared`."""
+    folder = Path(os.environ.get("ECCFLOW_SHARED", ROOT.parent / "shared"))
+    assert (folder / "data").is_dir(), f"{folder} holds no data; set ECCFLOW_SHARED"
+    return folder
