@@ -17,6 +17,7 @@ target_link_libraries(eccflow_hdf5 PUBLIC eccflow_kit PkgConfig::HDF5)
 find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h REQUIRED)
 find_library(SUNDIALS_CVODE sundials_cvode REQUIRED)
 find_library(SUNDIALS_CORE sundials_core) # from version 7 on
-add_library(eccflow_ode STATIC ode/ode.c)
+file(GLOB ode_sources CONFIGURE_DEPENDS ode/*.c)
+add_library(eccflow_ode STATIC ${ode_sources})
 target_include_directories(eccflow_ode SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
 target_link_libraries(eccflow_ode PUBLIC eccflow_kit PRIVATE ${SUNDIALS_CVODE} $<$<BOOL:${SUNDIALS_CORE}>:${SUNDIALS_CORE}>)

@@ -9,6 +9,15 @@ double ecc_curve_at(const ecc_curve *curve, double t) {
     return value;
 }
 
+double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, const double *y) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double miss = ecc_curve_at(curve, t[i]) / y[i] - 1;
+        sum += miss * miss;
+    }
+    return sqrt(sum / count);
+}
+
 double ecc_curve_solve(const ecc_curve *curve, double value) {
     double low = curve->t_min, high = curve->t_max;
     const double first = ecc_curve_at(curve, low), last = ecc_curve_at(curve, high);
