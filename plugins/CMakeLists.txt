@@ -1,6 +1,6 @@
 # Every FAMILY/NAME.c, and every folder FAMILY/NAME/, becomes lib/eccflow/plugins/FAMILY/NAME.so.
 # Each is offered all of these libraries, and the linker keeps those that it uses.
-pkg_check_modules(PLUGIN_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 libcjson zlib)
+pkg_check_modules(PLUGIN_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 gsl libcjson zlib)
 
 add_custom_target(eccflow_plugins)
 file(GLOB entries CONFIGURE_DEPENDS */*)

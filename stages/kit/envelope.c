@@ -17,8 +17,14 @@ ecc_status ecc_fit_envelopes(const ecc_call *call, ecc_envelope_fit *fit, ecc_cu
         return ecc_fail(call, "found %zu pericenters and %zu apocenters; an envelope needs at least 2 of each",
                         kinds[0]->count, kinds[1]->count);
     for (size_t k = 0; k < 2; k++) {
+        const double *t = kinds[k]->t, *omega = kinds[k]->omega;
+        for (size_t i = 0; i < kinds[k]->count; i++)
+            if (!isfinite(t[i]) || !isfinite(omega[i]) || (i > 0 && t[i] <= t[i - 1]))
+                return ecc_fail(call,
+                                "%s %zu has t = %.10g and omega_gw = %g; an envelope needs finite values in time order",
+                                ecc_envelope_outputs[k].name, i + 1, t[i], omega[i]);
         curves[k] = (ecc_curve){0};
-        if (fit(call, kinds[k]->count, kinds[k]->t, kinds[k]->omega, &curves[k]))
+        if (fit(call, kinds[k]->count, t, omega, &curves[k]))
             return ECC_FAILED;
     }
     return ECC_OK;
