@@ -7,11 +7,17 @@ file(GLOB kit_sources CONFIGURE_DEPENDS kit/*.c)
 add_library(eccflow_kit STATIC ${kit_sources})
 target_link_libraries(eccflow_kit PUBLIC eccflow_stage m)
 
+# What readers share: files, names, columns and restarts.
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
+file(GLOB read_sources CONFIGURE_DEPENDS read/*.c)
+add_library(eccflow_read STATIC ${read_sources})
+target_link_libraries(eccflow_read PUBLIC eccflow_kit PkgConfig::ZLIB)
+
 # Debian's plain `hdf5` may name the MPI build, which is slow to load.
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
 file(GLOB hdf5_sources CONFIGURE_DEPENDS hdf5/*.c)
 add_library(eccflow_hdf5 STATIC ${hdf5_sources})
-target_link_libraries(eccflow_hdf5 PUBLIC eccflow_kit PkgConfig::HDF5)
+target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5)
 
 # SUNDIALS' own CMake package would bring in MPI, PETSc and hypre. CVODE carries the serial vector with it.
 find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h REQUIRED)

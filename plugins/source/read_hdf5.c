@@ -1,74 +1,88 @@
-/* Our waveform file: a dataset t, and one complex dataset h_l2_m2, ... a mode. */
-#include <eccflow/kit.h>
-#include <eccflow/kit/hdf5.h>
-#include <stdio.h>
-
-enum { MODES, ZEROECC };
-enum { MAX_ELL = 8, MAX_MODES = (MAX_ELL + 1) * (MAX_ELL + 1) };
+/* Our waveform file, and any HDF5 file whose datasets have the usual names: t, h22, h_l2_m-2, t_zeroecc, ... */
+#include <eccflow/read/hdf5.h>
+#include <math.h>
+#include <string.h>
 
 typedef struct {
-    const char *path;
-} settings;
+    ecc_source source;
+    ecc_modes about;
+    ecc_columns columns;
+} reading;
 
-static ecc_status read_group(ecc_h5 *file, const char *group, ecc_modes *modes) {
-    char name[64];
-    ecc_h5_array t, h;
-    ecc_mode *list = ECC_KEEP(file->call, ecc_mode, MAX_MODES);
-    snprintf(name, sizeof name, "%st", group);
-    if (!list || ecc_h5_read(file, name, &t))
-        return ECC_FAILED;
-    *modes = (ecc_modes){sizeof *modes, t.length, t.numbers, .modes = list, .origin = "eccflow waveform file"};
-    for (int ell = 2; ell <= MAX_ELL; ell++)
-        for (int m = -ell; m <= ell; m++) {
-            snprintf(name, sizeof name, "%sh_l%d_m%d", group, ell, m);
-            if (!ecc_h5_has(file, name))
-                continue;
-            if (ecc_h5_read(file, name, &h))
-                return ECC_FAILED;
-            if (!h.is_complex || h.length != t.length)
-                return ecc_fail(file->call, "%s: %s must hold %zu complex numbers", file->path, name, t.length);
-            list[modes->count++] = (ecc_mode){ell, m, h.numbers};
-        }
+static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading *found) {
+    enum { NEWEST_VERSION = 1 };
+    char frame[32], quantity[32], origin[512];
+    const double version = ecc_h5_number(file, group, "eccflow_format");
+    const double memory_from = ecc_h5_number(file, group, "memory_from");
+    const double junk_orbits = ecc_h5_number(file, group, "junk_orbits");
+    if (version > NEWEST_VERSION)
+        return ecc_fail(file->call, "%s has format version %g, and this eccflow reads up to %d; update it", file->path,
+                        version, NEWEST_VERSION);
+    if (!isfinite(memory_from) && H5Aexists_by_name(file->id, *group ? group : ".", "memory_from", H5P_DEFAULT) > 0)
+        return ecc_fail(file->call, "%s: the attribute memory_from must be one finite number, a time", file->path);
+    found->source.has_memory = found->about.has_memory = !isnan(memory_from);
+    found->about.memory_from = found->about.has_memory ? memory_from : 0;
+    found->about.junk_orbits = junk_orbits > 0 && junk_orbits < INFINITY ? junk_orbits : 0;
+    if (!strcmp(ecc_h5_text(file, group, "frame", frame, sizeof frame), "coprecessing"))
+        found->about.frame = ECC_COPRECESSING;
+    /* Our own file holds the strain unless it says otherwise, whatever it is called. */
+    const bool ours = ecc_h5_has(file, group, "t") && ecc_h5_has(file, group, "h_l2_m2");
+    if (*ecc_h5_text(file, group, "quantity", quantity, sizeof quantity) || ours)
+        found->source.file.quantity = !strcmp(quantity, "psi4") ? ECC_SAYS_PSI4 : ECC_SAYS_STRAIN;
+    ecc_h5_text(file, group, "origin", origin, sizeof origin);
+    found->about.origin = ecc_text(file->call, "%s%s%s", ours ? "eccflow waveform file" : "plain HDF5",
+                                   ours && *origin ? ", from " : "", ours ? origin : "");
     return ECC_OK;
 }
 
-static ecc_status read_file(ecc_h5 *file) {
-    ecc_modes modes;
-    if (read_group(file, "", &modes))
+static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
+    ecc_names names;
+    if (ecc_h5_list(file, group, false, &names))
         return ECC_FAILED;
-    const double memory_from = ecc_h5_number(file, "memory_from");
-    modes.has_memory = !isnan(memory_from);
-    modes.memory_from = modes.has_memory ? memory_from : 0;
-    if (ecc_publish(file->call, MODES, &modes))
+    if (!*group && names.count == 1 && ecc_h5_is_group(file, group, names.items[0]))
+        group = names.items[0];
+    if (read_attributes(file, group, found) || ecc_h5_list(file, group, true, &names))
         return ECC_FAILED;
-    if (!ecc_wanted(file->call, ZEROECC) || !ecc_h5_has(file, "zeroecc"))
-        return ECC_OK;
-    return read_group(file, "zeroecc/", &modes) ? ECC_FAILED : ecc_publish(file->call, ZEROECC, &modes);
+    size_t count = 0;
+    for (size_t k = 0; k < names.count; k++)
+        if (ecc_h5_is_array(file, group, names.items[k]))
+            names.items[count++] = names.items[k];
+        else if (ecc_parse_column_name(names.items[k]).has_mode && !ecc_h5_is_group(file, group, names.items[k]))
+            return ecc_fail(file->call, "%s: %s is damaged, or is not a list of real or complex numbers", file->path,
+                            names.items[k]);
+    bool *wanted = ECC_SCRATCH(file->call, bool, count);
+    if (!wanted || ecc_choose_arrays(&found->source, count, names.items, wanted))
+        return ECC_FAILED;
+    for (size_t k = 0; k < count; k++) {
+        ecc_array array;
+        if (wanted[k] && (ecc_h5_read(file, group, names.items[k], &array) ||
+                          ecc_add_array(&found->source, &found->columns, names.items[k], &array)))
+            return ECC_FAILED;
+    }
+    return ECC_OK;
 }
 
 static ecc_status run(const ecc_call *call) {
-    const settings *options = call->options;
+    const ecc_reader_options *options = call->options;
+    const char *path, *group;
     ecc_h5 file;
-    if (!ecc_h5_open(call, options->path, &file))
-        return ecc_fail(call, "%s cannot be opened as an HDF5 file", options->path);
-    const ecc_status status = read_file(&file);
-    ecc_h5_close(&file);
-    return status;
+    if (!ecc_h5_split(call, options->path, options->group, &path, &group) || ecc_h5_open(call, path, &file))
+        return ECC_FAILED;
+    reading found = {ecc_source_named(call, options->path, options->path)};
+    if (ecc_h5_close(&file, read_group(&file, group, &found)))
+        return ECC_FAILED;
+    return ecc_publish_columns(&found.source, found.columns.count, found.columns.items, &found.about);
 }
 
+/* Any HDF5 file that no reader of a special format knows. This one then says what is wrong with it. */
 static int claim(const ecc_call *call, const char *path) {
-    ecc_h5 file;
-    if (!ecc_h5_open(call, path, &file))
-        return 0;
-    const bool ours = ecc_h5_has(&file, "t");
-    ecc_h5_close(&file);
-    return ours ? 90 : 0;
+    const char *file, *group;
+    return ecc_h5_split(call, path, "", &file, &group) && ecc_h5_has_signature(file) ? 40 : 0;
 }
 
-static const ecc_port outputs[] = {{"modes", ECC_MODES, "the waveform"},
-                                   {"zeroecc", ECC_MODES, "its quasicircular counterpart", ECC_OPTIONAL},
-                                   {0}};
-static const ecc_option option_table[] = {{ECC_OPTION(settings, path, ECC_TEXT), NULL, "the file to read"}, {0}};
+static const ecc_option option_table[] = {
+    ECC_COMMON_READER_OPTIONS, ECC_GROUP_OPTION, ECC_COLUMNS_OPTION, ECC_QUANTITY_OPTION, {0}};
 
-ECC_STAGE(.name = "read_hdf5", .family = "source", .summary = "Reads eccflow's waveform file.", .outputs = outputs,
-          .options = option_table, .options_size = sizeof(settings), .run = run, .claim = claim);
+ECC_STAGE(.name = "read_hdf5", .family = "source",
+          .summary = "Read eccflow's waveform file, or plain HDF5 with the usual names", .outputs = ecc_reader_outputs,
+          .options = option_table, .options_size = sizeof(ecc_reader_options), .run = run, .claim = claim);

@@ -57,3 +57,17 @@ ecc_walk ecc_walk_phase(const ecc_modes *modes, size_t start, int direction, dou
     walk.duration = fabs(modes->t[walk.index] - modes->t[start]);
     return walk;
 }
+
+bool ecc_find_ringdown(const ecc_modes *modes, size_t *peak) {
+    double loudest = 0;
+    *peak = 0;
+    for (size_t i = 0; i < modes->length; i++) {
+        const double power = ecc_power_at(modes, i);
+        *peak = power > loudest ? i : *peak;
+        loudest = power > loudest ? power : loudest;
+    }
+    const ecc_walk before = ecc_walk_phase(modes, *peak, -1, ECC_ORBIT),
+                   after = ecc_walk_phase(modes, *peak, 1, ECC_ORBIT);
+    return before.phase > 1 && after.phase >= ECC_ORBIT && ecc_power_at(modes, modes->length - 1) < 1e-3 * loudest &&
+           after.phase / after.duration > 1.2 * before.phase / before.duration;
+}

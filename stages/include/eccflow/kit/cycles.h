@@ -18,4 +18,8 @@ typedef struct {
 /* Walks from sample `start` in `direction` (1 or -1) until it has covered `phase`, or to the end of the data. */
 ecc_walk ecc_walk_phase(const ecc_modes *modes, size_t start, int direction, double phase);
 
+/* The loudest sample, if the modes ring down from it to silence. Unlike ecc_find_merger it needs no inspiral before
+ * the peak and no rise in frequency after it, so it also serves for psi4. */
+bool ecc_find_ringdown(const ecc_modes *modes, size_t *peak);
+
 #endif

@@ -1,0 +1,151 @@
+/* A waveform in one file a mode, perhaps at several radii and over several restarts. */
+#include "text.h"
+#include <eccflow/read/restarts.h>
+#include <math.h>
+#include <string.h>
+
+enum { BLOCK = 512 }; /* of a tar archive */
+
+static bool names_a_mode(const ecc_file_name *name) {
+    return name->has_mode && name->ell >= 2 && name->quantity != ECC_SAYS_OTHER;
+}
+
+ecc_status list_mode_files(const ecc_call *call, const char *folder, member_list *members) {
+    ecc_names paths;
+    if (ecc_list_simulation(call, folder, &paths))
+        return ECC_FAILED;
+    *members = (member_list){0, ECC_SCRATCH(call, member, paths.count)};
+    for (size_t i = 0; members->items && i < paths.count; i++) {
+        const member file = {paths.items[i], .name = ecc_parse_file_name(ecc_base_name(paths.items[i]))};
+        if (!names_a_mode(&file.name) || !ecc_wants_ell(call->options, false, file.name.ell) ||
+            ecc_is_folder(file.path))
+            continue;
+        unsigned char head[BLOCK];
+        if (is_text(head, ecc_peek_through_gzip(file.path, head, sizeof head)))
+            members->items[members->count++] = file;
+    }
+    return members->items ? ECC_OK : ECC_FAILED;
+}
+
+bool is_archive(const unsigned char *head, size_t size) {
+    return size >= BLOCK && !memcmp(head + 257, "ustar", 5);
+}
+
+/* A tar header has the name at 0, the size in octal at 124, and the kind at 156. GNU's kind L holds a long name. */
+static ecc_status walk_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
+    const char *long_name = NULL;
+    size_t long_length = 0;
+    members->count = 0;
+    for (size_t at = 0; at < archive.size && archive.data[at];) {
+        const char *header = (const char *)archive.data + at;
+        size_t size = 0;
+        for (size_t i = 124; at + BLOCK <= archive.size && i < 136; i++)
+            size = header[i] >= '0' && header[i] <= '7' ? 8 * size + (size_t)(header[i] - '0') : size;
+        if (!is_archive(archive.data + at, archive.size - at) || size > archive.size - at - BLOCK)
+            return ecc_fail(call, "%s is a truncated or damaged tar archive. Copy or download it again", path);
+        char name[1024] = {0};
+        memcpy(name, long_name ? long_name : header, long_name ? ecc_min_size(long_length, sizeof name - 1) : 100);
+        member file = {.bytes = {archive.data + at + BLOCK, size}, .name = ecc_parse_file_name(ecc_base_name(name))};
+        if ((header[156] == '0' || !header[156]) && names_a_mode(&file.name) && *ecc_base_name(name) != '.' &&
+            is_text(file.bytes.data, size)) {
+            if (members->items && !(file.path = ecc_join(call, path, name)))
+                return ECC_FAILED;
+            if (members->items)
+                members->items[members->count] = file;
+            members->count++;
+        }
+        long_name = header[156] == 'L' ? header + BLOCK : NULL;
+        long_length = size;
+        at += BLOCK + (size + BLOCK - 1) / BLOCK * BLOCK;
+    }
+    return ECC_OK;
+}
+
+ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
+    *members = (member_list){0};
+    if (walk_archive(call, path, archive, members) || !(members->items = ECC_SCRATCH(call, member, members->count)) ||
+        walk_archive(call, path, archive, members))
+        return ECC_FAILED;
+    for (size_t i = 1; i < members->count; i++) /* into the order of the restarts */
+        for (member *item = &members->items[i]; item > members->items && strverscmp(item[-1].path, item->path) > 0;
+             item--) {
+            const member earlier = item[-1];
+            item[-1] = *item;
+            *item = earlier;
+        }
+    return ECC_OK;
+}
+
+/* The strain comes before files that do not say, and those before psi4, unless psi4 was asked for. */
+static int rank(const ecc_reader_options *options, const member *file) {
+    if (strncmp(ecc_base_name(file->path), options->group, strlen(options->group)) != 0)
+        return -1;
+    const ecc_label preferred = options->quantity == ECC_SAYS_PSI4 ? ECC_SAYS_PSI4 : ECC_SAYS_STRAIN;
+    return file->name.quantity == preferred ? 2 : file->name.quantity == ECC_UNSAID;
+}
+
+/* Keeps the files of one family and one radius. */
+static ecc_status choose_members(const ecc_call *call, const char *where, member_list *members, double *radius) {
+    const ecc_reader_options *options = call->options;
+    member best = {0};
+    for (const member *file = members->items; file < members->items + members->count; file++)
+        if (rank(options, file) > (best.path ? rank(options, &best) : -1))
+            best = *file;
+    if (!best.path)
+        return ecc_fail(call, "%s has no text files %s%s%snamed after their modes, as in strain_l2_m2.dat", where,
+                        *options->group ? "that start with " : "", options->group, *options->group ? " and are " : "");
+    double *radii = ECC_SCRATCH(call, double, members->count);
+    size_t count = 0, kept = 0;
+    for (const member *file = members->items; radii && file < members->items + members->count; file++) {
+        if (rank(options, file) < rank(options, &best))
+            continue;
+        if (strcmp(file->name.family, best.name.family) != 0)
+            return ecc_fail(call, "%s holds more than one waveform: %s and %s. Pick one with --group START-OF-NAME",
+                            where, best.name.family, file->name.family);
+        radii[count] = file->name.radius;
+        members->items[count++] = *file;
+    }
+    if (!radii || ecc_choose_radius(call, where, count, radii, radius))
+        return ECC_FAILED;
+    for (size_t k = 0; k < count; k++)
+        if ((isnan(*radius) || radii[k] == *radius) && ecc_wants_ell(options, false, members->items[k].name.ell))
+            members->items[kept++] = members->items[k];
+    members->count = kept;
+    return ECC_OK;
+}
+
+/* A restart that wrote no rows gives a piece without modes. */
+static ecc_status read_member(const ecc_call *call, const member *file, ecc_modes *piece) {
+    ecc_source source = ecc_source_named(call, file->path, file->path);
+    ecc_bytes bytes = file->bytes;
+    text_table table;
+    if (file->bytes.data) { /* a copy, since the zero after it could fall on the next member's header */
+        if (!(bytes.data = ECC_SCRATCH(call, unsigned char, bytes.size + 2)))
+            return ECC_FAILED;
+        memcpy(bytes.data, file->bytes.data, bytes.size);
+    } else if (ecc_read_file(call, file->path, &bytes) || ecc_gunzip(call, file->path, &bytes)) {
+        return ECC_FAILED;
+    }
+    *piece = (ecc_modes){0};
+    if (read_table(&source, bytes, &table))
+        return ECC_FAILED;
+    if (!table.count && !strstr(file->path, "output-"))
+        return ecc_fail(call, "%s is empty: it has no rows of numbers. Restore it, or remove it", file->path);
+    return table.count ? ecc_columns_to_modes(&source, table.count, table.columns, piece) : ECC_OK;
+}
+
+ecc_status read_members(const ecc_call *call, const char *where, member_list members) {
+    double radius;
+    if (choose_members(call, where, &members, &radius))
+        return ECC_FAILED;
+    ecc_modes *pieces = ECC_SCRATCH(call, ecc_modes, members.count), modes;
+    for (size_t k = 0; pieces && k < members.count; k++)
+        if (read_member(call, &members.items[k], &pieces[k]))
+            return ECC_FAILED;
+    if (!pieces || ecc_merge_pieces(call, where, members.count, pieces, &modes))
+        return ECC_FAILED;
+    const char *family = members.items[0].name.family;
+    modes.origin = isnan(radius) ? ecc_text(call, "text, one file a mode (%s)", family)
+                                 : ecc_text(call, "text, one file a mode (%s), at radius %g", family, radius);
+    return modes.origin ? ecc_publish(call, ECC_MODES_OUTPUT, &modes) : ECC_FAILED;
+}

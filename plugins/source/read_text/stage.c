@@ -1,0 +1,54 @@
+/* Columns of text: one file, or a folder or tar archive with one file a mode. */
+#include "text.h"
+
+static ecc_status run(const ecc_call *call) {
+    const char *path = ((const ecc_reader_options *)call->options)->path;
+    member_list members;
+    if (ecc_is_folder(path))
+        return list_mode_files(call, path, &members) ? ECC_FAILED : read_members(call, path, members);
+    ecc_bytes bytes;
+    if (ecc_check_file(call, path) || ecc_read_file(call, path, &bytes) || ecc_gunzip(call, path, &bytes))
+        return ECC_FAILED;
+    if (is_archive(bytes.data, bytes.size))
+        return list_archive(call, path, bytes, &members) ? ECC_FAILED : read_members(call, path, members);
+
+    ecc_source source = ecc_source_named(call, path, path);
+    text_table table;
+    double radius;
+    if (ecc_choose_radius(call, path, 1, &source.file.radius, &radius) || read_table(&source, bytes, &table))
+        return ECC_FAILED;
+    if (!table.count)
+        return ecc_fail(call,
+                        "%s is text with no rows of numbers. A waveform takes one line a sample, with the time and "
+                        "then, for example, the real and imaginary parts",
+                        path);
+    return ecc_publish_columns(&source, table.count, table.columns, &(ecc_modes){.origin = "text"});
+}
+
+static int claim(const ecc_call *call, const char *path) {
+    if (ecc_is_folder(path)) {
+        member_list members;
+        int bid = 0;
+        if (list_mode_files(call, path, &members))
+            return 0;
+        for (size_t k = 0; k < members.count && bid < 60; k++)
+            bid = members.items[k].name.quantity == ECC_SAYS_PSI4 ? 45 : 60;
+        return bid;
+    }
+    unsigned char head[512];
+    const size_t size = ecc_peek_through_gzip(path, head, sizeof head);
+    return !ecc_known_fault(head, size) && (is_archive(head, size) || is_text(head, size)) ? 30 : 0;
+}
+
+static const ecc_option option_table[] = {
+    ECC_COMMON_READER_OPTIONS,
+    ECC_COLUMNS_OPTION,
+    ECC_QUANTITY_OPTION,
+    ECC_RADIUS_OPTION,
+    {ECC_READER_OPTION(group, ECC_TEXT), "", "how the files' names start, in a folder with several waveforms"},
+    {0}};
+
+ECC_STAGE(.name = "read_text", .family = "source",
+          .summary = "Read columns of text: a file, or a folder or tar archive with one file a mode",
+          .outputs = ecc_reader_outputs, .options = option_table, .options_size = sizeof(ecc_reader_options),
+          .run = run, .claim = claim);

@@ -1,0 +1,31 @@
+/* The steps from columns to modes. */
+#ifndef ECCFLOW_READ_ASSEMBLY_H
+#define ECCFLOW_READ_ASSEMBLY_H
+
+#include <eccflow/read/columns.h>
+
+/* What each column holds: by the option `columns`, else by its name, else by its numbers. */
+ecc_status ecc_label_columns(const ecc_source *source, size_t count, const ecc_column *columns, ecc_meaning *meanings);
+
+/* Fills in the meanings of columns without names, where their numbers leave no doubt. */
+ecc_status ecc_guess_columns(const ecc_source *source, size_t count, const ecc_column *columns, ecc_meaning *meanings);
+
+/* Whether the amplitude grows with the frequency as psi4's does, and far faster than any strain's. */
+bool ecc_grows_like_psi4(const ecc_modes *modes);
+
+/* One mode, as whichever packed arrays the file gives: h, or else any of the others. */
+typedef struct {
+    int ell, m;
+    const double *h, *amplitude, *phase, *omega;
+} ecc_given_mode;
+
+/* Completes `modes`, which has its grid. That may become finer, if the phases move too far in a step. */
+ecc_status ecc_build_modes(const ecc_source *source, size_t count, ecc_given_mode *given, ecc_modes *modes);
+
+/* The e for which h - e conj(h) is circularly polarised, as real and imaginary part; false if h already is. */
+bool ecc_find_ellipticity(size_t length, const double *t, const double *h, double ellipticity[2]);
+
+/* Turns h = h+ - i hx of an inclined binary into its (2,2) mode, in place and with a warning. */
+ecc_status ecc_undo_inclination(const ecc_source *source, size_t length, const double *t, double *h);
+
+#endif
