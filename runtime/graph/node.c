@@ -62,7 +62,7 @@ bool apply_option(node *built, const char *key, const cJSON *value, const char *
         if (option && !json_unset(value) && !options_set(&built->variants[v].options, option, value, error))
             return false;
     }
-    added->demanded |= known && !built->by_claim && !json_unset(value);
+    added->demanded |= known && (!built->by_claim || parameter) && !json_unset(value);
     return known || tentative || refuse_option(built, added->option, error);
 }
 
