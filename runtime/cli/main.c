@@ -1,9 +1,9 @@
 #include "cli/cli.h"
 
-extern const command measure_command, run_command, stages_command, validate_command;
+extern const command measure_command, run_command, convert_command, info_command, stages_command, validate_command;
 
 const command *const commands[] = {
-    &measure_command, &run_command, &stages_command, &validate_command, NULL,
+    &measure_command, &run_command, &convert_command, &info_command, &stages_command, &validate_command, NULL,
 };
 
 static const command *find_command(const char *name) {
