@@ -25,7 +25,7 @@ add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
                     $<$<BOOL:${ECCFLOW_WERROR}>:-Werror>)
 # These let loops vectorise and keep NaN and infinity meaningful, which -ffast-math would not.
-add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd)
+add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd -DECC_OPENMP_SIMD)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--as-needed LINKER:--gc-sections)
 if(ECCFLOW_SANITIZE)

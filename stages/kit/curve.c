@@ -18,6 +18,18 @@ double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, c
     return sqrt(sum / count);
 }
 
+bool ecc_curve_rises(const ecc_curve *curve) {
+    enum { COUNT = 64 };
+    double t[COUNT], values[COUNT];
+    for (size_t i = 0; i < COUNT; i++)
+        t[i] = curve->t_min + (curve->t_max - curve->t_min) * i / (COUNT - 1);
+    curve->evaluate(curve->state, COUNT, t, values, NULL);
+    for (size_t i = 1; i < COUNT; i++)
+        if (!(values[i] > values[i - 1]))
+            return false;
+    return true;
+}
+
 double ecc_curve_solve(const ecc_curve *curve, double value) {
     double low = curve->t_min, high = curve->t_max;
     const double first = ecc_curve_at(curve, low), last = ecc_curve_at(curve, high);

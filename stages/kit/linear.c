@@ -3,17 +3,9 @@
 #include <eccflow/kit/linear.h>
 #include <eccflow/kit/vector.h>
 
-ECC_INLINE double dot(size_t count, const double *x, const double *y) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < count; i++)
-        sum += x[i] * y[i];
-    return sum;
-}
-
 /* Applies the reflection 1 - scale v v^T to x. */
 ECC_INLINE void reflect(size_t count, const double *restrict v, double scale, double *restrict x) {
-    const double along = scale * dot(count, v, x);
+    const double along = scale * ecc_vector_dot(count, v, x);
     for (size_t i = 0; i < count; i++)
         x[i] -= along * v[i];
 }
@@ -22,8 +14,8 @@ ECC_KERNEL(triangulate, (size_t rows, size_t columns, double *a, double *b, doub
            (rows, columns, a, b, residual)) {
     for (size_t k = 0; k < columns; k++) {
         double *column = a + k * rows, *v = column + k;
-        const double remaining = dot(rows - k, v, v);
-        if (!(remaining > 1e-30 * dot(k, column, column))) {
+        const double remaining = ecc_vector_dot(rows - k, v, v);
+        if (!(remaining > 1e-30 * ecc_vector_dot(k, column, column))) {
             *residual = NAN;
             return;
         }
@@ -35,7 +27,7 @@ ECC_KERNEL(triangulate, (size_t rows, size_t columns, double *a, double *b, doub
         reflect(rows - k, v, scale, b + k);
         v[0] = diagonal;
     }
-    *residual = dot(rows - columns, b + columns, b + columns);
+    *residual = ecc_vector_dot(rows - columns, b + columns, b + columns);
 }
 
 double ecc_least_squares(const ecc_call *call, size_t rows, size_t columns, double *a, double *b) {

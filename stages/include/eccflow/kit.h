@@ -12,6 +12,9 @@
 #include <eccflow/kit/modes.h>
 #include <eccflow/kit/orbit.h>
 #include <eccflow/kit/sample.h>
+#include <eccflow/kit/extrema.h>
+#include <eccflow/kit/reference.h>
+#include <eccflow/kit/trend.h>
 #include <eccflow/kit/table.h>
 #include <eccflow/kit/vector.h>
 

@@ -9,6 +9,9 @@ double ecc_curve_at(const ecc_curve *curve, double t);
 /* The r.m.s. of curve / y - 1 over the points: what a fit records as its `residual`. */
 double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, const double *y);
 
+/* Whether it increases from each of 64 evenly spaced times to the next. */
+bool ecc_curve_rises(const ecc_curve *curve);
+
 /* The time in [t_min, t_max] at which an increasing curve takes `value`; NaN if it never does. */
 double ecc_curve_solve(const ecc_curve *curve, double value);
 

@@ -33,6 +33,10 @@ void ecc_patch_evaluate(const ecc_patch *patch, double t, double derivatives[3])
 /* y at any time, from the patch around it. */
 double ecc_interpolate(ecc_grid grid, const double *y, double t);
 
+/* The size of the white noise on y, from the median of its seventh differences at 33 places. For complex y, with
+ * interleaved parts, it is relative to |y|. */
+double ecc_noise_of(ecc_grid grid, const double *y, bool is_complex);
+
 /* dy/dt at every sample, to sixth order. `slopes` and `y` must not overlap. */
 ecc_status ecc_differentiate(const ecc_call *call, ecc_grid grid, const double *y, double *slopes);
 

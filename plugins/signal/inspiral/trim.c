@@ -1,0 +1,70 @@
+/* What is not signal at the two ends. */
+#include "inspiral.h"
+
+enum { PROBES = 400 };
+
+bool skip_zeros(const ecc_modes *modes, span *kept) {
+    *kept = (span){0, modes->length - 1};
+    while (kept->first < kept->last && ecc_power_at(modes, kept->first) == 0)
+        kept->first++;
+    while (kept->first < kept->last && ecc_power_at(modes, kept->last) == 0)
+        kept->last--;
+    return kept->first < kept->last;
+}
+
+static double lowest_power(const ecc_modes *modes, size_t from, size_t to) {
+    const size_t first = ecc_min_size(from, to), last = ecc_max_size(from, to);
+    double lowest = INFINITY;
+    for (size_t i = first; i <= last; i += 1 + (last - first) / PROBES)
+        lowest = fmin(lowest, ecc_power_at(modes, i));
+    return lowest;
+}
+
+/* A / omega^(2/3) over one hop, which an inspiral keeps nearly constant and a taper does not. */
+static double strength(const ecc_modes *modes, size_t start, const ecc_walk *hop) {
+    return sqrt(ecc_power_at(modes, (start + hop->index) / 2)) / pow(hop->phase / hop->duration, 2.0 / 3);
+}
+
+/* Its mean over time, in the middle half of the data. */
+static double usual_strength(const ecc_modes *modes) {
+    double sum = 0, duration = 0;
+    for (size_t i = modes->length / 4; i < modes->length / 4 * 3;) {
+        const ecc_walk hop = ecc_walk_phase(modes, i, 1, ECC_PI / 2);
+        sum += hop.phase > 0 ? strength(modes, i, &hop) * hop.duration : 0;
+        duration += hop.duration;
+        i = hop.index;
+    }
+    return sum / duration;
+}
+
+bool find_taper(const ecc_modes *modes, int direction, size_t *half_way, size_t *clear) {
+    const size_t edge = direction > 0 ? 0 : modes->length - 1, far = modes->length - 1 - edge;
+    /* No orbit is a quarter as loud as the quietest point of the next two. Noise before a signal has no orbits to
+     * count, so there the middle of the data stands in for them, with room for the inspiral's own growth. */
+    const size_t after_one = ecc_walk_phase(modes, edge, direction, ECC_ORBIT).index;
+    const size_t after_three = ecc_walk_phase(modes, after_one, direction, 2 * ECC_ORBIT).index;
+    const double power = ecc_power_at(modes, edge);
+    if ((after_three == far || !(16 * power < lowest_power(modes, after_one, after_three))) &&
+        !(1e4 * power < lowest_power(modes, modes->length * 2 / 5, modes->length * 3 / 5)))
+        return false;
+    const double usual = usual_strength(modes);
+    size_t i = edge;
+    for (ecc_walk hop; i != far; i = hop.index) {
+        hop = ecc_walk_phase(modes, i, direction, ECC_PI / 4);
+        if (hop.phase > 0 && strength(modes, i, &hop) > usual / 2) {
+            i = (i + hop.index) / 2;
+            break;
+        }
+    }
+    /* Windows are symmetric about their half-way point; the rest is margin for the orbit's own swings. */
+    const double end_of_ramp = modes->t[edge] + 2.4 * (modes->t[i] - modes->t[edge]);
+    *half_way = i;
+    *clear = ecc_locate(modes->length, modes->t, end_of_ramp) + (direction > 0);
+    return true;
+}
+
+bool ends_in_plunge(const ecc_modes *modes) {
+    const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, ECC_ORBIT / 2);
+    const ecc_walk earlier = ecc_walk_phase(modes, last.index, -1, 3 * ECC_ORBIT);
+    return earlier.phase >= 2 * ECC_ORBIT && last.fastest > 1.3 * earlier.fastest;
+}
