@@ -42,11 +42,13 @@ static ecc_passages within(ecc_passages own, ecc_passages other) {
 static bool is_extreme(const ecc_series *signal, ecc_passages pericenters) {
     if (pericenters.count < 3)
         return false;
-    const double midway = ecc_interpolate(ecc_series_grid(signal), signal->omega, (pericenters.t[0] + pericenters.t[1]) / 2);
+    const double midway =
+        ecc_interpolate(ecc_series_grid(signal), signal->omega, (pericenters.t[0] + pericenters.t[1]) / 2);
     return ecc_e_gw((pericenters.omega[0] + pericenters.omega[1]) / 2, midway) > FLAT_APOCENTER_ECCENTRICITY;
 }
 
-static ecc_status midpoints(const ecc_call *call, const ecc_series *signal, ecc_passages pericenters, ecc_passages *found) {
+static ecc_status midpoints(const ecc_call *call, const ecc_series *signal, ecc_passages pericenters,
+                            ecc_passages *found) {
     const size_t count = pericenters.count ? pericenters.count - 1 : 0;
     double *t = ECC_KEEP(call, double, count);
     for (size_t i = 0; t && i < count; i++)
@@ -68,16 +70,18 @@ static bool alternate(const ecc_extrema *extrema) {
 static ecc_status check_usable(const ecc_call *call, ecc_passages passages) {
     for (size_t i = 0; i < passages.count; i++)
         if (!isfinite(passages.t[i]) || (i && passages.t[i] <= passages.t[i - 1]) || !(passages.omega[i] > 0))
-            return ecc_fail(call,
-                            "the extremum at t = %.10g is out of order or has omega_gw = %.3g; the data there are not an "
-                            "inspiral, so drop them with --junk-orbits or --exclude-orbits",
-                            passages.t[i], passages.omega[i]);
+            return ecc_fail(
+                call,
+                "the extremum at t = %.10g is out of order or has omega_gw = %.3g; the data there are not an "
+                "inspiral, so drop them with --junk-orbits or --exclude-orbits",
+                passages.t[i], passages.omega[i]);
     return ECC_OK;
 }
 
 static ecc_status too_few(const ecc_call *call, const ecc_series *signal, const ecc_extrema *kept) {
     const double orbits = (signal->phase[signal->length - 1] - signal->phase[0]) / ECC_ORBIT;
-    return ecc_fail(call, "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
+    return ecc_fail(call,
+                    "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
                     kept->pericenters.count, kept->apocenters.count, orbits,
                     orbits < 5 ? "the waveform is too short, so give a longer one, lower --exclude-orbits or "
                                  "--junk-orbits, or try --estimator orbit_fit"
@@ -93,7 +97,8 @@ static ecc_status run(const ecc_call *call) {
     const bool use_midpoints = rule == MIDPOINTS || (rule == AUTO && is_extreme(signal, pericenters));
     if (use_midpoints && midpoints(call, signal, pericenters, &apocenters))
         return ECC_FAILED;
-    const ecc_extrema kept = {.pericenters = within(pericenters, apocenters), .apocenters = within(apocenters, pericenters)};
+    const ecc_extrema kept = {.pericenters = within(pericenters, apocenters),
+                              .apocenters = within(apocenters, pericenters)};
     if (kept.pericenters.count < 2 || kept.apocenters.count < 2)
         return too_few(call, signal, &kept);
     if (check_usable(call, kept.pericenters) || check_usable(call, kept.apocenters))
@@ -107,6 +112,6 @@ static ecc_status run(const ecc_call *call) {
     return ecc_publish(call, 0, &kept);
 }
 
-ECC_STAGE(.name = "clean_extrema", .family = "check", .summary = "Keeps the longest stretch of extrema that come once an orbit",
-          .citation = ECC_FIRST_PAPER, .inputs = inputs, .outputs = outputs, .options = option_table,
-          .options_size = sizeof(options), .run = run);
+ECC_STAGE(.name = "clean_extrema", .family = "check",
+          .summary = "Keeps the longest stretch of extrema that come once an orbit", .citation = ECC_FIRST_PAPER,
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -7,6 +7,6 @@ static ecc_status run(const ecc_call *call) {
 }
 
 ECC_STAGE(.name = "amplitude_fits", .family = "extrema",
-          .summary = "Where amp_gw touches power laws fitted through its neighbouring extrema", .citation = ECC_FIRST_PAPER,
-          .inputs = ecc_extrema_inputs, .outputs = ecc_extrema_outputs, .options = ecc_fits_option_table,
-          .options_size = sizeof(ecc_fits_options), .run = run);
+          .summary = "Where amp_gw touches power laws fitted through its neighbouring extrema",
+          .citation = ECC_FIRST_PAPER, .inputs = ecc_extrema_inputs, .outputs = ecc_extrema_outputs,
+          .options = ecc_fits_option_table, .options_size = sizeof(ecc_fits_options), .run = run);

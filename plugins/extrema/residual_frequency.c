@@ -6,5 +6,5 @@ static ecc_status run(const ecc_call *call) {
 }
 
 ECC_STAGE(.name = "residual_frequency", .family = "extrema",
-          .summary = "Maxima and minima of omega_gw less that of a quasicircular counterpart", .citation = ECC_FIRST_PAPER,
-          .inputs = ecc_residual_inputs, .outputs = ecc_extrema_outputs, .run = run);
+          .summary = "Maxima and minima of omega_gw less that of a quasicircular counterpart",
+          .citation = ECC_FIRST_PAPER, .inputs = ecc_residual_inputs, .outputs = ecc_extrema_outputs, .run = run);

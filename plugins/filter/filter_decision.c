@@ -14,9 +14,11 @@ typedef struct {
 } options;
 
 static const ecc_option option_table[] = {
-    {ECC_OPTION(options, mode, ECC_CHOICE), "auto", "low-pass away the spin wobble; auto goes by r_filter", .words = "auto|on|off"},
+    {ECC_OPTION(options, mode, ECC_CHOICE), "auto", "low-pass away the spin wobble; auto goes by r_filter",
+     .words = "auto|on|off"},
     {ECC_OPTION(options, threshold, ECC_NUMBER), "0.2", "the r_filter above which to filter", 0, INFINITY},
-    {ECC_OPTION(options, basis, ECC_CHOICE), "omega", "the series that r_filter is taken from", .words = "omega|amplitude|either"},
+    {ECC_OPTION(options, basis, ECC_CHOICE), "omega", "the series that r_filter is taken from",
+     .words = "omega|amplitude|either"},
     {0}};
 static const ecc_port inputs[] = {{"signal", ECC_SERIES, "unfiltered"}, {0}};
 static const ecc_port outputs[] = {{"decision", ECC_DECISION, "whether to filter; its evidence is r_filter"}, {0}};
@@ -25,7 +27,8 @@ static double mean_maximum(const ecc_outline *outline, const double *y) {
     double sum = 0;
     size_t count = 0;
     for (size_t k = 1; k + 1 < outline->count; k++)
-        if (y[k] >= y[k + 1] && y[k] > y[k - 1] && ecc_stands_out(outline->count, outline->phase, y, ECC_PERICENTERS, k, REACH)) {
+        if (y[k] >= y[k + 1] && y[k] > y[k - 1] &&
+            ecc_stands_out(outline->count, outline->phase, y, ECC_PERICENTERS, k, REACH)) {
             sum += fabs(y[k]);
             count++;
         }
@@ -33,7 +36,8 @@ static double mean_maximum(const ecc_outline *outline, const double *y) {
 }
 
 /* `work` has room for two values at each point of the outline. */
-static double ratio(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry, double *work) {
+static double ratio(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
+                    double *work) {
     const size_t count = outline->count;
     double *swing = work, *odd = work + count;
     ecc_outline_logs(call, outline, mean);
@@ -57,9 +61,9 @@ static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     const ecc_series *signal = call->inputs[0];
     if (chosen->mode != AUTO)
-        return ecc_publish(call, 0, (&(ecc_decision){.yes = chosen->mode == ON, .evidence = NAN, .reason = "as asked"}));
+        return ecc_publish(call, 0, &(ecc_decision){.yes = chosen->mode == ON, .evidence = NAN, .reason = "as asked"});
     if (!signal->omega_asymmetry)
-        return ecc_publish(call, 0, (&(ecc_decision){.reason = "the binary does not precess"}));
+        return ecc_publish(call, 0, &(ecc_decision){.reason = "the binary does not precess"});
     ecc_outline outline;
     if (ecc_outline_of(call, signal, SPACING, &outline))
         return ECC_FAILED;
@@ -71,11 +75,13 @@ static ecc_status run(const ecc_call *call) {
     if (chosen->basis != BY_OMEGA)
         r_filter = fmax(r_filter, ratio(call, &outline, signal->amplitude, signal->amplitude_asymmetry, work));
     const bool yes = r_filter > chosen->threshold;
-    const ecc_decision decision = {.yes = yes, .evidence = r_filter,
-                                   .reason = yes ? "r_filter is above the threshold" : "r_filter is below the threshold"};
+    const ecc_decision decision = {.yes = yes,
+                                   .evidence = r_filter,
+                                   .reason =
+                                       yes ? "r_filter is above the threshold" : "r_filter is below the threshold"};
     return ecc_publish(call, 0, &decision);
 }
 
-ECC_STAGE(.name = "filter_decision", .family = "filter", .summary = "Decides whether the spin wobble is large enough to filter",
-          .citation = ECC_PAPER, .inputs = inputs, .outputs = outputs, .options = option_table,
-          .options_size = sizeof(options), .run = run);
+ECC_STAGE(.name = "filter_decision", .family = "filter",
+          .summary = "Decides whether the spin wobble is large enough to filter", .citation = ECC_PAPER,
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -23,12 +23,16 @@ static ecc_status run(const ecc_call *call) {
         return ECC_FAILED;
     pair[0] = *(const ecc_curve *)call->inputs[0];
     pair[1] = *(const ecc_curve *)call->inputs[1];
-    const ecc_curve mean = {.t_min = fmax(pair[0].t_min, pair[1].t_min), .t_max = fmin(pair[0].t_max, pair[1].t_max),
-                            .evaluate = evaluate, .state = pair};
+    const ecc_curve mean = {.t_min = fmax(pair[0].t_min, pair[1].t_min),
+                            .t_max = fmin(pair[0].t_max, pair[1].t_max),
+                            .evaluate = evaluate,
+                            .state = pair};
     if (!ecc_curve_rises(&mean))
-        return ecc_fail(call, "the mean of the envelopes does not increase throughout; use --tref, or --envelope rational_fit");
+        return ecc_fail(
+            call, "the mean of the envelopes does not increase throughout; use --tref, or --envelope rational_fit");
     return ecc_publish(call, 0, &mean);
 }
 
-ECC_STAGE(.name = "average_envelopes", .family = "measure", .summary = "The mean frequency as the mean of the two envelopes",
-          .citation = ECC_FIRST_PAPER, .inputs = inputs, .outputs = outputs, .run = run);
+ECC_STAGE(.name = "average_envelopes", .family = "measure",
+          .summary = "The mean frequency as the mean of the two envelopes", .citation = ECC_FIRST_PAPER,
+          .inputs = inputs, .outputs = outputs, .run = run);

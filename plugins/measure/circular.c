@@ -12,10 +12,11 @@ typedef struct {
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, enabled, ECC_FLAG), "false", "give e = l = 0 when over 5 orbits show too few extrema"}, {0}};
 enum { SIGNAL, FOUND, CLEANED };
-static const ecc_port inputs[] = {{"signal", ECC_SERIES, "the series that was searched"},
-                                  {"found", ECC_EXTREMA, "the extrema method's output; its failure is no sign of a circle"},
-                                  {"cleaned", ECC_EXTREMA, "absent if too few were left", ECC_TOLERANT},
-                                  {0}};
+static const ecc_port inputs[] = {
+    {"signal", ECC_SERIES, "the series that was searched"},
+    {"found", ECC_EXTREMA, "the extrema method's output; its failure is no sign of a circle"},
+    {"cleaned", ECC_EXTREMA, "absent if too few were left", ECC_TOLERANT},
+    {0}};
 static const ecc_port outputs[] = {{"extrema", ECC_EXTREMA, "none of either kind", ECC_OPTIONAL},
                                    {"frequency", ECC_CURVE, "omega_gw, as both envelopes and their mean", ECC_OPTIONAL},
                                    {0}};
@@ -38,12 +39,14 @@ static ecc_status run(const ecc_call *call) {
         if (omega[k] < (1 - LARGEST_FALL) * highest)
             return ECC_OK;
     }
-    ecc_warn(call, "taken_as_circular", "%.1f orbits show too few extrema, so e and l are set to zero, as asked", orbits);
+    ecc_warn(call, "taken_as_circular", "%.1f orbits show too few extrema, so e and l are set to zero, as asked",
+             orbits);
     ecc_curve frequency;
     if (ecc_spline(call, outline.count, t, omega, &frequency) || ecc_publish(call, 0, &(ecc_extrema){0}))
         return ECC_FAILED;
     return ecc_publish(call, 1, &frequency);
 }
 
-ECC_STAGE(.name = "circular", .family = "measure", .summary = "On request, takes a long inspiral without extrema as circular",
-          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
+ECC_STAGE(.name = "circular", .family = "measure",
+          .summary = "On request, takes a long inspiral without extrema as circular", .inputs = inputs,
+          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

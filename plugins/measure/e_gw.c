@@ -11,6 +11,7 @@ static ecc_status run(const ecc_call *call) {
     return ecc_publish_result(call, define, NULL);
 }
 
-ECC_STAGE(.name = "e_gw", .family = "measure", .summary = "The standard e_gw and l_gw, at reference times or frequencies",
-          .citation = ECC_PAPER, .inputs = ecc_reference_inputs, .outputs = ecc_reference_outputs,
-          .options = ecc_reference_option_table, .options_size = sizeof(ecc_reference_options), .run = run);
+ECC_STAGE(.name = "e_gw", .family = "measure",
+          .summary = "The standard e_gw and l_gw, at reference times or frequencies", .citation = ECC_PAPER,
+          .inputs = ecc_reference_inputs, .outputs = ecc_reference_outputs, .options = ecc_reference_option_table,
+          .options_size = sizeof(ecc_reference_options), .run = run);

@@ -6,7 +6,8 @@ enum { PROBES = 64 };
 #define COARSE_STEP 1.0
 #define HOPELESS_STEP 2.2
 
-static const ecc_port inputs[] = {{"modes", ECC_MODES, "the (2,2) mode, or (2,2) and (2,-2) in the coprecessing frame"}, {0}};
+static const ecc_port inputs[] = {{"modes", ECC_MODES, "the (2,2) mode, or (2,2) and (2,-2) in the coprecessing frame"},
+                                  {0}};
 static const ecc_port outputs[] = {{"signal", ECC_SERIES, "amp_gw, phase_gw and omega_gw"}, {0}};
 
 typedef struct {
@@ -22,8 +23,9 @@ typedef struct {
 } polar_form;
 
 /* Each sample's amplitude, and its phase less that of the sample before, which must exist. */
-ECC_KERNEL(polar_steps, (ptrdiff_t count, const double *restrict h, double sense, double *restrict amplitude,
-                         double *restrict steps, block_summary *summary),
+ECC_KERNEL(polar_steps,
+           (ptrdiff_t count, const double *restrict h, double sense, double *restrict amplitude, double *restrict steps,
+            block_summary *summary),
            (count, h, sense, amplitude, steps, summary)) {
     double largest = summary->largest_step, least = summary->least_amplitude;
 #pragma omp simd reduction(max : largest) reduction(min : least)
@@ -56,7 +58,8 @@ static void convert_block(const ecc_call *call, void *context, size_t first, siz
     block_summary summary = {.least_amplitude = INFINITY};
     for (size_t at = first + 1; at <= first + count; at += IN_CACHE) {
         const size_t length = ecc_min_size(IN_CACHE, first + count + 1 - at);
-        polar_steps(call, (ptrdiff_t)length, form->h + 2 * at, form->sense, form->amplitude + at, form->phase + at, &summary);
+        polar_steps(call, (ptrdiff_t)length, form->h + 2 * at, form->sense, form->amplitude + at, form->phase + at,
+                    &summary);
         summary.turned = accumulate(length, form->phase + at, summary.turned);
     }
     form->blocks[first / ECC_BLOCK] = summary;
@@ -70,24 +73,30 @@ static void join_block(const ecc_call *call, void *context, size_t first, size_t
         form->phase[i] += before;
 }
 
-static ecc_status check_sampling(const ecc_call *call, const ecc_modes *modes, const polar_form *form, block_summary whole) {
+static ecc_status check_sampling(const ecc_call *call, const ecc_modes *modes, const polar_form *form,
+                                 block_summary whole) {
     size_t i = 1;
     if (!(whole.least_amplitude > 0)) {
         while (form->amplitude[i] > 0)
             i++;
-        return ecc_fail(call, "the amplitude is zero at t = %.10g, inside the inspiral; fill the gap, or measure one side of it",
-                        modes->t[i]);
+        return ecc_fail(
+            call, "the amplitude is zero at t = %.10g, inside the inspiral; fill the gap, or measure one side of it",
+            modes->t[i]);
     }
     const double mean_step = whole.turned / (modes->length - 1);
     if (mean_step > HOPELESS_STEP || !(mean_step > 0))
-        return ecc_fail(call, "the phase moves by %.2f rad a sample on average, so the waveform is too coarse, or does not "
-                        "oscillate; give complex modes with 20 samples an orbit or more", mean_step);
+        return ecc_fail(call,
+                        "the phase moves by %.2f rad a sample on average, so the waveform is too coarse, or does not "
+                        "oscillate; give complex modes with 20 samples an orbit or more",
+                        mean_step);
     if (whole.largest_step <= COARSE_STEP)
         return ECC_OK;
     while (i + 1 < modes->length && fabs(form->phase[i] - form->phase[i - 1]) < 0.999 * whole.largest_step)
         i++;
-    ecc_warn(call, "undersampled", "the phase jumps by %.2f rad between samples at t = %.10g; a finer step, or less junk, "
-             "would be safer", whole.largest_step, modes->t[i]);
+    ecc_warn(call, "undersampled",
+             "the phase jumps by %.2f rad between samples at t = %.10g; a finer step, or less junk, "
+             "would be safer",
+             whole.largest_step, modes->t[i]);
     return ECC_OK;
 }
 
@@ -110,7 +119,8 @@ static ecc_status to_polar(const ecc_call *call, const ecc_modes *modes, polar_f
 static double sense_of(const ecc_modes *modes, const double *h) {
     int votes = 0;
     for (size_t probe = 0; probe < PROBES; probe++) {
-        const double *at = h + 2 * ((modes->length - 2) * probe / PROBES), *on = at + 2, *end = h + 2 * modes->length - 2;
+        const double *at = h + 2 * ((modes->length - 2) * probe / PROBES), *on = at + 2,
+                     *end = h + 2 * modes->length - 2;
         double across;
         while (across = on[0] * at[1] - on[1] * at[0], on < end && 10 * fabs(across) < on[0] * at[0] + on[1] * at[1])
             on += 2 * (1 + (on - at) / 8) < end - on ? 2 * (1 + (on - at) / 8) : end - on;
@@ -147,21 +157,31 @@ static ecc_status run(const ecc_call *call) {
     const ecc_modes *modes = call->inputs[0];
     const double *upper = ecc_find_mode(modes, 2, 2), *lower = ecc_find_mode(modes, 2, -2);
     if ((!upper && !lower) || modes->length < 2)
-        return ecc_fail(call, "the waveform lacks the (2,2) mode, or samples of it; put the stage 'inspiral' before this one");
+        return ecc_fail(
+            call, "the waveform lacks the (2,2) mode, or samples of it; put the stage 'inspiral' before this one");
     polar_form form = {upper ? upper : lower, sense_of(modes, upper ? upper : lower),
                        ECC_KEEP(call, double, modes->length), ECC_KEEP(call, double, modes->length)};
     if (form.sense != (upper ? 1 : -1))
-        ecc_warn(call, "phase_convention", "the (2,2) phase runs backwards: the modes follow exp(+i phi), or the binary is "
+        ecc_warn(call, "phase_convention",
+                 "the (2,2) phase runs backwards: the modes follow exp(+i phi), or the binary is "
                  "seen from below; the result is the same");
     double *omega = ECC_KEEP(call, double, modes->length);
-    ecc_series signal = {.length = modes->length, .t = modes->t, .step = modes->step, .amplitude = form.amplitude,
-                         .phase = form.phase, .omega = omega, .has_merger = modes->has_merger, .t_merger = modes->t_merger};
-    if (!omega || to_polar(call, modes, &form) || (upper && lower && combine_with_opposite(call, modes, &form, &signal)) ||
+    ecc_series signal = {.length = modes->length,
+                         .t = modes->t,
+                         .step = modes->step,
+                         .amplitude = form.amplitude,
+                         .phase = form.phase,
+                         .omega = omega,
+                         .has_merger = modes->has_merger,
+                         .t_merger = modes->t_merger};
+    if (!omega || to_polar(call, modes, &form) ||
+        (upper && lower && combine_with_opposite(call, modes, &form, &signal)) ||
         ecc_differentiate(call, ecc_series_grid(&signal), signal.phase, omega))
         return ECC_FAILED;
     signal.noise = ecc_noise_of(ecc_series_grid(&signal), signal.phase, false);
     return ecc_publish(call, 0, &signal);
 }
 
-ECC_STAGE(.name = "gw_signal", .family = "signal", .summary = "amp_gw, phase_gw and omega_gw of the (2,2) and (2,-2) modes",
-          .citation = ECC_PAPER, .inputs = inputs, .outputs = outputs, .run = run);
+ECC_STAGE(.name = "gw_signal", .family = "signal",
+          .summary = "amp_gw, phase_gw and omega_gw of the (2,2) and (2,-2) modes", .citation = ECC_PAPER,
+          .inputs = inputs, .outputs = outputs, .run = run);

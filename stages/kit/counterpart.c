@@ -15,16 +15,18 @@ ecc_status ecc_counterpart_curve(const ecc_call *call, const ecc_series *signal,
                         "as the group 'zeroecc', or use another method",
                         call->stage->name);
     if (signal->has_merger != counterpart->has_merger)
-        return ecc_fail(call, "only the %s has a merger, so the two cannot be aligned; give both with one or both without",
-                        signal->has_merger ? "waveform, and not its counterpart," : "counterpart, and not the waveform,");
+        return ecc_fail(
+            call, "only the %s has a merger, so the two cannot be aligned; give both with one or both without",
+            signal->has_merger ? "waveform, and not its counterpart," : "counterpart, and not the waveform,");
     const double end = signal->t[signal->length - 1], own_end = counterpart->t[counterpart->length - 1];
     const double shift = signal->has_merger ? signal->t_merger - counterpart->t_merger : end - own_end;
     const double missing = counterpart->t[0] + shift - signal->t[0];
     if (missing > 2 * (counterpart->t[1] - counterpart->t[0]))
-        return ecc_fail(call,
-                        "with the mergers aligned, the counterpart starts %.6g after the waveform; give a longer one, or "
-                        "drop the waveform's start with --junk-orbits",
-                        missing);
+        return ecc_fail(
+            call,
+            "with the mergers aligned, the counterpart starts %.6g after the waveform; give a longer one, or "
+            "drop the waveform's start with --junk-orbits",
+            missing);
     ecc_outline outline;
     if (ecc_outline_of(call, counterpart, SPACING, &outline))
         return ECC_FAILED;

@@ -1,6 +1,6 @@
 #include <eccflow/kit/call.h>
-#include <eccflow/kit/table.h>
 #include <eccflow/kit/extrema.h>
+#include <eccflow/kit/table.h>
 #include <eccflow/kit/trend.h>
 #include <math.h>
 #include <string.h>
@@ -140,7 +140,8 @@ static ecc_status peaks_on_outline(const ecc_call *call, const ecc_series *signa
     return ecc_sample_passages(call, signal, count, times, passages);
 }
 
-static ecc_status outline_values(const ecc_call *call, const ecc_series *signal, const double *y, ecc_outline *outline) {
+static ecc_status outline_values(const ecc_call *call, const ecc_series *signal, const double *y,
+                                 ecc_outline *outline) {
     if (ecc_outline_of(call, signal, OUTLINE_SPACING, outline))
         return ECC_FAILED;
     for (size_t k = 0; k < outline->count; k++)
@@ -151,7 +152,8 @@ static ecc_status outline_values(const ecc_call *call, const ecc_series *signal,
 ecc_status ecc_find_peaks(const ecc_call *call, const ecc_series *signal, const double *y, ecc_kind kind,
                           ecc_passages *passages) {
     ecc_outline outline;
-    return outline_values(call, signal, y, &outline) ? ECC_FAILED : peaks_on_outline(call, signal, y, &outline, kind, passages);
+    return outline_values(call, signal, y, &outline) ? ECC_FAILED
+                                                     : peaks_on_outline(call, signal, y, &outline, kind, passages);
 }
 
 ecc_status ecc_publish_peaks(const ecc_call *call, const double *y) {

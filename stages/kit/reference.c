@@ -12,7 +12,8 @@ const ecc_option ecc_reference_option_table[] = {
     {ECC_OPTION(ecc_reference_options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
     {ECC_OPTION(ecc_reference_options, fref, ECC_LIST), "",
      "reference frequencies of the (2,2) mode, in cycles for each unit of the input's time", 0, INFINITY},
-    {ECC_OPTION(ecc_reference_options, points, ECC_INTEGER), "200", "of the curve, when there is no reference point", 2, 1e8},
+    {ECC_OPTION(ecc_reference_options, points, ECC_INTEGER), "200", "of the curve, when there is no reference point", 2,
+     1e8},
     {ECC_OPTION(ecc_reference_options, estimator, ECC_TEXT), "extrema", "the name under which the result is reported"},
     {0}};
 const ecc_port ecc_reference_inputs[] = {ECC_REFERENCE_INPUTS, {0}};
@@ -34,7 +35,8 @@ static ecc_status find_ranges(measurement *m) {
     m->tmax = fmin(m->upper->t_max, m->lower->t_max);
     m->fmin = m->fmax = NAN;
     if (!(m->tmin < m->tmax))
-        return ecc_fail(m->call, "the pericenters and the apocenters do not overlap in time; try another extrema method");
+        return ecc_fail(m->call,
+                        "the pericenters and the apocenters do not overlap in time; try another extrema method");
     if (average && average->t_min <= m->tmax && average->t_max >= m->tmin) {
         m->average = *average;
         m->average.t_min = fmax(average->t_min, m->tmin);
@@ -54,8 +56,10 @@ static ecc_status eccentricities(const measurement *m, size_t count, const doubl
     m->definition(m->context, count, t, upper, lower, eccentricity);
     for (size_t i = 0; i < count; i++)
         if (!isfinite(eccentricity[i]))
-            return ecc_fail(m->call, "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
-                            "envelope method", t[i], upper[i], lower[i]);
+            return ecc_fail(m->call,
+                            "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
+                            "envelope method",
+                            t[i], upper[i], lower[i]);
     return ECC_OK;
 }
 
@@ -81,9 +85,11 @@ static ecc_status check_curve(const measurement *m) {
         lowest = e[i] < e[lowest] ? i : lowest;
     }
     if (rise)
-        ecc_warn(m->call, "eccentricity_rises", "the eccentricity rises near t = %.10g, where radiation would lower it", t[rise]);
+        ecc_warn(m->call, "eccentricity_rises", "the eccentricity rises near t = %.10g, where radiation would lower it",
+                 t[rise]);
     if (e[lowest] < 0)
-        ecc_warn(m->call, "negative_eccentricity", "the envelopes cross: the eccentricity is %.2g at t = %.10g", e[lowest], t[lowest]);
+        ecc_warn(m->call, "negative_eccentricity", "the envelopes cross: the eccentricity is %.2g at t = %.10g",
+                 e[lowest], t[lowest]);
     return ECC_OK;
 }
 
@@ -111,8 +117,9 @@ static ecc_status report_outside(const measurement *m, size_t outside, size_t ro
         return ecc_fail(m->call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
                         digits, low, digits, high);
     if (outside)
-        ecc_warn(m->call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value",
-                 outside, rows, name, digits, low, digits, high);
+        ecc_warn(m->call, "out_of_range",
+                 "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value", outside, rows, name,
+                 digits, low, digits, high);
     return ECC_OK;
 }
 
@@ -121,7 +128,8 @@ static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
     const size_t rows = table->table.rows;
     double *fref = options->fref.count ? ecc_table_new_column(table, "fref") : NULL;
     double *t = ecc_table_new_column(table, "tref"), *e = ecc_table_new_column(table, "eccentricity");
-    double *anomaly = ecc_table_new_column(table, "mean_anomaly"), *unwrapped = ecc_table_new_column(table, "unwrapped_anomaly");
+    double *anomaly = ecc_table_new_column(table, "mean_anomaly"),
+           *unwrapped = ecc_table_new_column(table, "unwrapped_anomaly");
     double *frequency = ecc_table_new_column(table, "average_frequency"), *inside = ECC_SCRATCH(m->call, double, rows);
     if (!t || !e || !anomaly || !unwrapped || !frequency || !inside || reference_times(m, rows, t))
         return ECC_FAILED;
@@ -153,8 +161,12 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     const ecc_series *signal = call->inputs[ECC_IN_SIGNAL];
     if (options->tref.count && options->fref.count)
         return ecc_fail(call, "both tref and fref are given; choose one");
-    measurement m = {call, &extrema->pericenters, call->inputs[ECC_IN_PERICENTER], call->inputs[ECC_IN_APOCENTER],
-                     .definition = definition, .context = context};
+    measurement m = {call,
+                     &extrema->pericenters,
+                     call->inputs[ECC_IN_PERICENTER],
+                     call->inputs[ECC_IN_APOCENTER],
+                     .definition = definition,
+                     .context = context};
     const size_t asked = options->tref.count + options->fref.count;
     ecc_table_builder table = ecc_table_begin(call, asked ? asked : (size_t)options->points);
     if (find_ranges(&m) || check_curve(&m) || add_columns(&m, &table))

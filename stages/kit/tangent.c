@@ -47,7 +47,8 @@ static bool touch(const search *in, chain *of, size_t i, size_t first, size_t st
         return false;
     /* The law's Taylor series about the sample, scaled to pass through it. */
     const double rate = law->slope / to_pole, bend = law->bend / to_pole, linear = in->y[start] * rate;
-    const ecc_baseline baseline = {t, linear, linear * (rate + bend) / 2, linear * (rate + bend) * (rate + 2 * bend) / 6};
+    const ecc_baseline baseline = {t, linear, linear * (rate + bend) / 2,
+                                   linear * (rate + bend) * (rate + 2 * bend) / 6};
     ecc_peak peak;
     if (!ecc_climb(ecc_series_grid(in->signal), in->y, baseline, of->kind, first, start, last, &peak) || !(peak.y > 0))
         return false;
@@ -91,7 +92,8 @@ static bool extend(const search *in, chain *of, int direction) {
     const size_t edge = direction > 0 ? of->end - 1 : of->begin, next = edge + direction;
     if (next >= of->room)
         return false;
-    const double gap = fabs(of->phase[edge] - of->phase[edge - direction]), expected = of->phase[edge] + direction * gap;
+    const double gap = fabs(of->phase[edge] - of->phase[edge - direction]),
+                 expected = of->phase[edge] + direction * gap;
     /* The series at the predicted phase is all but on the envelope, and saves the law from extrapolating. */
     const size_t k = ecc_locate(outline->count, outline->phase, expected);
     const double across = (expected - outline->phase[k]) / (outline->phase[k + 1] - outline->phase[k]);
@@ -139,7 +141,8 @@ static void settle(const search *in, chain *of) {
         round++;
 }
 
-/* Starts a chain with the longest regular run of extrema of `residual`, which starts at point `first` of the outline. */
+/* Starts a chain with the longest regular run of extrema of `residual`, which starts at point `first` of the outline.
+ */
 static size_t seed(const search *in, chain *of, const ecc_power_law *trend, size_t first, size_t count,
                    const double *residual) {
     of->law = *trend;
@@ -207,7 +210,8 @@ static ecc_status follow(const search *in, chain *of, ecc_passages *passages) {
 
 ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int window) {
     search in = {call, call->inputs[0], y, .window = (size_t)window};
-    if (ecc_diagnose_searched(call, in.signal->length, in.signal->t, y) || ecc_outline_of(call, in.signal, SPACING, &in.outline))
+    if (ecc_diagnose_searched(call, in.signal->length, in.signal->t, y) ||
+        ecc_outline_of(call, in.signal, SPACING, &in.outline))
         return ECC_FAILED;
     ecc_outline_logs(call, &in.outline, y);
     const size_t room = in.outline.count / 4 + 32;
@@ -218,7 +222,8 @@ ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int
         size_t *samples = ECC_SCRATCH(call, size_t, room);
         if (!residual || !numbers || !samples)
             return ECC_FAILED;
-        chains[c] = (chain){c ? ECC_APOCENTERS : ECC_PERICENTERS, .room = room, numbers, numbers + room, numbers + 2 * room, samples};
+        chains[c] = (chain){
+            c ? ECC_APOCENTERS : ECC_PERICENTERS, .room = room, numbers, numbers + room, numbers + 2 * room, samples};
     }
     seed_best(&in, chains, residual);
     ecc_extrema extrema = {0};

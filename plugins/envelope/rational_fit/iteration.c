@@ -5,7 +5,8 @@
 enum { MOST_ITERATIONS = 20 };
 
 /* Column k of the basis is P_k / denominator, by Stieltjes' procedure. All have the norm of the first. */
-ECC_KERNEL(build_basis, (const fit_problem *problem, const double *denominator, rational *fit), (problem, denominator, fit)) {
+ECC_KERNEL(build_basis, (const fit_problem *problem, const double *denominator, rational *fit),
+           (problem, denominator, fit)) {
     const size_t count = problem->count;
     const double *x = problem->x;
     for (size_t i = 0; i < count; i++)

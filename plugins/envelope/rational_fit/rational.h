@@ -22,7 +22,8 @@ typedef struct {
 } rational_parts;
 
 /* The recurrence at `count` <= BATCH points. */
-ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *restrict x, rational_parts *restrict at) {
+ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *restrict x,
+                               rational_parts *restrict at) {
     double now[BATCH], before[BATCH], slope[BATCH], slope_before[BATCH];
     for (size_t i = 0; i < count; i++) {
         now[i] = 1;

@@ -11,7 +11,8 @@ typedef struct {
 
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, highest_degree, ECC_INTEGER), "16", "of the numerator and the denominator", 1, HIGHEST_DEGREE},
-    {ECC_OPTION(options, least_gain, ECC_NUMBER), "1.3", "factor by which a higher degree must lower the scatter", 1, 100},
+    {ECC_OPTION(options, least_gain, ECC_NUMBER), "1.3", "factor by which a higher degree must lower the scatter", 1,
+     100},
     {0}};
 
 static void evaluate(const void *state, size_t total, const double *t, double *values, double *slopes) {
@@ -51,7 +52,8 @@ static double climb_degrees(const fit_problem *problem, int highest, double *wor
         const int below = (int)ecc_min_size((size_t)above, count - 2 - (size_t)above);
         memcpy(denominator, trusted, count * sizeof *trusted);
         rational fit = *best;
-        const double scatter = sqrt(fit_rational(problem, above, below, denominator, &fit) / (count - above - below - 1));
+        const double scatter =
+            sqrt(fit_rational(problem, above, below, denominator, &fit) / (count - above - below - 1));
         misses++;
         if (scatter * chosen->least_gain < least && is_well_behaved(problem->call, &fit)) {
             memcpy(trusted, denominator, count * sizeof *trusted);
@@ -63,13 +65,19 @@ static double climb_degrees(const fit_problem *problem, int highest, double *wor
     return least;
 }
 
-static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega, ecc_curve *curve) {
+static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
+                               ecc_curve *curve) {
     if (count < 4)
         return ecc_spline(call, count, t, omega, curve);
     const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count - 1) / 2);
     double *x = ECC_SCRATCH(call, double, count), *work = ECC_SCRATCH(call, double, 2 * count);
-    const fit_problem problem = {call, count, x, omega, ECC_SCRATCH(call, double, (highest + 1) * count),
-                                 ECC_SCRATCH(call, double, (2 * highest + 1) * count), ECC_SCRATCH(call, double, count)};
+    const fit_problem problem = {call,
+                                 count,
+                                 x,
+                                 omega,
+                                 ECC_SCRATCH(call, double, (highest + 1) * count),
+                                 ECC_SCRATCH(call, double, (2 * highest + 1) * count),
+                                 ECC_SCRATCH(call, double, count)};
     rational *fit = ECC_KEEP(call, rational, 1);
     if (!x || !work || !problem.basis || !problem.matrix || !problem.right || !fit)
         return ECC_FAILED;
@@ -80,10 +88,11 @@ static ecc_status fit_envelope(const ecc_call *call, size_t count, const double 
     if (ecc_cancelled(call))
         return ECC_FAILED;
     if (isinf(scatter)) {
-        ecc_warn(call, "spline_fallback", "no rational function fits an envelope and rises throughout, so a spline was used");
+        ecc_warn(call, "spline_fallback",
+                 "no rational function fits an envelope and rises throughout, so a spline was used");
         return ecc_spline(call, count, t, omega, curve);
     }
-        ecc_log(call, "degree %d through %zu points, scatter %.2g", fit->degree, count, scatter);
+    ecc_log(call, "degree %d through %zu points, scatter %.2g", fit->degree, count, scatter);
     *curve = (ecc_curve){.t_min = t[0], .t_max = t[count - 1], .evaluate = evaluate, .state = fit, .residual = scatter};
     return ECC_OK;
 }

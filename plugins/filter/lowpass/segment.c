@@ -48,8 +48,8 @@ ecc_status prepare_segment(const ecc_call *call, size_t count, segment *work) {
         if (!*arrays[i])
             return ECC_FAILED;
     }
-    work->basis = ECC_SCRATCH(call, double, TERMS * count);
-    work->matrix = ECC_SCRATCH(call, double, TERMS * count);
+    work->basis = ECC_SCRATCH(call, double, TERMS *count);
+    work->matrix = ECC_SCRATCH(call, double, TERMS *count);
     for (size_t i = 0; i < count; i++)
         work->window[i] = options->hamming ? 0.54 - 0.46 * cos(2 * ECC_PI * i / (count - 1)) : 1;
     return work->forward && work->backward && work->basis && work->matrix ? ECC_OK : ECC_FAILED;
@@ -77,7 +77,9 @@ static void locate_lines(segment *work) {
     const lowpass_options *options = work->options;
     transform(work, work->window);
     for (size_t k = 0; k <= work->padded / 2; k++)
-        work->magnitude[k] = sqrt(work->bins[2 * k] * work->bins[2 * k] + work->bins[2 * k + 1] * work->bins[2 * k + 1]) * 2 / work->count;
+        work->magnitude[k] =
+            sqrt(work->bins[2 * k] * work->bins[2 * k] + work->bins[2 * k + 1] * work->bins[2 * k + 1]) * 2 /
+            work->count;
     work->f_spin = extreme_in(work, options->spin_low, options->spin_high, 1);
     work->f_ecc = extreme_in(work, options->ecc_low, options->ecc_high, 1);
     /* The trough is sought clear of both lines, so that the soft edge reaches neither. */
@@ -87,7 +89,8 @@ static void locate_lines(segment *work) {
 
 static void fill_line(const segment *work, double frequency, double *columns) {
     const size_t count = work->count;
-    const double turn_re = cos(2 * ECC_PI * frequency / SAMPLES_A_CYCLE), turn_im = sin(2 * ECC_PI * frequency / SAMPLES_A_CYCLE);
+    const double turn_re = cos(2 * ECC_PI * frequency / SAMPLES_A_CYCLE),
+                 turn_im = sin(2 * ECC_PI * frequency / SAMPLES_A_CYCLE);
     double re = 1, im = 0;
     for (size_t i = 0; i < count; i++) {
         for (size_t power = 0; power < LINE_TERMS / 2; power++) {

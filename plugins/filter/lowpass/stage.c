@@ -7,22 +7,27 @@ enum { FEWEST_CYCLES = 5 };
 
 static const ecc_option option_table[] = {
     {ECC_OPTION(lowpass_options, length, ECC_NUMBER), "12", "of a segment", FEWEST_CYCLES, 1000, .unit = "dT"},
-    {ECC_OPTION(lowpass_options, step, ECC_NUMBER), "4", "between segments; at most half their length is used", 0.5, 500, .unit = "dT"},
-    {ECC_OPTION(lowpass_options, spin_low, ECC_NUMBER), "0.75", "start of the search for f_spin", 0.65, 1, .unit = "1/dT"},
+    {ECC_OPTION(lowpass_options, step, ECC_NUMBER), "4", "between segments; at most half their length is used", 0.5,
+     500, .unit = "dT"},
+    {ECC_OPTION(lowpass_options, spin_low, ECC_NUMBER), "0.75", "start of the search for f_spin", 0.65, 1,
+     .unit = "1/dT"},
     {ECC_OPTION(lowpass_options, spin_high, ECC_NUMBER), "1.25", "its end", 1, 4, .unit = "1/dT"},
-    {ECC_OPTION(lowpass_options, ecc_low, ECC_NUMBER), "0.25", "start of the search for f_ecc", 0.1, 0.4, .unit = "1/dT"},
+    {ECC_OPTION(lowpass_options, ecc_low, ECC_NUMBER), "0.25", "start of the search for f_ecc", 0.1, 0.4,
+     .unit = "1/dT"},
     {ECC_OPTION(lowpass_options, ecc_high, ECC_NUMBER), "0.5", "its end", 0.4, 0.6, .unit = "1/dT"},
-    {ECC_OPTION(lowpass_options, softness, ECC_NUMBER), "0.2", "half-width of the raised-cosine edge over f_cutoff; 0 is sharp", 0, 0.5},
+    {ECC_OPTION(lowpass_options, softness, ECC_NUMBER), "0.2",
+     "half-width of the raised-cosine edge over f_cutoff; 0 is sharp", 0, 0.5},
     {ECC_OPTION(lowpass_options, padding, ECC_NUMBER), "1", "the least zeros to append, in segment lengths", 0, 400},
     {ECC_OPTION(lowpass_options, hamming, ECC_FLAG), "true", "look for the lines under a Hamming window"},
     {0}};
-static const ecc_port inputs[] = {{"signal", ECC_SERIES, "unfiltered"}, {"decision", ECC_DECISION, "whether to filter"}, {0}};
+static const ecc_port inputs[] = {
+    {"signal", ECC_SERIES, "unfiltered"}, {"decision", ECC_DECISION, "whether to filter"}, {0}};
 static const ecc_port outputs[] = {{"signal", ECC_SERIES, "without the spin wobble, or the input itself"}, {0}};
 
 enum { OMEGA, AMPLITUDE, CHANNELS };
 typedef struct {
     size_t count;
-    double *t, *phase, *values[CHANNELS];            /* kept */
+    double *t, *phase, *values[CHANNELS];               /* kept */
     double *logs[CHANNELS], *wobble[CHANNELS], *weight; /* scratch */
 } resampled;
 
@@ -31,8 +36,13 @@ static ecc_status allocate(const ecc_call *call, size_t count, resampled *grid) 
     if (!kept || !scratch)
         return ECC_FAILED;
     memset(scratch, 0, 5 * count * sizeof *scratch);
-    *grid = (resampled){count, kept, kept + count, {kept + 2 * count, kept + 3 * count}, {scratch, scratch + count},
-                        {scratch + 2 * count, scratch + 3 * count}, scratch + 4 * count};
+    *grid = (resampled){count,
+                        kept,
+                        kept + count,
+                        {kept + 2 * count, kept + 3 * count},
+                        {scratch, scratch + count},
+                        {scratch + 2 * count, scratch + 3 * count},
+                        scratch + 4 * count};
     return ECC_OK;
 }
 
@@ -44,7 +54,8 @@ static bool resample(const ecc_series *signal, resampled *grid) {
         while (i + 2 < signal->length && phase[i + 1] <= grid->phase[k])
             i++;
         /* Hermite's cubic for t(phase). */
-        const double turn = phase[i + 1] - phase[i], width = signal->t[i + 1] - signal->t[i], u = (grid->phase[k] - phase[i]) / turn;
+        const double turn = phase[i + 1] - phase[i], width = signal->t[i + 1] - signal->t[i],
+                     u = (grid->phase[k] - phase[i]) / turn;
         const double early = turn / signal->omega[i] - width, late = turn / signal->omega[i + 1] - width;
         grid->t[k] = signal->t[i] + u * (width + (1 - u) * ((1 - u) * early - u * late));
         for (size_t c = 0; c < CHANNELS; c++) {
@@ -79,8 +90,13 @@ static ecc_status begin_spectra(const segment *work, size_t segments, spectra *r
 static void record_spectrum(const segment *work, const double *t, size_t index, const spectra *record) {
     const double unit = (work->count - 1) / (t[work->count - 1] - t[0]) / SAMPLES_A_CYCLE;
     for (size_t k = 0; k < record->bins; k++) {
-        const double row[] = {index, t[work->count / 2], unit * k * SAMPLES_A_CYCLE / work->padded, work->magnitude[k],
-                              unit * work->f_ecc, unit * work->f_cutoff, unit * work->f_spin};
+        const double row[] = {index,
+                              t[work->count / 2],
+                              unit * k * SAMPLES_A_CYCLE / work->padded,
+                              work->magnitude[k],
+                              unit * work->f_ecc,
+                              unit * work->f_cutoff,
+                              unit * work->f_spin};
         for (size_t c = 0; c < ECC_COUNT(row); c++)
             record->columns[c][index * record->bins + k] = row[c];
     }
@@ -88,7 +104,8 @@ static void record_spectrum(const segment *work, const double *t, size_t index, 
 
 static ecc_status filter_segments(const ecc_call *call, resampled *grid) {
     const lowpass_options *options = call->options;
-    const size_t count = ecc_min_size((size_t)(options->length * SAMPLES_A_CYCLE), grid->count), spare = grid->count - count;
+    const size_t count = ecc_min_size((size_t)(options->length * SAMPLES_A_CYCLE), grid->count),
+                 spare = grid->count - count;
     const size_t gaps = (size_t)ceil(spare / (fmin(options->step, options->length / 2) * SAMPLES_A_CYCLE));
     segment work;
     spectra record = {0};
@@ -146,18 +163,26 @@ static ecc_status run(const ecc_call *call) {
         return ECC_FAILED;
     if (!(cycles >= FEWEST_CYCLES) || !resample(signal, &grid)) {
         ecc_warn(call, "not_filtered", "the spin wobble was not filtered, since %s",
-                 cycles < FEWEST_CYCLES ? "the inspiral is under 2.5 orbits long" : "omega_gw is not positive throughout");
+                 cycles < FEWEST_CYCLES ? "the inspiral is under 2.5 orbits long"
+                                        : "omega_gw is not positive throughout");
         return ecc_publish(call, 0, signal);
     }
     if (filter_segments(call, &grid))
         return ECC_FAILED;
     subtract_wobble(&grid);
-    const ecc_series filtered = {.length = grid.count, .t = grid.t, .amplitude = grid.values[AMPLITUDE], .phase = grid.phase,
-                                 .omega = grid.values[OMEGA], .has_merger = signal->has_merger, .filtered = true,
-                                 .t_merger = signal->t_merger, .noise = signal->noise};
+    const ecc_series filtered = {.length = grid.count,
+                                 .t = grid.t,
+                                 .amplitude = grid.values[AMPLITUDE],
+                                 .phase = grid.phase,
+                                 .omega = grid.values[OMEGA],
+                                 .has_merger = signal->has_merger,
+                                 .filtered = true,
+                                 .t_merger = signal->t_merger,
+                                 .noise = signal->noise};
     return ecc_publish(call, 0, &filtered);
 }
 
 ECC_STAGE(.name = "lowpass", .family = "filter",
           .summary = "Removes the spin wobble from omega_gw and amp_gw, segment by segment", .citation = ECC_PAPER,
-          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(lowpass_options), .run = run);
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(lowpass_options),
+          .run = run);

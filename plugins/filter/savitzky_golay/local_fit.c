@@ -8,14 +8,16 @@ typedef struct {
     double moments[2 * MOST_TERMS], projections[MOST_CHANNELS][MOST_TERMS];
 } sums;
 
-ECC_KERNEL(add_piece, (const fit_data *data, const local_fit *fit, size_t first, size_t count, size_t middle, sums *total),
+ECC_KERNEL(add_piece,
+           (const fit_data *data, const local_fit *fit, size_t first, size_t count, size_t middle, sums *total),
            (data, fit, first, count, middle, total)) {
     double u[PIECE], now[PIECE], before[PIECE], y[MOST_CHANNELS][PIECE];
     const double scale = 1 / fit->unit, *t = data->grid.t + first;
     for (size_t i = 0; i < count; i++)
         u[i] = (t[i] - fit->origin) * scale;
     if (data->grid.step > 0) { /* free of the round-off in t */
-        const double start = (data->grid.t[middle] - fit->origin + ((double)first - (double)middle) * data->grid.step) * scale;
+        const double start =
+            (data->grid.t[middle] - fit->origin + ((double)first - (double)middle) * data->grid.step) * scale;
         for (int i = 0; i < (int)count; i++)
             u[i] = start + i * (data->grid.step * scale);
     }
@@ -73,7 +75,8 @@ void fit_locally(const fit_data *data, double center, double reach, local_fit *f
     const size_t end = grid.length - 1, fewest = ecc_min_size(data->terms + 2, end);
     /* At an end the window slides inwards, and keeps its width. */
     center = fmax(fmin(center, grid.t[end] - reach), grid.t[0] + reach);
-    size_t first = ecc_locate(grid.length, grid.t, center - reach), last = ecc_locate(grid.length, grid.t, center + reach) + 1;
+    size_t first = ecc_locate(grid.length, grid.t, center - reach),
+           last = ecc_locate(grid.length, grid.t, center + reach) + 1;
     while (last - first < fewest) {
         first -= first > 0;
         last += last < end;

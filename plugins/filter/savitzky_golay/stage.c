@@ -46,7 +46,8 @@ static double smooth_time(const ecc_outline *outline, size_t k, double reach) {
     double least = INFINITY;
     for (size_t j = k - ecc_min_size(k, span); j <= ecc_min_size(k + span, last); j += RATE_SPAN) {
         const size_t before = j - ecc_min_size(j, RATE_SPAN), after = ecc_min_size(j + RATE_SPAN, last);
-        const double own = reach * (outline->t[after] - outline->t[before]) / (outline->phase[after] - outline->phase[before]);
+        const double own =
+            reach * (outline->t[after] - outline->t[before]) / (outline->phase[after] - outline->phase[before]);
         const double away = 0.6 * (outline->t[j] - outline->t[k]), square = own * own + away * away;
         least = square < least ? square : least;
     }
@@ -54,7 +55,8 @@ static double smooth_time(const ecc_outline *outline, size_t k, double reach) {
 }
 
 /* Adds the fit's values at point k, by Clenshaw's recurrence, and the slope of its phase as omega. */
-static void add_fit(const fit_data *data, const local_fit *fit, double t, double weight, double *const *columns, size_t k) {
+static void add_fit(const fit_data *data, const local_fit *fit, double t, double weight, double *const *columns,
+                    size_t k) {
     const double u = (t - fit->origin) / fit->unit;
     for (size_t c = 0; c < data->channel_count; c++) {
         double next = 0, after = 0, next_slope = 0, after_slope = 0;
@@ -72,7 +74,8 @@ static void add_fit(const fit_data *data, const local_fit *fit, double t, double
 
 static ecc_status blend_fits(const fit_data *data, const ecc_outline *outline, double reach, double *const *columns) {
     /* Quadratic B-splines of the index add up to one, and join smoothly. */
-    for (ptrdiff_t center = -SAMPLES_A_FIT; center < (ptrdiff_t)outline->count + 2 * SAMPLES_A_FIT; center += SAMPLES_A_FIT) {
+    for (ptrdiff_t center = -SAMPLES_A_FIT; center < (ptrdiff_t)outline->count + 2 * SAMPLES_A_FIT;
+         center += SAMPLES_A_FIT) {
         const size_t nearest = ecc_min_size(center < 0 ? 0 : (size_t)center, outline->count - 1);
         const size_t half = 3 * SAMPLES_A_FIT / 2 - 1, first = nearest - ecc_min_size(nearest, half);
         const size_t last = ecc_min_size(nearest + half, outline->count - 1);
@@ -91,14 +94,16 @@ static ecc_status blend_fits(const fit_data *data, const ecc_outline *outline, d
 }
 
 static ecc_status smooth(const ecc_call *call, const ecc_series *signal, double eccentricity, double reach) {
-    const fit_data data = {call, ecc_series_grid(signal), (size_t)((const options *)call->options)->degree + 1,
+    const fit_data data = {call,
+                           ecc_series_grid(signal),
+                           (size_t)((const options *)call->options)->degree + 1,
                            signal->omega_asymmetry ? 4 : 2,
                            {signal->amplitude, signal->phase, signal->amplitude_asymmetry, signal->omega_asymmetry}};
     ecc_outline outline;
     /* About the apocenter of a very eccentric orbit, little phase is a long time. */
     if (ecc_outline_of(call, signal, SPACING * fmin(1, 2 * (1 - eccentricity)), &outline))
         return ECC_FAILED;
-    double *t = ECC_KEEP(call, double, outline.count), *block = ECC_KEEP(call, double, COLUMNS * outline.count);
+    double *t = ECC_KEEP(call, double, outline.count), *block = ECC_KEEP(call, double, COLUMNS *outline.count);
     if (!t || !block)
         return ECC_FAILED;
     memcpy(t, outline.t, outline.count * sizeof *t);
@@ -138,6 +143,6 @@ static ecc_status run(const ecc_call *call) {
     return smooth(call, signal, eccentricity, reach);
 }
 
-ECC_STAGE(.name = "savitzky_golay", .family = "filter", .summary = "Smooths away numerical noise with local polynomials",
-          .citation = ECC_PAPER, .inputs = inputs, .outputs = outputs, .options = option_table,
-          .options_size = sizeof(options), .run = run);
+ECC_STAGE(.name = "savitzky_golay", .family = "filter",
+          .summary = "Smooths away numerical noise with local polynomials", .citation = ECC_PAPER, .inputs = inputs,
+          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -59,7 +59,8 @@ ECC_INLINE matrix emission_matrix(pair m2, pair m1, pair m0, pair p1, pair p2) {
 ECC_INLINE double largest_eigenvalue(matrix m) {
     /* The largest root of x^3 - p x - q. Newton's method starts from a bound that is exact for a pure (2,+-2) wave. */
     const double p = (m.xx * m.xx + m.yy * m.yy + m.zz * m.zz) / 2 + m.xy * m.xy + m.xz * m.xz + m.yz * m.yz;
-    const double q = m.xx * (m.yy * m.zz - m.yz * m.yz) - m.xy * (m.xy * m.zz - m.yz * m.xz) + m.xz * (m.xy * m.yz - m.yy * m.xz);
+    const double q =
+        m.xx * (m.yy * m.zz - m.yz * m.yz) - m.xy * (m.xy * m.zz - m.yz * m.xz) + m.xz * (m.xy * m.yz - m.yy * m.xz);
     double x = sqrt(4 * p / 3);
     x = (2 * x * x * x + q) / (3 * x * x - p);
     x = (2 * x * x * x + q) / (3 * x * x - p);
@@ -72,8 +73,10 @@ ECC_INLINE void store_axis(matrix m, piece *frame, size_t i) {
     const matrix c = {yy * zz - m.yz * m.yz,   xx * zz - m.xz * m.xz,   xx * yy - m.xy * m.xy,
                       m.xz * m.yz - m.xy * zz, m.xy * m.yz - m.xz * yy, m.xy * m.xz - m.yz * xx};
     const double in_plane = c.xx > c.yy ? c.xx : c.yy;
-    const double plane_x = c.xx > c.yy ? c.xx : c.xy, plane_y = c.xx > c.yy ? c.xy : c.yy, plane_z = c.xx > c.yy ? c.xz : c.yz;
-    const double x = in_plane > c.zz ? plane_x : c.xz, y = in_plane > c.zz ? plane_y : c.yz, z = in_plane > c.zz ? plane_z : c.zz;
+    const double plane_x = c.xx > c.yy ? c.xx : c.xy, plane_y = c.xx > c.yy ? c.xy : c.yy,
+                 plane_z = c.xx > c.yy ? c.xz : c.yz;
+    const double x = in_plane > c.zz ? plane_x : c.xz, y = in_plane > c.zz ? plane_y : c.yz,
+                 z = in_plane > c.zz ? plane_z : c.zz;
     const double scale = 1 / sqrt(x * x + y * y + z * z);
     frame->x[i] = x * scale;
     frame->y[i] = y * scale;
@@ -83,7 +86,8 @@ ECC_INLINE void store_axis(matrix m, piece *frame, size_t i) {
 ECC_KERNEL(find_axes, (size_t count, const double *const *h, piece *restrict frame), (count, h, frame)) {
     const double *m2 = h[0], *m1 = h[1], *m0 = h[2], *p1 = h[3], *p2 = h[4];
     for (size_t i = 0; i < count; i++)
-        store_axis(emission_matrix(sample(m2, i), sample(m1, i), sample(m0, i), sample(p1, i), sample(p2, i)), frame, i + 1);
+        store_axis(emission_matrix(sample(m2, i), sample(m1, i), sample(m0, i), sample(p1, i), sample(p2, i)), frame,
+                   i + 1);
 }
 
 static void keep_axes_continuous(size_t count, piece *frame) {
@@ -106,8 +110,9 @@ ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) 
         frame->b_im[i] = z >= 0 ? -y : 0;
     }
     for (size_t i = 1; i <= count; i++) {
-        const pair overlap = mix(1, times((pair){frame->a_re[i - 1], frame->a_im[i - 1]}, (pair){frame->a_re[i], -frame->a_im[i]}),
-                                 1, times((pair){frame->b_re[i - 1], frame->b_im[i - 1]}, (pair){frame->b_re[i], -frame->b_im[i]}));
+        const pair overlap =
+            mix(1, times((pair){frame->a_re[i - 1], frame->a_im[i - 1]}, (pair){frame->a_re[i], -frame->a_im[i]}), 1,
+                times((pair){frame->b_re[i - 1], frame->b_im[i - 1]}, (pair){frame->b_re[i], -frame->b_im[i]}));
         const pair square = mix(1 / norm(overlap), times(overlap, overlap), 0, overlap), fourth = times(square, square);
         frame->turn_re[i] = fourth.re;
         frame->turn_im[i] = fourth.im;
@@ -129,16 +134,20 @@ ECC_INLINE pair project(pair aa, pair ab, pair bb, pair m2, pair m1, pair m0, pa
     return mix(1, times(aa, high), 1, times(bb, mix(2, times(ab, m1), 1, times(bb, m2))));
 }
 
-ECC_KERNEL(rotate, (size_t count, const double *const *h, const piece *restrict frame, double *restrict upper, double *restrict lower),
+ECC_KERNEL(rotate,
+           (size_t count, const double *const *h, const piece *restrict frame, double *restrict upper,
+            double *restrict lower),
            (count, h, frame, upper, lower)) {
     const double *h0 = h[0], *h1 = h[1], *h2 = h[2], *h3 = h[3], *h4 = h[4];
     for (size_t i = 0; i < count; i++) {
         const pair a = {frame->a_re[i + 1], frame->a_im[i + 1]}, b = {frame->b_re[i + 1], frame->b_im[i + 1]};
-        const pair aa = times(a, a), ab = times(a, b), bb = times(b, b), turn = {frame->turn_re[i + 1], frame->turn_im[i + 1]};
+        const pair aa = times(a, a), ab = times(a, b), bb = times(b, b),
+                   turn = {frame->turn_re[i + 1], frame->turn_im[i + 1]};
         const pair m2 = sample(h0, i), m1 = sample(h1, i), m0 = sample(h2, i), p1 = sample(h3, i), p2 = sample(h4, i);
         const pair up = times(turn, project(aa, ab, bb, m2, m1, m0, p1, p2));
         /* (2,-2) is (2,2) along the opposite spinor, (-conj b, conj a). */
-        const pair down = times(conjugate(turn), project(conjugate(bb), (pair){-ab.re, ab.im}, conjugate(aa), m2, m1, m0, p1, p2));
+        const pair down =
+            times(conjugate(turn), project(conjugate(bb), (pair){-ab.re, ab.im}, conjugate(aa), m2, m1, m0, p1, p2));
         upper[2 * i] = up.re;
         upper[2 * i + 1] = up.im;
         lower[2 * i] = down.re;
@@ -153,7 +162,8 @@ ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const dou
     frame.z[0] = frame.turn_re[0] = 1;
     for (size_t first = 0; first < length; first += PIECE) {
         const size_t count = ecc_min_size(PIECE, length - first);
-        const double *const from[5] = {h[0] + 2 * first, h[1] + 2 * first, h[2] + 2 * first, h[3] + 2 * first, h[4] + 2 * first};
+        const double *const from[5] = {h[0] + 2 * first, h[1] + 2 * first, h[2] + 2 * first, h[3] + 2 * first,
+                                       h[4] + 2 * first};
         find_axes(call, count, from, &frame);
         keep_axes_continuous(count, &frame);
         find_spinors(call, count, &frame);
@@ -161,8 +171,10 @@ ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const dou
         rotate(call, count, from, &frame, upper + 2 * first, lower + 2 * first);
         const double size = hypot(frame.turn_re[count], frame.turn_im[count]);
         if (!isfinite(size))
-            return ecc_fail(call, "the modes have no dominant axis of emission near sample %zu of the inspiral, where they "
-                            "vanish or are not a binary's; drop that part with --junk-orbits or --exclude-orbits", first);
+            return ecc_fail(call,
+                            "the modes have no dominant axis of emission near sample %zu of the inspiral, where they "
+                            "vanish or are not a binary's; drop that part with --junk-orbits or --exclude-orbits",
+                            first);
         if (ecc_cancelled(call))
             return ECC_FAILED;
         frame.x[0] = frame.x[count];

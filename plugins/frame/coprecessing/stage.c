@@ -11,12 +11,13 @@ typedef struct {
     int precessing, frame;
 } options;
 
-static const ecc_option option_table[] = {
-    {ECC_OPTION(options, precessing, ECC_CHOICE), "auto", "whether the binary precesses; auto asks the modes",
-     .words = "auto|yes|no"},
-    {ECC_OPTION(options, frame, ECC_CHOICE), "inertial", "the frame that the input is in", .words = "inertial|coprecessing"},
-    {0}};
-static const ecc_port inputs[] = {{"modes", ECC_MODES, "all five l = 2 modes if the binary precesses, else (2,2)"}, {0}};
+static const ecc_option option_table[] = {{ECC_OPTION(options, precessing, ECC_CHOICE), "auto",
+                                           "whether the binary precesses; auto asks the modes", .words = "auto|yes|no"},
+                                          {ECC_OPTION(options, frame, ECC_CHOICE), "inertial",
+                                           "the frame that the input is in", .words = "inertial|coprecessing"},
+                                          {0}};
+static const ecc_port inputs[] = {{"modes", ECC_MODES, "all five l = 2 modes if the binary precesses, else (2,2)"},
+                                  {0}};
 static const ecc_port outputs[] = {
     {"modes", ECC_MODES, "(2,2) and (2,-2) in the coprecessing frame; one alone if the binary does not precess"}, {0}};
 
@@ -76,18 +77,22 @@ static ecc_status run(const ecc_call *call) {
     }
     const bool is_rotated = chosen->frame == ECC_COPRECESSING || modes->frame == ECC_COPRECESSING;
     const double departure = chosen->precessing == AUTO ? asymmetry(modes, h) : 0;
-    const double noise = departure > PRECESSING && !complete ? ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true) : 0;
-    const bool precesses = chosen->precessing == YES ||
-                           departure > (complete || is_rotated ? PRECESSING : PLAINLY_PRECESSING + 4 * noise);
+    const double noise = departure > PRECESSING && !complete
+                             ? ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true)
+                             : 0;
+    const bool precesses =
+        chosen->precessing == YES || departure > (complete || is_rotated ? PRECESSING : PLAINLY_PRECESSING + 4 * noise);
     if (!precesses)
         return publish_pair(call, h[4], h[4] ? NULL : h[0]);
     if (is_rotated && h[0] && h[4])
         return publish_pair(call, h[4], h[0]);
     char names[200];
     if (!complete)
-        return ecc_fail(call, "the binary precesses, which needs %s, and the waveform has %s; give the missing modes, or say "
+        return ecc_fail(call,
+                        "the binary precesses, which needs %s, and the waveform has %s; give the missing modes, or say "
                         "--frame coprecessing or --precessing no if that is so",
-                        is_rotated ? "the modes (2,2) and (2,-2)" : "all five l = 2 modes", ecc_name_modes(modes, names, sizeof names));
+                        is_rotated ? "the modes (2,2) and (2,-2)" : "all five l = 2 modes",
+                        ecc_name_modes(modes, names, sizeof names));
     double *upper = ECC_KEEP(call, double, 2 * modes->length), *lower = ECC_KEEP(call, double, 2 * modes->length);
     if (!upper || !lower || rotate_to_coprecessing(call, modes->length, h, upper, lower))
         return ECC_FAILED;

@@ -26,8 +26,8 @@ double even_step(const ecc_call *call, const ecc_modes *modes) {
     const double *t = modes->t, end = t[modes->length - 1], step = (end - t[0]) / (modes->length - 1);
     double departure = 0;
     for (size_t first = 0; first < modes->length && departure < step; first += ECC_BLOCK)
-        largest_departure(call, (int)ecc_min_size(ECC_BLOCK, modes->length - first), t + first, t[0] + first * step, step,
-                          &departure);
+        largest_departure(call, (int)ecc_min_size(ECC_BLOCK, modes->length - first), t + first, t[0] + first * step,
+                          step, &departure);
     if (departure <= 4 * DBL_EPSILON * fmax(fabs(t[0]), fabs(end)) || departure <= 1e-7 * step)
         return step;
     if (departure >= step / 2)
@@ -52,7 +52,8 @@ static size_t pick_samples(const ecc_modes *modes, double longest, size_t *picke
 }
 
 /* Takes the samples listed in `picked`, or else every `stride`th. */
-static ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked, size_t stride) {
+static ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked,
+                               size_t stride) {
     double *t = ECC_KEEP(call, double, count);
     ecc_mode *taken = ECC_KEEP(call, ecc_mode, modes->count);
     if (!t || !taken)

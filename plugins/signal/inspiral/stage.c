@@ -19,13 +19,15 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, window_orbits, ECC_NUMBER), "all",
      "measure on this many orbits about the reference points; 10 or more are advised", 3, INFINITY, "all"},
     {ECC_OPTION(options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
-    {ECC_OPTION(options, fref, ECC_LIST), "", "reference frequencies, in cycles for each unit of the input's time", 0, INFINITY},
+    {ECC_OPTION(options, fref, ECC_LIST), "", "reference frequencies, in cycles for each unit of the input's time", 0,
+     INFINITY},
     {ECC_OPTION(options, trim, ECC_FLAG), "true", "leave out a tapered start, and a tapered end that is no merger"},
     {ECC_OPTION(options, phase_step, ECC_NUMBER), "0.25",
      "thin clean data until the fastest point advances this much a sample; 0 keeps all", 0, 0.6, .unit = "radians"},
     {0}};
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "strain"}, {0}};
-static const ecc_port outputs[] = {{"modes", ECC_MODES, "the l = 2 modes of the inspiral, with the merger's time"}, {0}};
+static const ecc_port outputs[] = {{"modes", ECC_MODES, "the l = 2 modes of the inspiral, with the merger's time"},
+                                   {0}};
 
 static ecc_status cut(const ecc_call *call, ecc_modes *modes, span kept, const char *after, const char *cure) {
     if (kept.last + 1 < kept.first + FEWEST_SAMPLES)
@@ -39,13 +41,16 @@ static ecc_status cut(const ecc_call *call, ecc_modes *modes, span kept, const c
 static ecc_status check_contents(const ecc_call *call, const ecc_modes *modes) {
     char names[200];
     if (modes->quantity != ECC_STRAIN)
-        return ecc_fail(call, "the modes are psi4, and strain is needed; put a stage that integrates them before this one");
+        return ecc_fail(call,
+                        "the modes are psi4, and strain is needed; put a stage that integrates them before this one");
     if (!ecc_find_mode(modes, 2, 2) && !ecc_find_mode(modes, 2, -2))
         return ecc_fail(call, "the waveform lacks the (2,2) mode, which is needed; its modes are %s",
                         ecc_name_modes(modes, names, sizeof names));
     if (modes->length < FEWEST_SAMPLES)
-        return ecc_fail(call, "the waveform is too short: it has %zu samples, and at least 2 radial periods with 20 "
-                        "samples an orbit are needed", modes->length);
+        return ecc_fail(call,
+                        "the waveform is too short: it has %zu samples, and at least 2 radial periods with 20 "
+                        "samples an orbit are needed",
+                        modes->length);
     return ECC_OK;
 }
 
@@ -60,7 +65,8 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
     const options *chosen = call->options;
     size_t arrival = 0, clear = 0;
     if (chosen->trim && find_taper(modes, 1, &arrival, &clear))
-        ecc_warn(call, "tapered", "the amplitude ramps up from zero, so the data before t = %.10g were left out", modes->t[clear]);
+        ecc_warn(call, "tapered", "the amplitude ramps up from zero, so the data before t = %.10g were left out",
+                 modes->t[clear]);
     const double junk = isnan(chosen->junk_orbits) ? modes->junk_orbits : chosen->junk_orbits;
     const size_t first = ecc_max_size(clear, ecc_walk_phase(modes, arrival, 1, junk * ECC_ORBIT).index);
     modes->junk_orbits = 0;
@@ -69,7 +75,8 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
 }
 
 static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, bool near_end_only) {
-    const size_t first = near_end_only ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
+    const size_t first =
+        near_end_only ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
     ecc_modes searched;
     if (ecc_slice_modes(call, modes, first, modes->length - first, &searched) ||
         (near_end_only && ecc_check_modes(call, &searched)))
@@ -90,9 +97,11 @@ static ecc_status cut_end(const ecc_call *call, ecc_modes *modes) {
         if (modes->t_merger <= modes->t[last])
             last = ecc_walk_phase(modes, ecc_locate(modes->length, modes->t, modes->t_merger) + 1, -1, excluded).index;
     } else if (chosen->trim && find_taper(modes, -1, &half_way, &last)) {
-        ecc_warn(call, "tapered", "the amplitude fades to zero, so the data after t = %.10g were left out", modes->t[last]);
+        ecc_warn(call, "tapered", "the amplitude fades to zero, so the data after t = %.10g were left out",
+                 modes->t[last]);
     }
-    return cut(call, modes, (span){0, last}, modes->has_merger ? "without the last orbits and the merger" : "without its taper",
+    return cut(call, modes, (span){0, last},
+               modes->has_merger ? "without the last orbits and the merger" : "without its taper",
                "lower --exclude-orbits or --junk-orbits, or give a longer one");
 }
 

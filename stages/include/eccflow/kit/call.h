@@ -18,10 +18,10 @@
 
 /* Publishes a value, given by pointer, on the output with that index. */
 // clang-format off
-#define ecc_publish(call, output, value)                                                                               \
-    (call)->host->publish(call, output, _Generic(*(value), ecc_modes: ECC_MODES, ecc_series: ECC_SERIES,               \
+#define ecc_publish(call, output, ...)                                                                                 \
+    (call)->host->publish(call, output, _Generic(*(__VA_ARGS__), ecc_modes: ECC_MODES, ecc_series: ECC_SERIES,         \
                           ecc_extrema: ECC_EXTREMA, ecc_curve: ECC_CURVE, ecc_decision: ECC_DECISION,                  \
-                          ecc_table: ECC_TABLE), value, sizeof *(value))
+                          ecc_table: ECC_TABLE), __VA_ARGS__, sizeof *(__VA_ARGS__))
 // clang-format on
 
 /* Records why the stage failed, and yields ECC_FAILED. Say what was found and what would work. */

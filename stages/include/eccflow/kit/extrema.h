@@ -47,7 +47,8 @@ typedef struct {
 bool ecc_climb(ecc_grid grid, const double *y, ecc_baseline baseline, ecc_kind kind, size_t first, size_t start,
                size_t last, ecc_peak *peak);
 
-/* Whether point k is above (for apocenters, below) all others within `reach` of its phase, and has some on each side. */
+/* Whether point k is above (for apocenters, below) all others within `reach` of its phase, and has some on each side.
+ */
 bool ecc_stands_out(size_t count, const double *phase, const double *y, ecc_kind kind, size_t k, double reach);
 
 /* The longest stretch of increasing phases in which no gap is under an orbit, or `ratio` times a neighbouring gap. */

@@ -77,8 +77,10 @@ ECC_INLINE double ecc_vector_atan2(double y, double x) {
     const double diagonal = small > 0.41421356237309503 * large ? 1 : 0;
     const double s = (small - diagonal * large) / (large + diagonal * small + 0x1p-1022);
     const double z = s * s, z2 = z * z, z4 = z2 * z2;
-    const double low = (-0.3333333333333092 + z * 0.19999999997722234) + z2 * (-0.1428571393002015 + z * 0.11111089630927445);
-    const double high = (-0.0909025549804379 + z * 0.07681039101921847) + z2 * (-0.06550862199502099 + z * 0.05168662080423884);
+    const double low =
+        (-0.3333333333333092 + z * 0.19999999997722234) + z2 * (-0.1428571393002015 + z * 0.11111089630927445);
+    const double high =
+        (-0.0909025549804379 + z * 0.07681039101921847) + z2 * (-0.06550862199502099 + z * 0.05168662080423884);
     double angle = diagonal * (pi / 4) + s + s * z * (low + z4 * (high - z4 * 0.027230204129571025));
     angle = ay > ax ? pi / 2 - angle : angle;
     return copysign(x < 0 ? pi - angle : angle, y);
