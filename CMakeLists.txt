@@ -19,6 +19,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+# Installed files still find a library that was taken from outside the system's folders.
+option(CMAKE_INSTALL_RPATH_USE_LINK_PATH "Record the folders of outside libraries in installed files" ON)
 
 add_compile_definitions(_GNU_SOURCE)
 # Rows of option and port tables leave out their last columns on purpose.

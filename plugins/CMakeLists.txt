@@ -21,5 +21,6 @@ foreach(entry IN LISTS entries)
                         BZip2::BZip2)
   set_target_properties(plugin_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/eccflow/plugins/${family})
+  install(TARGETS plugin_${name} DESTINATION lib/eccflow/plugins/${family})
   add_dependencies(eccflow_plugins plugin_${name})
 endforeach()

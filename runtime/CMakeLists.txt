@@ -13,7 +13,7 @@ target_link_libraries(eccflow PUBLIC eccflow_stage
                       PRIVATE eccflow_base PkgConfig::RUNTIME_LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
 target_compile_definitions(eccflow PRIVATE ECCFLOW_VERSION="${PROJECT_VERSION}"
                                            ECCFLOW_PIPELINES_FROM_LIBRARY="../share/eccflow/pipelines")
-set_target_properties(eccflow PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(eccflow PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR})
 
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/eccflow)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/eccflow/pipelines SYMBOLIC)
@@ -23,3 +23,5 @@ add_executable(eccflow_cli ${cli_sources})
 target_link_libraries(eccflow_cli PRIVATE eccflow eccflow_base eccflow_kit)
 set_target_properties(eccflow_cli PROPERTIES OUTPUT_NAME eccflow)
 add_dependencies(eccflow_cli eccflow_plugins)
+
+add_subdirectory(install)

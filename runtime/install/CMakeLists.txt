@@ -1,0 +1,32 @@
+# The installed tree refers to itself by relative paths only, so it can be moved. That is why its folders are fixed.
+include(CMakePackageConfigHelpers)
+
+set_target_properties(eccflow_cli PROPERTIES INSTALL_RPATH $ORIGIN/../lib)
+set_target_properties(eccflow_stage PROPERTIES EXPORT_NAME stage)
+set_target_properties(eccflow_kit PROPERTIES EXPORT_NAME kit)
+
+install(TARGETS eccflow_cli DESTINATION bin)
+install(TARGETS eccflow eccflow_stage eccflow_kit EXPORT eccflow DESTINATION lib)
+install(TARGETS eccflow_read eccflow_hdf5 eccflow_ode DESTINATION lib)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/stages/include ${PROJECT_SOURCE_DIR}/runtime/include DESTINATION .)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/pipelines DESTINATION share/eccflow)
+install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION share/doc/eccflow)
+
+install(EXPORT eccflow NAMESPACE eccflow:: FILE eccflow-targets.cmake DESTINATION lib/cmake/eccflow)
+write_basic_package_version_file(eccflow-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES eccflow-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/eccflow-config-version.cmake
+        DESTINATION lib/cmake/eccflow)
+
+foreach(package eccflow eccflow-kit)
+  configure_file(${package}.pc.in ${PROJECT_BINARY_DIR}/lib/pkgconfig/${package}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/lib/pkgconfig/${package}.pc DESTINATION lib/pkgconfig)
+endforeach()
+
+# The build tree gets the headers too, so that plugins build against it as against an installed one.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/eccflow)
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stages/include/eccflow/*
+                                    ${PROJECT_SOURCE_DIR}/runtime/include/eccflow/*)
+foreach(header IN LISTS headers)
+  cmake_path(GET header FILENAME name)
+  file(CREATE_LINK ${header} ${PROJECT_BINARY_DIR}/include/eccflow/${name} SYMBOLIC)
+endforeach()
