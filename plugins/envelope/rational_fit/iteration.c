@@ -48,52 +48,86 @@ ECC_KERNEL(build_system, (const fit_problem *problem, int above, int below, int 
     }
 }
 
-ECC_KERNEL(measure_fit, (const fit_problem *problem, const rational *fit, double *denominator, double *misfit),
-           (problem, fit, denominator, misfit)) {
-    double sum = 0;
+typedef struct {
+    double misfit; /* the sum of squared relative residuals */
+    double drift;  /* how far the weights moved: the ratio of the largest change to the smallest */
+} progress;
+
+ECC_KERNEL(measure_fit, (const fit_problem *problem, const rational *fit, double *denominator, progress *made),
+           (problem, fit, denominator, made)) {
+    double sum = 0, least = INFINITY, most = 0;
     for (size_t first = 0; first < problem->count; first += BATCH) {
         const size_t count = ecc_min_size(BATCH, problem->count - first);
         rational_parts at;
         evaluate_parts(fit, count, problem->x + first, &at);
-#pragma omp simd reduction(+ : sum)
+#pragma omp simd reduction(+ : sum) reduction(min : least) reduction(max : most)
         for (size_t i = 0; i < count; i++) {
             const double error = at.p[i] / (at.q[i] * problem->y[first + i]) - 1;
+            const double change = fabs(at.q[i]) / denominator[first + i];
             sum += error * error;
+            least = change < least ? change : least;
+            most = change > most ? change : most;
             denominator[first + i] = fabs(at.q[i]);
         }
     }
-    *misfit = sum;
+    *made = (progress){sum, most / least};
 }
 
-static double iterate_once(const fit_problem *problem, int above, int below, double *denominator, rational *fit) {
+static bool iterate_once(const fit_problem *problem, int above, int below, rational *fit) {
     int held = 0;
-    build_basis(problem->call, problem, denominator, fit);
     build_system(problem->call, problem, above, below, &held);
     if (isnan(ecc_least_squares(problem->call, problem->count, above + below + 1, problem->matrix, problem->right)))
-        return NAN;
+        return false;
     const double *solution = problem->right;
     for (int k = 0; k <= above; k++)
         fit->above[k] = *solution++;
     for (int k = 0; k <= above; k++)
         fit->below[k] = k > below ? 0 : k == held ? 1 : -*solution++;
-    double misfit;
-    measure_fit(problem->call, problem, fit, denominator, &misfit);
-    return misfit;
+    return true;
 }
 
-double fit_rational(const fit_problem *problem, int above, int below, double *denominator, rational *fit) {
-    rational trial = *fit;
+/* Fits the numerator alone. The denominator is the one behind the basis, in which it is the constant 1. */
+static bool fit_numerator(const fit_problem *problem, rational *fit) {
+    const size_t count = problem->count;
+    const double norm = ecc_vector_dot(count, problem->basis, problem->basis);
+    for (size_t i = 0; i < count; i++)
+        problem->right[i] = 1;
+    for (int k = 0; k <= fit->degree; k++) {
+        fit->below[k] = ecc_vector_dot(count, problem->basis + k * count, problem->right) / norm;
+        for (size_t i = 0; i < count; i++)
+            problem->matrix[k * count + i] = problem->basis[k * count + i] / problem->y[i];
+    }
+    if (isnan(ecc_least_squares(problem->call, count, fit->degree + 1, problem->matrix, problem->right)))
+        return false;
+    memcpy(fit->above, problem->right, (fit->degree + 1) * sizeof(double));
+    return true;
+}
+
+bool improve_fit(const fit_problem *problem, int above, int below, double gain, candidate *best) {
+    const size_t count = problem->count, freedom = count - (size_t)above - (size_t)(below ? below : best->poles) - 1;
+    rational trial = best->fit;
     trial.degree = above;
-    double best = INFINITY;
-    for (int iteration = 0; iteration < MOST_ITERATIONS && !ecc_cancelled(problem->call); iteration++) {
-        const double misfit = iterate_once(problem, above, below, denominator, &trial);
-        const bool gains = misfit < 0.9 * best;
-        if (misfit < best) {
-            best = misfit;
-            *fit = trial;
+    memcpy(problem->denominator, best->denominator, count * sizeof(double));
+    double to_beat = best->scatter / gain, before = INFINITY;
+    bool improved = false;
+    for (int iteration = 0, stalls = 0; iteration < MOST_ITERATIONS && stalls < 2; iteration++) {
+        build_basis(problem->call, problem, problem->denominator, &trial);
+        if (!(below ? iterate_once(problem, above, below, &trial) : fit_numerator(problem, &trial)))
+            break;
+        progress made;
+        measure_fit(problem->call, problem, &trial, problem->denominator, &made);
+        const double scatter = sqrt(made.misfit / freedom);
+        /* An outlier at an end draws a pole towards it, so an earlier iterate may be the last good one. */
+        if (scatter < to_beat && is_well_behaved(problem->call, &trial)) {
+            *best = (candidate){trial, below ? below : best->poles, scatter, best->denominator};
+            memcpy(best->denominator, problem->denominator, count * sizeof(double));
+            to_beat = 0.95 * scatter;
+            improved = true;
         }
-        if (!gains)
+        stalls += scatter < 0.9 * before ? 0 : improved ? 2 : 1;
+        before = fmin(before, scatter);
+        if (made.drift < 2 || ecc_cancelled(problem->call))
             break;
     }
-    return best;
+    return improved;
 }

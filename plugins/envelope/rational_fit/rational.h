@@ -50,12 +50,20 @@ typedef struct {
     const ecc_call *call;
     size_t count;
     const double *x, *y;
-    double *basis, *matrix, *right;
+    double *basis, *matrix, *right, *denominator;
 } fit_problem;
 
-/* Sanathanan-Koerner iterations for degrees (above, below), above >= below. `denominator` holds |q| of an earlier fit
- * at the points, and gets this one's. Returns the sum of squared relative residuals; infinity if there is no fit. */
-double fit_rational(const fit_problem *problem, int above, int below, double *denominator, rational *fit);
+/* The best fit so far. */
+typedef struct {
+    rational fit;
+    int poles;           /* the denominator's own degree */
+    double scatter;      /* relative, for each degree of freedom; infinity before the first fit */
+    double *denominator; /* its size at the points; ones before the first fit */
+} candidate;
+
+/* Tries degrees (above, below), starting from the best fit, which it replaces by a well-behaved one whose scatter is
+ * `gain` times lower. With `below` 0 it keeps the best fit's denominator. */
+bool improve_fit(const fit_problem *problem, int above, int below, double gain, candidate *best);
 
 /* Proves that the function has no pole on [-1, 1], and rises all the way. */
 bool is_well_behaved(const ecc_call *call, const rational *fit);

@@ -39,61 +39,61 @@ static double envelope_gap(const ecc_extrema *extrema) {
     return fabs(1 - (lower->omega[0] + trend * (upper->t[0] - lower->t[0])) / upper->omega[0]);
 }
 
-/* The best fit's scatter for each degree of freedom, or infinity. `work` has room for two denominators. */
-static double climb_degrees(const fit_problem *problem, int highest, double *work, rational *best) {
-    const options *chosen = problem->call->options;
+static void climb_degrees(const fit_problem *problem, int highest, candidate *best) {
+    const double gain = ((const options *)problem->call->options)->least_gain;
     const double enough = CLOSE_ENOUGH * envelope_gap(problem->call->inputs[0]);
-    const size_t count = problem->count;
-    double least = INFINITY, *trusted = work, *denominator = work + count;
-    for (size_t i = 0; i < count; i++)
-        trusted[i] = 1;
-    for (int above = 1, misses = 0; above <= highest && least > enough && misses < (above > 4 ? 2 : 3); above++) {
-        /* One point stays spare, so that the misfit means something. */
-        const int below = (int)ecc_min_size((size_t)above, count - 2 - (size_t)above);
-        memcpy(denominator, trusted, count * sizeof *trusted);
-        rational fit = *best;
-        const double scatter =
-            sqrt(fit_rational(problem, above, below, denominator, &fit) / (count - above - below - 1));
-        misses++;
-        if (scatter * chosen->least_gain < least && is_well_behaved(problem->call, &fit)) {
-            memcpy(trusted, denominator, count * sizeof *trusted);
-            *best = fit;
-            least = scatter;
-            misses = 0;
-        }
+    const int most_unknowns = (int)ecc_min_size(problem->count - 1, 4 * HIGHEST_DEGREE); /* one point stays spare */
+    int above = 3;
+    if (highest < 2 || most_unknowns < 5 || !improve_fit(problem, 2, 2, gain, best)) {
+        improve_fit(problem, 1, 1, gain, best);
+        above = 2;
     }
-    return least;
+    for (int misses = 0; above <= highest && above + 2 <= most_unknowns && best->scatter > enough && misses < 2;
+         above++) {
+        const int below = above + above < most_unknowns ? above : most_unknowns - above - 1;
+        const bool improved = improve_fit(problem, above, below, gain, best) ||
+                              (above + best->poles < most_unknowns && improve_fit(problem, above, 0, gain, best));
+        misses = improved ? 0 : misses + 1;
+    }
 }
 
 static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
                                ecc_curve *curve) {
     if (count < 4)
         return ecc_spline(call, count, t, omega, curve);
-    const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count - 1) / 2);
-    double *x = ECC_SCRATCH(call, double, count), *work = ECC_SCRATCH(call, double, 2 * count);
+    const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count + 1) / 2);
+    double *x = ECC_SCRATCH(call, double, (3 * highest + 6) * count);
+    rational *kept = ECC_KEEP(call, rational, 1);
+    if (!x || !kept)
+        return ECC_FAILED;
     const fit_problem problem = {call,
                                  count,
                                  x,
                                  omega,
-                                 ECC_SCRATCH(call, double, (highest + 1) * count),
-                                 ECC_SCRATCH(call, double, (2 * highest + 1) * count),
-                                 ECC_SCRATCH(call, double, count)};
-    rational *fit = ECC_KEEP(call, rational, 1);
-    if (!x || !work || !problem.basis || !problem.matrix || !problem.right || !fit)
-        return ECC_FAILED;
-    *fit = (rational){.origin = t[0] + (t[count - 1] - t[0]) / 2, .unit = (t[count - 1] - t[0]) / 2};
-    for (size_t i = 0; i < count; i++)
-        x[i] = (t[i] - fit->origin) / fit->unit;
-    const double scatter = climb_degrees(&problem, (int)highest, work, fit);
+                                 .right = x + count,
+                                 .denominator = x + 2 * count,
+                                 .basis = x + 4 * count,
+                                 .matrix = x + (5 + highest) * count};
+    const double unit = (t[count - 1] - t[0]) / 2;
+    candidate best = {{.origin = t[0] + unit, .unit = unit}, .scatter = INFINITY, .denominator = x + 3 * count};
+    for (size_t i = 0; i < count; i++) {
+        x[i] = (t[i] - best.fit.origin) / unit;
+        best.denominator[i] = 1;
+    }
+    climb_degrees(&problem, (int)highest, &best);
     if (ecc_cancelled(call))
         return ECC_FAILED;
-    if (isinf(scatter)) {
+    if (isinf(best.scatter)) {
         ecc_warn(call, "spline_fallback",
                  "no rational function fits an envelope and rises throughout, so a spline was used");
         return ecc_spline(call, count, t, omega, curve);
     }
-    ecc_log(call, "degree %d through %zu points, scatter %.2g", fit->degree, count, scatter);
-    *curve = (ecc_curve){.t_min = t[0], .t_max = t[count - 1], .evaluate = evaluate, .state = fit, .residual = scatter};
+    if (call->wants_diagnostics)
+        ecc_log(call, "degrees (%d,%d) through %zu points, scatter %.2g", best.fit.degree, best.poles, count,
+                best.scatter);
+    *kept = best.fit;
+    *curve = (ecc_curve){
+        .t_min = t[0], .t_max = t[count - 1], .evaluate = evaluate, .state = kept, .residual = best.scatter};
     return ECC_OK;
 }
 
