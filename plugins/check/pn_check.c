@@ -3,7 +3,7 @@
 #include <eccflow/kit.h>
 #include <eccflow/kit/pn_fit.h>
 
-enum { RESULT, EXTREMA, PERICENTER, APOCENTER };
+enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS };
 enum { ORBIT_AVERAGE };
 
 typedef struct {
@@ -76,14 +76,18 @@ static ecc_status fill_rows(check *self, size_t count, const ecc_pn_point *point
     double *t = open_column(self, "tref"), *e = open_column(self, "eccentricity");
     const bool has_errors = ecc_column_numbers(self->result, "eccentricity_error");
     double *errors = has_errors ? open_column(self, "eccentricity_error") : NULL;
-    if (self->table.failed)
+    const ecc_table *given = self->call->inputs[ERRORS];
+    ecc_errors measured;
+    if (self->table.failed || (given && ecc_read_errors(self->call, given, &measured)))
         return ECC_FAILED;
+    const ecc_error_row start = given ? ecc_errors_at(&measured, self->fit.t_min) : (ecc_error_row){.eccentricity = 1};
+    const double relative = hypot(2 * self->fit.scatter, start.eccentricity_error / start.eccentricity);
     for (size_t k = 0; k < count; k++) {
         t[rows[k]] = points[k].t;
         e[rows[k]] = self->smoothed[rows[k]] = points[k].e;
         marks[rows[k]] = 1;
         if (errors)
-            errors[rows[k]] = hypot(points[k].error / 2, 2 * self->fit.scatter * points[k].e);
+            errors[rows[k]] = hypot(points[k].error / 2, relative * points[k].e);
     }
     ecc_warn(self->call, "extrapolated",
              "%zu of the reference points lie before the measured range. Their eccentricity is a post-Newtonian "
@@ -149,6 +153,7 @@ static const ecc_port inputs[] = {
     {"extrema", ECC_EXTREMA, "the passages behind it", ECC_OPTIONAL | ECC_TOLERANT},
     {"pericenter", ECC_CURVE, "omega_gw through the pericenters", ECC_OPTIONAL | ECC_TOLERANT},
     {"apocenter", ECC_CURVE, "omega_gw through the apocenters", ECC_OPTIONAL | ECC_TOLERANT},
+    {"errors", ECC_TABLE, "the measurement's errors, which an extrapolation inherits", ECC_OPTIONAL | ECC_TOLERANT},
     {0}};
 static const ecc_port outputs[] = {{"result", ECC_TABLE, "the same, with pn_eccentricity and pn_departure"}, {0}};
 static const ecc_option option_table[] = {

@@ -53,6 +53,10 @@ bool ecc_is_detected(ecc_error_row row) {
     return row.significance >= ECC_DETECTION && row.eccentricity > 2 * row.eccentricity_error;
 }
 
+double ecc_upper_bound(ecc_error_row row) {
+    return fmin(1, fmax(0, row.eccentricity) + 3 * row.eccentricity_error);
+}
+
 /* The factors are the spread between the methods on clean waveforms (docs/accuracy.md). */
 double ecc_eccentricity_ambiguity(double eccentricity, double chirp) {
     return eccentricity * (1 - eccentricity) * (3e-4 + 0.03 * chirp);

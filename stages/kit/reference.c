@@ -15,6 +15,8 @@ const ecc_option ecc_reference_option_table[] = {
     {ECC_OPTION(ecc_reference_options, points, ECC_INTEGER), "200", "of the curve, when there is no reference point", 2,
      1e8},
     {ECC_OPTION(ecc_reference_options, estimator, ECC_TEXT), "extrema", "the name under which the result is reported"},
+    {ECC_OPTION(ecc_reference_options, check_range, ECC_FLAG), "true",
+     "warn of points out of range, and fail if all are; false leaves that to a later stage"},
     {0}};
 const ecc_port ecc_reference_inputs[] = {ECC_REFERENCE_INPUTS, {0}};
 const ecc_port ecc_reference_outputs[] = {{"result", ECC_TABLE, "eccentricity and mean anomaly at each point"}, {0}};
@@ -108,18 +110,23 @@ static ecc_status reference_times(const measurement *m, size_t rows, double *t) 
     return ECC_OK;
 }
 
-static ecc_status report_outside(const measurement *m, size_t outside, size_t rows) {
-    const bool by_frequency = ((const ecc_reference_options *)m->call->options)->fref.count;
+ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
+    const double *e = ecc_column_numbers(result, "eccentricity");
+    const size_t rows = result->rows;
+    size_t outside = 0;
+    for (size_t i = 0; e && i < rows; i++)
+        outside += isnan(e[i]) != 0;
+    const bool by_frequency = ecc_find_column(result, "fref");
     const char *name = by_frequency ? "fref" : "tref";
-    const double low = by_frequency ? m->fmin : m->tmin, high = by_frequency ? m->fmax : m->tmax;
+    const double low = ecc_attribute_number(result, by_frequency ? "fmin" : "tmin");
+    const double high = ecc_attribute_number(result, by_frequency ? "fmax" : "tmax");
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
     if (outside == rows)
-        return ecc_fail(m->call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
+        return ecc_fail(call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
                         digits, low, digits, high);
     if (outside)
-        ecc_warn(m->call, "out_of_range",
-                 "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value", outside, rows, name,
-                 digits, low, digits, high);
+        ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value",
+                 outside, rows, name, digits, low, digits, high);
     return ECC_OK;
 }
 
@@ -133,12 +140,9 @@ static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
     double *frequency = ecc_table_new_column(table, "average_frequency"), *inside = ECC_SCRATCH(m->call, double, rows);
     if (!t || !e || !anomaly || !unwrapped || !frequency || !inside || reference_times(m, rows, t))
         return ECC_FAILED;
-    size_t outside = 0;
-    for (size_t i = 0; i < rows; i++) {
+    for (size_t i = 0; i < rows; i++)
         inside[i] = t[i] >= m->tmin && t[i] <= m->tmax ? t[i] : m->tmin;
-        outside += inside[i] != t[i];
-    }
-    if (report_outside(m, outside, rows) || eccentricities(m, rows, inside, e))
+    if (eccentricities(m, rows, inside, e))
         return ECC_FAILED;
     if (m->average.evaluate)
         m->average.evaluate(m->average.state, rows, inside, frequency, NULL);
@@ -179,5 +183,7 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     ecc_table_text(&table, "estimator", options->estimator);
     ecc_table_list(&table, "pericenter_times", extrema->pericenters.count, extrema->pericenters.t);
     ecc_table_list(&table, "apocenter_times", extrema->apocenters.count, extrema->apocenters.t);
+    if (options->check_range && !table.failed && ecc_check_range(call, &table.table))
+        return ECC_FAILED;
     return ecc_table_publish(&table, 0);
 }

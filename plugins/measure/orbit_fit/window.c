@@ -118,7 +118,8 @@ static bool refine(window *fit) {
     return !isnan(descend(fit, 3));
 }
 
-/* The amplitude over its error, where that ratio is best, marked down for an unlikely radial frequency. */
+/* The amplitude over its error, where that ratio is best, marked down for the number of radial frequencies that
+ * were tried and for an unlikely one. */
 static double significance(const window *fit) {
     double least = INFINITY;
     for (int k = -4; k <= 4; k++) {
@@ -127,7 +128,9 @@ static double significance(const window *fit) {
             gradient[j] = power;
         least = fmin(least, variance_of(fit, gradient));
     }
-    return sqrt(fmax(0, 1 / least - surprise(fit, fit->orbit.terms[fit->orbit.start[ADVANCE] + 1])));
+    const double trials = fmax(1, orbits_of(&fit->orbit) / 4),
+                 advance = fit->orbit.terms[fit->orbit.start[ADVANCE] + 1];
+    return sqrt(fmax(0, 1 / least - 2 * log(trials) - surprise(fit, advance)));
 }
 
 /* Where the trend's slope says that the power laws diverge, kept at a distance that they can be expanded about. */

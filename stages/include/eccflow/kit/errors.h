@@ -11,7 +11,7 @@ enum { ECC_BY_EITHER, ECC_BY_EXTREMA, ECC_BY_ORBIT_FIT };
     "who answers; auto is the paper's method (extrema), then the orbit fit where that falls short"
 
 /* Below this significance, noise could have made the oscillation, and only an upper bound is known. */
-#define ECC_DETECTION 4.0
+#define ECC_DETECTION 5.0
 
 /* One row. The errors are one standard deviation; the significance is infinite where an estimator has none. */
 typedef struct {
@@ -35,6 +35,8 @@ ecc_error_row ecc_errors_at(const ecc_errors *errors, double t);
 
 /* Whether the eccentricity there is a measurement, and not noise. */
 bool ecc_is_detected(ecc_error_row row);
+/* What can be said where it is not: the loudest oscillation found, plus three errors. */
+double ecc_upper_bound(ecc_error_row row);
 
 /* e_gw and l_gw are defined by interpolation between passages, so even perfect data leave them open by this much.
  * `chirp` is the relative change of the radial period in one period. */

@@ -8,6 +8,7 @@ typedef struct {
     ecc_list tref, fref;
     int points;
     const char *estimator;
+    bool check_range;
 } ecc_reference_options;
 extern const ecc_option ecc_reference_option_table[];
 
@@ -30,5 +31,8 @@ typedef void ecc_definition(const void *context, size_t count, const double *t, 
 
 /* Publishes the table of e and l at the reference points, or over the whole valid range if there are none. */
 ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, const void *context);
+
+/* Warns of a result's rows that have no eccentricity, naming the valid range, and fails if none has one. */
+ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result);
 
 #endif

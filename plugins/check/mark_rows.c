@@ -1,0 +1,32 @@
+/* The last word on a result's rows, once every stage that could fill one has had its turn. */
+#include <eccflow/kit.h>
+#include <eccflow/kit/reference.h>
+
+static ecc_status run(const ecc_call *call) {
+    const ecc_table *result = call->inputs[0];
+    const ecc_field *before = ecc_find_column(result, "status");
+    const double *e = ecc_column_numbers(result, "eccentricity");
+    const double *extrapolated = ecc_column_numbers(result, "extrapolated");
+    if (!e)
+        return ecc_fail(call, "the result has no column 'eccentricity'; connect the output of e_gw");
+    const char **status = ECC_KEEP(call, const char *, result->rows);
+    if (!status || ecc_check_range(call, result))
+        return ECC_FAILED;
+    for (size_t i = 0; i < result->rows; i++) {
+        status[i] = before && before->texts ? before->texts[i] : "measured";
+        if (isnan(e[i]))
+            status[i] = "out_of_range";
+        else if (extrapolated && extrapolated[i] != 0)
+            status[i] = "extrapolated";
+    }
+    ecc_table_builder table = ecc_table_extend(call, result);
+    ecc_table_put_column(&table, (ecc_field){.name = "status", .kind = ECC_TEXTS, .texts = status});
+    return ecc_table_publish(&table, 0);
+}
+
+static const ecc_port inputs[] = {{"result", ECC_TABLE, "a result that may have empty or extrapolated rows"}, {0}};
+static const ecc_port outputs[] = {{"result", ECC_TABLE, "the same, with the 'status' of each row"}, {0}};
+
+ECC_STAGE(.name = "mark_rows", .family = "check",
+          .summary = "Marks rows that are extrapolated or out of range, and fails if none has a value",
+          .inputs = inputs, .outputs = outputs, .run = run);
