@@ -39,7 +39,7 @@ static double mean_maximum(const ecc_outline *outline, const double *y) {
 static double ratio(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
                     double *work) {
     const size_t count = outline->count;
-    double *swing = work, *odd = work + count;
+    double *swing = work, *one = work + count;
     ecc_outline_logs(call, outline, mean);
     const double orbits = (outline->phase[count - 1] - outline->phase[0]) / ECC_ORBIT;
     const size_t pieces = (size_t)fmax(1, fmin(round(orbits / TREND_ORBITS), count / 8.0));
@@ -49,12 +49,19 @@ static double ratio(const ecc_call *call, ecc_outline *outline, const double *me
         ecc_fit_power_law(call, length, outline->t + first, outline->y + first, -INFINITY, &trend);
         ecc_power_law_logs(call, &trend, length, outline->t + first, swing + first);
     }
-    for (size_t k = 0; k < count; k++) {
-        odd[k] = asymmetry[outline->index[k]];
-        swing[k] = mean[outline->index[k]] + odd[k] - exp(swing[k]);
+    for (size_t k = 0; k < count; k++)
+        swing[k] = mean[outline->index[k]] - exp(swing[k]);
+    /* Both modes count, since which is (2,2) depends on the side from which the binary is seen. */
+    double wobble = 0, whole = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        for (size_t k = 0; k < count; k++)
+            one[k] = sign * asymmetry[outline->index[k]];
+        wobble += mean_maximum(outline, one);
+        for (size_t k = 0; k < count; k++)
+            one[k] += swing[k];
+        whole += mean_maximum(outline, one);
     }
-    const double wobble = mean_maximum(outline, odd);
-    return wobble > 0 ? wobble / fmax(wobble / 1e3, mean_maximum(outline, swing)) : 0;
+    return wobble > 0 ? wobble / fmax(wobble / 1e3, whole) : 0;
 }
 
 static ecc_status run(const ecc_call *call) {

@@ -1,0 +1,121 @@
+/* The answer belongs to the binary, and not to how its waveform is written down or computed. */
+#include "harness.h"
+
+#include <stdio.h>
+
+enum { BINARIES = 12, POINTS = 3 };
+#define SOLAR_MASS_SECONDS 4.925490947641267e-6
+
+typedef struct {
+    char settings[400];
+    double tref[POINTS], eccentricity[POINTS], anomaly[POINTS];
+    bool filtered;
+    uint64_t seed;
+} binary;
+
+static binary draw(uint64_t seed) {
+    binary drawn = {.seed = seed * 7919};
+    const double mass_ratio = uniform(&drawn.seed, 1, 6), eccentricity = pow(10, uniform(&drawn.seed, -2.5, -0.25));
+    const double anomaly = uniform(&drawn.seed, 0, 6), orbits = uniform(&drawn.seed, 20, 35);
+    snprintf(drawn.settings, sizeof drawn.settings,
+             "source.mass_ratio=%g source.eccentricity=%g source.mean_anomaly=%g source.orbits=%g source.chi_p=%g "
+             "source.asymmetry=1 source.wobble=1 source.step=1",
+             mass_ratio, eccentricity, anomaly, orbits, seed % 3 ? 0.7 : 0);
+    eccflow_job *job = run_job("paper", "%s", drawn.settings);
+    for (size_t i = 0; i < POINTS; i++) {
+        drawn.tref[i] = column_of(job, NULL, "tref")[40 * (i + 1)];
+        drawn.eccentricity[i] = column_of(job, NULL, "eccentricity")[40 * (i + 1)];
+        drawn.anomaly[i] = column_of(job, NULL, "mean_anomaly")[40 * (i + 1)];
+    }
+    drawn.filtered = ecc_attribute_number(value_of(job, NULL), "filtered") != 0;
+    eccflow_job_free(job);
+    return drawn;
+}
+
+/* The same binary with `change`, on a time axis scale * t + shift. The tolerance is relative in e, and radians in l. */
+static void expect_same(const binary *base, const char *change, double scale, double shift, size_t threads,
+                        double tolerance) {
+    const double *t = base->tref;
+    eccflow_job *job = new_job("paper", "%s %s tref=%.17g,%.17g,%.17g", base->settings, change, scale * t[0] + shift,
+                               scale * t[1] + shift, scale * t[2] + shift);
+    eccflow_run(job, threads);
+    for (size_t i = 0; i < POINTS; i++) {
+        assert_close(column_of(job, NULL, "eccentricity")[i], base->eccentricity[i], tolerance);
+        assert_near(remainder(column_of(job, NULL, "mean_anomaly")[i] - base->anomaly[i], 2 * ECC_PI), 0,
+                    10 * tolerance);
+    }
+    eccflow_job_free(job);
+}
+
+static void a_time_shift_changes_nothing(void **state) {
+    const binary *binaries = *state;
+    for (size_t i = 0; i < BINARIES; i++)
+        expect_same(&binaries[i], "source.time_shift=123456.789", 1, 123456.789, 1, 1e-7);
+}
+
+static void units_change_nothing(void **state) {
+    const binary *binaries = *state;
+    for (size_t i = 0; i < BINARIES; i++) {
+        expect_same(&binaries[i], "source.total_mass=60 source.distance=400", 60 * SOLAR_MASS_SECONDS, 0, 1, 1e-7);
+        /* A GPS time has 7 digits left for the fraction of a second. */
+        expect_same(&binaries[i], "source.total_mass=60 source.time_shift=1126259462", 60 * SOLAR_MASS_SECONDS,
+                    1126259462, 1, 1e-3);
+    }
+}
+
+static void a_fixed_rotation_changes_nothing(void **state) {
+    binary *binaries = *state;
+    for (size_t i = 0; i < BINARIES; i++) {
+        /* The first ones turn the orbit edge-on and upside down, where Euler angles are singular. */
+        const double tilt = i < 3 ? ECC_PI : i < 6 ? ECC_PI / 2 : uniform(&binaries[i].seed, 0, ECC_PI);
+        char change[100];
+        snprintf(change, sizeof change, "source.rotation=%g,%.17g,1", uniform(&binaries[i].seed, 0, 6), tilt);
+        expect_same(&binaries[i], change, 1, 0, 1, 1e-6);
+    }
+}
+
+static void resampling_changes_little(void **state) {
+    const binary *binaries = *state;
+    const char *grids[] = {"source.step=0.3", "source.step=3", "source.step=auto source.grid=uneven",
+                           "inspiral.phase_step=0"};
+    for (size_t i = 0; i < BINARIES; i++)
+        for (size_t g = 0; g < ECC_COUNT(grids); g++)
+            expect_same(&binaries[i], grids[g], 1, 0, 1, 1e-3);
+}
+
+static void threads_change_no_bit(void **state) {
+    const binary *binaries = *state;
+    for (size_t i = 0; i < BINARIES; i++)
+        expect_same(&binaries[i], "", 1, 0, 2 + i % 3, 0);
+    /* Long enough for a stage to share its samples among threads. */
+    double eccentricity[2];
+    for (size_t threads = 1; threads <= 2; threads++) {
+        eccflow_job *job = new_job("paper", "source.samples=700000 inspiral.phase_step=0 tref=-5000");
+        eccflow_run(job, threads * threads);
+        eccentricity[threads - 1] = column_of(job, NULL, "eccentricity")[0];
+        eccflow_job_free(job);
+    }
+    assert_near(eccentricity[1], eccentricity[0], 0);
+}
+
+static int draw_all(void **state) {
+    static binary binaries[BINARIES];
+    size_t filtered = 0;
+    for (size_t i = 0; i < BINARIES; i++) {
+        binaries[i] = draw(i + 1);
+        filtered += binaries[i].filtered;
+    }
+    *state = binaries;
+    return filtered == 0 || filtered == BINARIES; /* both paths must be among them */
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_time_shift_changes_nothing),
+        cmocka_unit_test(units_change_nothing),
+        cmocka_unit_test(a_fixed_rotation_changes_nothing),
+        cmocka_unit_test(resampling_changes_little),
+        cmocka_unit_test(threads_change_no_bit),
+    };
+    return cmocka_run_group_tests(tests, draw_all, NULL);
+}
