@@ -179,6 +179,7 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     ecc_table_number(&table, "tmax", m.tmax);
     ecc_table_number(&table, "fmin", m.fmin);
     ecc_table_number(&table, "fmax", m.fmax);
+    ecc_table_text(&table, "definition", call->stage->name);
     ecc_table_boolean(&table, "filtered", signal && signal->filtered);
     ecc_table_text(&table, "estimator", options->estimator);
     ecc_table_list(&table, "pericenter_times", extrema->pericenters.count, extrema->pericenters.t);

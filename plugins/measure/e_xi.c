@@ -1,0 +1,55 @@
+/* The depth of the amplitude's modulation, xi = (2/3) (A / A_circular - 1): e_xi is the mean of xi at the pericenters
+ * and of -xi at the apocenters. */
+#include <eccflow/kit.h>
+#include <eccflow/kit/counterpart.h>
+
+enum { COUNTERPART = ECC_REFERENCE_INPUT_COUNT };
+
+static ecc_status join_modulation(const ecc_call *call, const ecc_passages *passages, const ecc_curve *circular,
+                                  ecc_curve *curve) {
+    const ecc_series *signal = call->inputs[ECC_IN_SIGNAL];
+    double *xi = ECC_SCRATCH(call, double, passages->count);
+    if (!xi)
+        return ECC_FAILED;
+    for (size_t i = 0; i < passages->count; i++) {
+        const double amplitude = ecc_interpolate(ecc_series_grid(signal), signal->amplitude, passages->t[i]);
+        xi[i] = 2 * (amplitude / ecc_curve_at(circular, passages->t[i]) - 1) / 3;
+        if (!(fabs(xi[i]) < 100))
+            return ecc_fail(call, "the amplitude is %.3g times the counterpart's; give both in the same units",
+                            1 + 1.5 * xi[i]);
+    }
+    return ecc_spline(call, passages->count, passages->t, xi, curve);
+}
+
+static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,
+                   const double *omega_apocenter, double *eccentricity) {
+    (void)omega_pericenter, (void)omega_apocenter;
+    const ecc_curve *xi = context;
+    for (size_t i = 0; i < count; i++)
+        eccentricity[i] = (ecc_curve_at(&xi[0], t[i]) - ecc_curve_at(&xi[1], t[i])) / 2;
+}
+
+static ecc_status run(const ecc_call *call) {
+    const ecc_extrema *extrema = call->inputs[ECC_IN_EXTREMA];
+    const ecc_series *signal = call->inputs[ECC_IN_SIGNAL], *counterpart = call->inputs[COUNTERPART];
+    if (!signal)
+        return ecc_fail(call, "e_xi needs the amplitude; connect its input 'signal'");
+    ecc_curve circular, xi[2];
+    if (ecc_counterpart_curve(call, signal, counterpart, counterpart ? counterpart->amplitude : NULL, &circular) ||
+        join_modulation(call, &extrema->pericenters, &circular, &xi[0]) ||
+        join_modulation(call, &extrema->apocenters, &circular, &xi[1]))
+        return ECC_FAILED;
+    /* An orbit's two extremes lie on either side of a circular one's amplitude, unless the scales differ. */
+    if (ecc_curve_at(&xi[0], xi[0].t_min) < -0.1 || ecc_curve_at(&xi[1], xi[1].t_min) > 0.1)
+        return ecc_fail(call, "the counterpart's amplitude does not lie between those at pericenter and apocenter; "
+                              "give the same binary, in the same units");
+    return ecc_publish_result(call, define, xi);
+}
+
+static const ecc_port inputs[] = {
+    ECC_REFERENCE_INPUTS, {"counterpart", ECC_SERIES, "the same binary on a circular orbit", ECC_OPTIONAL}, {0}};
+
+ECC_STAGE(.name = "e_xi", .family = "measure",
+          .summary = "The eccentricity from the amplitude's modulation about a quasicircular counterpart",
+          .citation = "gwModels, arXiv:2502.02739", .inputs = inputs, .outputs = ecc_reference_outputs,
+          .options = ecc_reference_option_table, .options_size = sizeof(ecc_reference_options), .run = run);
