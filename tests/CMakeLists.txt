@@ -14,6 +14,15 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+file(GLOB bench_sources CONFIGURE_DEPENDS bench/bench_*.c)
+foreach(source IN LISTS bench_sources)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE eccflow eccflow_kit PkgConfig::LAPACKE)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endforeach()
+
 # One CTest entry for each folder of pytest files. Tests that need real waveforms or an oracle run from .ci/run.
 set(ECCFLOW_TEST_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "A Python with tests/requirements.txt")
 file(GLOB python_tests CONFIGURE_DEPENDS */test_*.py)
