@@ -39,6 +39,8 @@ typedef struct {
 typedef struct {
     char *option, *parameter;
     bool demanded; /* it has a value, and is not marked '?' */
+    /* For a value such as "${input}.json": that, and the parameters' values, so that a job can fill it in anew. */
+    cJSON *pattern, *filling;
 } mention;
 
 typedef struct {
@@ -64,6 +66,7 @@ struct eccflow_graph {
     combination *combinations;
     char **axes;
     size_t node_count, combination_count, axis_count;
+    bool has_patterns;
 };
 
 /* Steps of building one node, whose "stage", "options" and "inputs" have had their parameters substituted. */

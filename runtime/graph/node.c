@@ -135,6 +135,8 @@ void free_node(node *built) {
     for (size_t i = 0; i < built->mention_count; i++) {
         free(built->mentions[i].option);
         free(built->mentions[i].parameter);
+        cJSON_Delete(built->mentions[i].pattern);
+        cJSON_Delete(built->mentions[i].filling);
     }
     void *parts[] = {built->name,  built->stage_name, built->identity, built->variants,  built->slots,
                      built->wires, built->mentions,   built->upstream, built->downstream};

@@ -79,6 +79,18 @@ const char *parameter_named_by(const cJSON *value) {
     return text && text[0] == '$' && is_plain_name(text + 1) ? text + 1 : NULL;
 }
 
+bool uses_parameter(const cJSON *value, const char *name) {
+    for (const cJSON *item = cJSON_IsArray(value) ? value->child : NULL; item; item = item->next)
+        if (uses_parameter(item, name))
+            return true;
+    if (parameter_named_by(value))
+        return !name || same(parameter_named_by(value), name);
+    for (const char *at = cJSON_GetStringValue(value); at && (at = strchr(at, '$')); at += at[1] == '$' ? 2 : 1)
+        if (at[1] == '{' && (!name || (strncmp(at + 2, name, strlen(name)) == 0 && at[2 + strlen(name)] == '}')))
+            return true;
+    return false;
+}
+
 static const cJSON *look_up(const cJSON *parameters, const char *name, eccflow_error *error) {
     if (json_get(parameters, name))
         return json_get(parameters, name);

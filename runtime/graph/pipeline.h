@@ -23,6 +23,8 @@ bool pipeline_set_json(eccflow_pipeline *pipeline, const char *key, const cJSON 
 cJSON *parameter_values(const eccflow_pipeline *pipeline, eccflow_error *error);
 /* The parameter that a value stands for when it is exactly "$name", else NULL. */
 const char *parameter_named_by(const cJSON *value);
+/* Whether a value, or an item of a list, has "$name" or "${name}" in it; with NULL, for any name. */
+bool uses_parameter(const cJSON *value, const char *name);
 /* A copy of `value` with "$name" and "${name}" replaced; "$$" is a dollar sign. */
 cJSON *substitute(const cJSON *value, const cJSON *parameters, eccflow_error *error);
 /* A copy that `substitute` turns back into `value`. */

@@ -124,6 +124,18 @@ static bool connect_inputs(resolver *r, node *built, const cJSON *spec, FILE *id
     return true;
 }
 
+static void keep_pattern(const resolver *r, mention *mentioned, const cJSON *pattern, FILE *identity) {
+    r->graph->has_patterns = true;
+    mentioned->pattern = cJSON_Duplicate(pattern, true);
+    mentioned->filling = cJSON_CreateObject();
+    for (const cJSON *value = r->parameters->child; value; value = value->next)
+        if (uses_parameter(pattern, value->string))
+            json_put(mentioned->filling, value->string, cJSON_Duplicate(value, true));
+    char *text = json_print(pattern);
+    fputs(text, identity);
+    free(text);
+}
+
 static bool apply_options(resolver *r, node *built, const cJSON *spec, FILE *identity) {
     const cJSON *options = json_get(spec, "options");
     for (const cJSON *option = options ? options->child : NULL; option; option = option->next) {
@@ -133,6 +145,8 @@ static bool apply_options(resolver *r, node *built, const cJSON *spec, FILE *ide
         char *text = fine ? json_print(value) : NULL;
         if (fine)
             fprintf(identity, "|%s$%s=%s", option->string, parameter ? parameter : "", text);
+        if (fine && !parameter && uses_parameter(option, NULL))
+            keep_pattern(r, &built->mentions[built->mention_count - 1], option, identity);
         free(text);
         cJSON_Delete(value);
         if (!fine)

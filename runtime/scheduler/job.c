@@ -83,6 +83,22 @@ static option_values *writable_options(eccflow_job *job, size_t node_number) {
     return run->overrides;
 }
 
+static bool refill(const eccflow_job *job, const mention *mentioned, option_values *values, const ecc_option *option,
+                   eccflow_error *error) {
+    cJSON *filling = cJSON_Duplicate(mentioned->filling, true);
+    for (const cJSON *setting = job->settings->child; setting; setting = setting->next)
+        json_put(filling, setting->string, cJSON_Duplicate(setting, true));
+    cJSON *value = substitute(mentioned->pattern, filling, error);
+    const bool fine = value && options_set(values, option, value, error);
+    cJSON_Delete(value);
+    cJSON_Delete(filling);
+    return fine;
+}
+
+static bool feeds(const char *parameter, const mention *mentioned) {
+    return same(mentioned->parameter, parameter) || json_get(mentioned->filling, parameter);
+}
+
 /* Sets every option that the parameter feeds: to `text`, or if that is NULL to `numbers`. */
 static bool override(eccflow_job *job, const char *parameter, const char *text, ecc_list numbers,
                      eccflow_error *error) {
@@ -90,13 +106,14 @@ static bool override(eccflow_job *job, const char *parameter, const char *text, 
     for (size_t n = 0; n < job->graph->node_count; n++) {
         const node *current = &job->graph->nodes[n];
         for (const mention *m = current->mentions; m && m < current->mentions + current->mention_count; m++)
-            for (size_t v = 0; current->live && same(m->parameter, parameter) && v < current->variant_count; v++) {
+            for (size_t v = 0; current->live && feeds(parameter, m) && v < current->variant_count; v++) {
                 const ecc_option *option = find_option(current->variants[v].stage, m->option);
                 if (!option)
                     continue;
                 option_values *values = &writable_options(job, n)[v];
-                used = text ? options_set_text(values, option, text, error)
-                            : options_set_numbers(values, option, numbers.count, numbers.values, error);
+                used = m->pattern ? refill(job, m, values, option, error)
+                       : text     ? options_set_text(values, option, text, error)
+                                  : options_set_numbers(values, option, numbers.count, numbers.values, error);
                 if (!used)
                     return at_place(error, "%s", parameter);
             }
@@ -112,10 +129,12 @@ bool eccflow_job_set(eccflow_job *job, const char *parameter, const char *value,
 
 bool eccflow_job_set_numbers(eccflow_job *job, const char *parameter, size_t count, const double *values,
                              eccflow_error *error) {
-    /* Only a sweep's provenance needs the setting itself; otherwise it is read back from the options. */
-    if (job->graph->axis_count && count && count <= INT_MAX)
+    /* Long lists make this slow, and only patterns and a sweep's provenance need it. */
+    if ((job->graph->axis_count || job->graph->has_patterns) && count <= INT_MAX)
         json_put(job->settings, parameter,
-                 count == 1 ? cJSON_CreateNumber(values[0]) : cJSON_CreateDoubleArray(values, (int)count));
+                 !count       ? cJSON_CreateArray()
+                 : count == 1 ? cJSON_CreateNumber(values[0])
+                              : cJSON_CreateDoubleArray(values, (int)count));
     return override(job, parameter, NULL, (ecc_list){count, values}, error);
 }
 
