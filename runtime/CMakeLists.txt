@@ -6,11 +6,12 @@ add_library(eccflow_base STATIC base/base.c base/advice.c)
 target_include_directories(eccflow_base PUBLIC . include)
 target_link_libraries(eccflow_base PUBLIC eccflow_stage)
 
-file(GLOB runtime_sources CONFIGURE_DEPENDS base/json.c base/shared.c loader/*.c graph/*.c scheduler/*.c results/*.c)
+file(GLOB runtime_sources CONFIGURE_DEPENDS base/json.c base/shared.c loader/*.c graph/*.c scheduler/*.c results/*.c
+     batch/*.c)
 add_library(eccflow SHARED ${runtime_sources})
 target_include_directories(eccflow PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(eccflow PUBLIC eccflow_stage
-                      PRIVATE eccflow_base PkgConfig::RUNTIME_LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
+                      PRIVATE eccflow_base eccflow_kit PkgConfig::RUNTIME_LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
 target_compile_definitions(eccflow PRIVATE ECCFLOW_VERSION="${PROJECT_VERSION}"
                                            ECCFLOW_PIPELINES_FROM_LIBRARY="../share/eccflow/pipelines")
 set_target_properties(eccflow PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR})
@@ -24,4 +25,5 @@ target_link_libraries(eccflow_cli PRIVATE eccflow eccflow_base eccflow_kit)
 set_target_properties(eccflow_cli PROPERTIES OUTPUT_NAME eccflow)
 add_dependencies(eccflow_cli eccflow_plugins)
 
+add_subdirectory(batch/mpi)
 add_subdirectory(install)

@@ -71,7 +71,7 @@ static int take_own_flag(invocation *call, const flag *known, const char *value)
         char *end;
         const long threads = strtol(value, &end, 10);
         if (*end || threads < 1 || threads > 1024)
-            return complain(ECCFLOW_INVALID, "-j %s: give a number of threads from 1 to 1024", value);
+            return complain(ECCFLOW_INVALID, "-j %s: give a number from 1 to 1024", value);
         call->threads = (size_t)threads;
     }
     return ECCFLOW_OK;
@@ -131,10 +131,23 @@ static void print_notice(void *context, bool is_log, const char *message) {
         complain(ECCFLOW_OK, "%s%s", is_log ? "" : "warning: left out ", message);
 }
 
+/* --pipeline is read ahead of the other flags, because it says which of them there are. */
+static const char *pipeline_of(const command *called, int count, char **words) {
+    const char *name = called->pipeline;
+    if (!find_flag(called, "--pipeline", &(name_advice){.wrong = ""}))
+        return name;
+    for (int at = 0; at < count && !same(words[at], "--"); at++)
+        if (same(words[at], "--pipeline") && at + 1 < count && !looks_like_flag(words[at + 1]))
+            name = words[++at];
+        else if (strncmp(words[at], "--pipeline=", strlen("--pipeline=")) == 0)
+            name = strchr(words[at], '=') + 1;
+    return name;
+}
+
 int parse_invocation(invocation *call, int count, char **words) {
     call->runtime = eccflow_open();
     eccflow_listen(call->runtime, print_notice, call);
-    const char *pipeline = call->command->pipeline;
+    const char *pipeline = pipeline_of(call->command, count, words);
     int status = pipeline && *pipeline ? load_pipeline(call, pipeline) : ECCFLOW_OK;
     bool flags_ended = false;
     for (int at = 0; at < count && !status; at++) {

@@ -1,9 +1,13 @@
 #include "cli/cli.h"
 
+#include <signal.h>
+
 extern const command measure_command, run_command, convert_command, info_command, stages_command, validate_command;
+extern const command batch_command, merge_command;
 
 const command *const commands[] = {
-    &measure_command, &run_command, &convert_command, &info_command, &stages_command, &validate_command, NULL,
+    &measure_command, &run_command,    &batch_command,    &merge_command, &convert_command,
+    &info_command,    &stages_command, &validate_command, NULL,
 };
 
 static const command *find_command(const char *name) {
@@ -45,6 +49,7 @@ static int dispatch(int count, char **words) {
 }
 
 int main(int argc, char **argv) {
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error, as a full disk is */
     const int status = dispatch(argc - 1, argv + 1);
     if (!status && (fflush(stdout) != 0 || ferror(stdout)))
         return complain(ECCFLOW_FAILED, "cannot write to standard output");

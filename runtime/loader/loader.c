@@ -94,7 +94,7 @@ bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_err
     return fine;
 }
 
-static char *own_folder(void) {
+char *library_folder(void) {
     Dl_info library;
     char *path = dladdr(index_lock, &library) ? realpath(library.dli_fname, NULL) : NULL;
     if (!path)
@@ -106,7 +106,7 @@ static char *own_folder(void) {
 eccflow_runtime *eccflow_open(void) {
     eccflow_runtime *runtime = allocate(1, sizeof *runtime);
     hold_shared_resources();
-    char *library = own_folder(), *built_in = format_text("%s/eccflow/plugins", library);
+    char *library = library_folder(), *built_in = format_text("%s/eccflow/plugins", library);
     runtime->pipeline_folder = format_text("%s/%s", library, ECCFLOW_PIPELINES_FROM_LIBRARY);
     eccflow_add_plugins(runtime, built_in, NULL);
     for (size_t i = 0; i < runtime->count; i++)

@@ -84,7 +84,7 @@ static void put_text(eccflow_gathering *gathering, int group, const char *name, 
     put(gathering, group, &(ecc_field){name, ECC_TEXTS, true, 1, NULL, &text}, rows);
 }
 
-static char *joined_flags(const eccflow_output *output) {
+char *joined_flags(const eccflow_output *output) {
     char *flags = copy_text("");
     for (size_t i = 0; i < output->warning_count; i++) {
         size_t first = 0;

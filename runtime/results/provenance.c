@@ -91,13 +91,37 @@ static void add_file(cJSON *files, const char *path) {
     free(checksum);
 }
 
-char *build_provenance(const eccflow_job *job) {
-    const eccflow_graph *graph = job->graph;
+static cJSON *new_record(void) {
     cJSON *record = cJSON_CreateObject();
     cJSON_AddNumberToObject(record, "format", PROVENANCE_FORMAT);
     cJSON *versions = json_object_at(record, "versions");
     cJSON_AddStringToObject(versions, "eccflow", eccflow_version());
     cJSON_AddNumberToObject(versions, "abi", ECC_ABI_VERSION);
+    return record;
+}
+
+/* Since no claim is decided, it holds every plugin that could run. It leaves out what differs from host to host. */
+cJSON *common_provenance(const eccflow_job *job, const char *placeholder) {
+    const eccflow_graph *graph = job->graph;
+    cJSON *record = new_record(), *pipeline = swept_pipeline(job);
+    cJSON *inputs = cJSON_AddArrayToObject(record, "inputs"), *plugins = cJSON_AddArrayToObject(record, "plugins");
+    for (const node *current = graph->nodes; current < graph->nodes + graph->node_count; current++)
+        for (size_t v = 0; current->live && v < current->variant_count; v++) {
+            const char *path = options_path(&current->variants[v].options, current->variants[v].stage);
+            const char *plugin = outside_plugin_path(graph->pipeline->runtime, current->variants[v].stage);
+            if (path && !current->is_sink && !strstr(path, placeholder))
+                add_file(inputs, path);
+            if (plugin)
+                add_file(plugins, plugin);
+        }
+    cJSON_DeleteItemFromObjectCaseSensitive(json_get(json_get(pipeline, "parameters"), "input"), "default");
+    json_put(record, "pipeline", pipeline);
+    return record;
+}
+
+char *build_provenance(const eccflow_job *job) {
+    const eccflow_graph *graph = job->graph;
+    cJSON *record = new_record(), *versions = json_get(record, "versions");
     cJSON_AddStringToObject(versions, "libuv", uv_version_string());
     cJSON_AddStringToObject(versions, "vectors", eccflow_vectors());
     cJSON *inputs = cJSON_AddArrayToObject(record, "inputs"), *plugins = cJSON_AddArrayToObject(record, "plugins");

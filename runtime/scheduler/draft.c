@@ -7,24 +7,25 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool cannot_write(const char *path, eccflow_error *error) {
+bool cannot_write(const char *path, eccflow_error *error) {
     set_error(error, ECCFLOW_FAILED, "cannot write %s: %s; check the folder, its permissions and the free space",
               strcmp(path, "-") == 0 ? "to standard output" : path, strerror(errno));
     return false;
 }
 
 /* Beside the target, so that a rename can replace it. */
-static char *temporary_name(const draft *file) {
+static char *temporary_name(const draft *file, bool is_locked) {
     static atomic_uint serial;
     const char *scratch = getenv("TMPDIR"), *slash = strrchr(file->path, '/');
     const unsigned number = atomic_fetch_add(&serial, 1);
     if (file->is_stream)
         return format_text("%s/.eccflow-%d-%u.part", scratch && *scratch ? scratch : "/tmp", (int)getpid(), number);
-    return format_text("%.*s.eccflow-%d-%u.part", slash ? (int)(slash + 1 - file->path) : 0, file->path, (int)getpid(),
-                       number);
+    const int folder = slash ? (int)(slash + 1 - file->path) : 0;
+    return is_locked ? format_text("%.*s.%s.part", folder, file->path, file->path + folder)
+                     : format_text("%.*s.eccflow-%d-%u.part", folder, file->path, (int)getpid(), number);
 }
 
-bool draft_start(draft *file, const char *path, eccflow_error *error) {
+static bool start(draft *file, const char *path, bool is_locked, eccflow_error *error) {
     struct stat status;
     const bool exists = strcmp(path, "-") != 0 && stat(path, &status) == 0;
     if (exists && S_ISDIR(status.st_mode)) {
@@ -34,10 +35,12 @@ bool draft_start(draft *file, const char *path, eccflow_error *error) {
     *file = (draft){.is_stream = strcmp(path, "-") == 0 || (exists && !S_ISREG(status.st_mode))};
     char *target = exists && !file->is_stream ? realpath(path, NULL) : NULL; /* write through a link */
     file->path = target ? target : copy_text(path);
-    int descriptor;
+    int descriptor = -1;
     do {
         free(file->temporary);
-        file->temporary = temporary_name(file);
+        file->temporary = temporary_name(file, is_locked);
+        if (is_locked && unlink(file->temporary) != 0 && errno != ENOENT)
+            break;
         descriptor = open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, file->is_stream ? 0600 : 0666);
     } while (descriptor < 0 && errno == EEXIST);
     if (descriptor >= 0) {
@@ -50,6 +53,14 @@ bool draft_start(draft *file, const char *path, eccflow_error *error) {
     free(file->path);
     free(file->temporary);
     return false;
+}
+
+bool draft_start(draft *file, const char *path, eccflow_error *error) {
+    return start(file, path, false, error);
+}
+
+bool draft_start_locked(draft *file, const char *path, eccflow_error *error) {
+    return start(file, path, true, error);
 }
 
 static bool copy_to_stream(int source, const char *path) {

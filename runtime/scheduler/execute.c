@@ -72,6 +72,14 @@ static void warn_of_unused_options(const node *current, const ecc_stage *stage, 
         }
 }
 
+static int ask_claim(stage_call *own, const variant *candidate, const char *path) {
+    aim(own, candidate);
+    const int bid = path && candidate->stage->claim ? candidate->stage->claim(&own->call, path) : 0;
+    free(own->failure);
+    own->failure = NULL;
+    return bid;
+}
+
 static bool choose_by_claim(stage_call *own) {
     eccflow_job *job = own->job;
     const size_t n = own->node_number;
@@ -81,16 +89,13 @@ static bool choose_by_claim(stage_call *own) {
     int highest = 0;
     for (const variant *candidate = current->variants; candidate < current->variants + current->variant_count;
          candidate++) {
-        aim(own, candidate);
         const char *path = options_path(job_options(job, n, candidate), candidate->stage);
-        const int bid = path ? candidate->stage->claim(&own->call, path) : 0;
+        const int bid = ask_claim(own, candidate, path);
         named = path ? path : named;
         if (bid > highest) {
             highest = bid;
             best = candidate;
         }
-        free(own->failure);
-        own->failure = NULL;
     }
     if (!named)
         return settle(job, n, ECCFLOW_SKIPPED, copy_text("it was given no file; name one"));
@@ -186,23 +191,41 @@ static bool is_due(stage_call *own) {
     return gather_inputs(own);
 }
 
+static void open_call(stage_call *own, eccflow_job *job, size_t node_number) {
+    *own = (stage_call){.job = job, .node_number = node_number, .outer_locale = enter_c_locale()};
+    own->call = (ecc_call){.size = sizeof(ecc_call),
+                           .host = host_table(),
+                           .inputs = own->inputs,
+                           .input_types = own->input_types,
+                           .wants_diagnostics = job->wants_diagnostics};
+    for (size_t i = 0; i < PORT_LIMIT; i++)
+        own->feeders[i] = NOWHERE;
+}
+
+static void close_call(stage_call *own) {
+    leave_c_locale(own->outer_locale);
+    store_release(own->scratch);
+    free(own->drafts);
+    free(own->failure);
+}
+
+int bid_of(eccflow_job *job, size_t node_number, size_t variant_number) {
+    const variant *candidate = &job->graph->nodes[node_number].variants[variant_number];
+    stage_call own;
+    open_call(&own, job, node_number);
+    const int bid =
+        ask_claim(&own, candidate, options_path(job_options(job, node_number, candidate), candidate->stage));
+    close_call(&own);
+    return bid;
+}
+
 void run_node(eccflow_job *job, size_t node_number) {
     const double start = seconds_now();
-    stage_call own = {.job = job, .node_number = node_number};
-    own.call = (ecc_call){.size = sizeof(ecc_call),
-                          .host = host_table(),
-                          .inputs = own.inputs,
-                          .input_types = own.input_types,
-                          .wants_diagnostics = job->wants_diagnostics};
-    for (size_t i = 0; i < PORT_LIMIT; i++)
-        own.feeders[i] = NOWHERE;
-    void *locale = enter_c_locale();
+    stage_call own;
+    open_call(&own, job, node_number);
     if (is_due(&own))
         call_stage(&own);
-    leave_c_locale(locale);
-    store_release(own.scratch);
-    free(own.drafts);
-    free(own.failure);
+    close_call(&own);
     job->runs[node_number].start = start - job->start;
     job->runs[node_number].seconds = seconds_now() - start;
 }

@@ -14,6 +14,7 @@ typedef struct {
     draft *drafts;
     size_t draft_count;
     char *failure;
+    void *outer_locale;
     const void *inputs[PORT_LIMIT];
     ecc_type input_types[PORT_LIMIT];
     size_t feeders[PORT_LIMIT]; /* the node behind each input, or NOWHERE */

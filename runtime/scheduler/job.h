@@ -59,6 +59,8 @@ void add_warning(node_run *run, const char *flag, const char *message);
 
 /* Runs one node whose upstream nodes have all finished. */
 void run_node(eccflow_job *job, size_t node_number);
+/* How sure one of a node's stages is of the node's path; 0 if it makes no claims. */
+int bid_of(eccflow_job *job, size_t node_number, size_t variant_number);
 
 /* The warnings that reach a node's outputs, upstream ones first. Free the array; the texts are the job's. */
 ecc_warning *collect_warnings(const eccflow_job *job, size_t node_number, size_t *count);
@@ -67,6 +69,10 @@ const ecc_table *find_diagnostic(const eccflow_job *job, size_t node_number, con
 bool *ancestors_of(const eccflow_job *job, size_t node_number, bool through_disregarded);
 /* Free it. */
 char *build_provenance(const eccflow_job *job);
+/* What holds for every job of the graph, from one whose input is `placeholder`. */
+cJSON *common_provenance(const eccflow_job *job, const char *placeholder);
+/* The distinct flags, with spaces between. Free it. */
+char *joined_flags(const eccflow_output *output);
 
 /* Takes up to `most` idle threads' worth of capacity, to be given back. */
 size_t reserve_threads(scheduler *owner, size_t most);

@@ -156,6 +156,8 @@ static void advance(scheduler *self) {
 }
 
 size_t reserve_threads(scheduler *owner, size_t most) {
+    if (!owner) /* a node that is run on its own */
+        return 0;
     uv_mutex_lock(&owner->mutex);
     const size_t idle = owner->threads - owner->busy, reserved = idle < most ? idle : most;
     owner->busy += reserved;
@@ -164,6 +166,8 @@ size_t reserve_threads(scheduler *owner, size_t most) {
 }
 
 void return_threads(scheduler *owner, size_t count) {
+    if (!count)
+        return;
     uv_mutex_lock(&owner->mutex);
     owner->busy -= count;
     uv_mutex_unlock(&owner->mutex);

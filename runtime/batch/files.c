@@ -1,0 +1,131 @@
+#include "batch/files.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+enum { DEEPEST_FOLDER = 4, READ_AHEAD_STEP = 128 << 10, READ_AHEAD_BYTES = 64 << 20 };
+
+void free_paths(path_list *paths) {
+    for (size_t i = 0; i < paths->count; i++)
+        free(paths->items[i]);
+    free(paths->items);
+    *paths = (path_list){0};
+}
+
+bool is_folder(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static bool is_batch_provenance(const char *path) {
+    char head[sizeof PROVENANCE_OPENING] = "";
+    FILE *file = fopen(path, "re");
+    const bool matches = file && fgets(head, sizeof head, file) && same(head, PROVENANCE_OPENING);
+    if (file)
+        fclose(file);
+    return matches;
+}
+
+bool is_batch_product(const char *path) {
+    if (!ends_with(path, ".csv"))
+        return ends_with(path, ".csv" JOURNAL_ENDING) ||
+               (ends_with(path, ".csv" PROVENANCE_ENDING) && is_batch_provenance(path));
+    char *beside = format_text("%s" PROVENANCE_ENDING, path);
+    const bool is_table = is_batch_provenance(beside);
+    free(beside);
+    return is_table;
+}
+
+static bool leads_back(const char *path, const struct stat *target) {
+    char *above = copy_text(path);
+    bool found = false;
+    for (char *slash; !found && (slash = strrchr(above, '/'));) {
+        struct stat status;
+        *slash = '\0';
+        found = stat(above, &status) == 0 && status.st_dev == target->st_dev && status.st_ino == target->st_ino;
+    }
+    free(above);
+    return found;
+}
+
+/* A broken link stays, so that it gets a row. */
+static bool is_worth_listing(const char *path) {
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return true;
+    return S_ISDIR(status.st_mode) ? !leads_back(path, &status) : S_ISREG(status.st_mode) && !is_batch_product(path);
+}
+
+static int by_bytes(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+path_list list_folder(const char *folder) {
+    path_list paths = {0};
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        char *path = format_text("%s%s%s", folder, ends_with(folder, "/") ? "" : "/", entry->d_name);
+        if (entry->d_name[0] != '.' && is_worth_listing(path))
+            APPEND(paths.items, paths.count) = path;
+        else
+            free(path);
+    }
+    if (listing)
+        closedir(listing);
+    if (paths.count)
+        qsort(paths.items, paths.count, sizeof *paths.items, by_bytes);
+    return paths;
+}
+
+typedef void file_visitor(const char *path, const struct stat *status, uint64_t *tally);
+
+static void visit_files(const char *path, int levels, file_visitor *visit, uint64_t *tally) {
+    struct stat status;
+    if (stat(path, &status) != 0) { /* FILE/GROUP names a part of a file */
+        const char *slash = strrchr(path, '/');
+        char *outer = format_text("%.*s", slash ? (int)(slash - path) : 0, path);
+        if (*outer && !is_folder(outer))
+            visit_files(outer, 0, visit, tally);
+        free(outer);
+    } else if (S_ISREG(status.st_mode)) {
+        visit(path, &status, tally);
+    } else if (S_ISDIR(status.st_mode) && levels) {
+        path_list entries = list_folder(path);
+        for (size_t i = 0; i < entries.count; i++)
+            visit_files(entries.items[i], levels - 1, visit, tally);
+        free_paths(&entries);
+    }
+}
+
+/* The change time also tells of a copy that kept the size and the modification time. */
+static void stamp_file(const char *path, const struct stat *status, uint64_t *key) {
+    const int64_t stamp[] = {status->st_size,         (int64_t)status->st_ino, status->st_mtim.tv_sec,
+                             status->st_mtim.tv_nsec, status->st_ctim.tv_sec,  status->st_ctim.tv_nsec};
+    *key = XXH3_64bits_withSeed(stamp, sizeof stamp, XXH3_64bits_withSeed(path, strlen(path), *key));
+}
+
+uint64_t key_of_input(const char *path) {
+    uint64_t key = XXH3_64bits(path, strlen(path));
+    visit_files(path, DEEPEST_FOLDER, stamp_file, &key);
+    return key;
+}
+
+/* In steps, since the kernel cuts each request to the device's window. */
+static void advise_file(const char *path, const struct stat *status, uint64_t *advised) {
+    const int descriptor = *advised < READ_AHEAD_BYTES ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    if (descriptor < 0)
+        return;
+    for (off_t at = 0; at < status->st_size && *advised < READ_AHEAD_BYTES; at += READ_AHEAD_STEP) {
+        posix_fadvise(descriptor, at, READ_AHEAD_STEP, POSIX_FADV_WILLNEED);
+        *advised += READ_AHEAD_STEP;
+    }
+    close(descriptor);
+}
+
+void read_ahead(const char *path) {
+    visit_files(path, 2, advise_file, &(uint64_t){0});
+}

@@ -1,0 +1,16 @@
+/* One waveform's part of the table, as CSV with a header of its own. */
+#ifndef ECCFLOW_ROWS_H
+#define ECCFLOW_ROWS_H
+
+#include "batch/batch.h"
+#include "batch/message.h"
+
+#define FILE_COLUMN "file"
+enum { STATUS, ESTIMATOR, FLAGS, REASON, OUTCOME_COLUMNS };
+/* Every table ends with these. */
+extern const char *const outcome_columns[OUTCOME_COLUMNS];
+
+/* The answer to a MEASURE task, from its job. With a `failure` the job need not have run, and all rows fail. */
+message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const char *failure) NEVER_NULL;
+
+#endif
