@@ -45,6 +45,21 @@ bool ends_with(const char *text, const char *ending) {
     return length >= tail && strcmp(text + length - tail, ending) == 0;
 }
 
+int by_text(const void *a, const void *b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+char *replace_all(const char *text, const char *from, const char *to) {
+    size_t count = 0;
+    for (const char *at = text; (at = strstr(at, from)); at += strlen(from))
+        count++;
+    char *copy = allocate(strlen(text) + count * strlen(to) + 1, 1), *out = copy;
+    for (const char *at; (at = strstr(text, from)); text = at + strlen(from))
+        out = stpcpy(mempcpy(out, text, (size_t)(at - text)), to);
+    stpcpy(out, text);
+    return copy;
+}
+
 void set_error(eccflow_error *error, eccflow_status status, const char *format, ...) {
     if (!error)
         return;

@@ -24,6 +24,10 @@ static inline bool same(const char *a, const char *b) {
     return a && b && strcmp(a, b) == 0;
 }
 bool ends_with(const char *text, const char *ending);
+/* For qsort on an array of texts. */
+int by_text(const void *a, const void *b);
+/* A copy with every `from`, which is not empty, replaced. */
+char *replace_all(const char *text, const char *from, const char *to) NEVER_NULL;
 
 /* Fills the error, if there is one, and yields false. */
 #define refuse(error, ...) (set_error(error, ECCFLOW_INVALID, __VA_ARGS__), false)

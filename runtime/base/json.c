@@ -73,10 +73,6 @@ static void report_syntax(const char *text, const char *at, eccflow_error *error
     set_error(error, ECCFLOW_INVALID, "line %zu, column %zu: not valid JSON; %s", line, column, syntax_cure(text, at));
 }
 
-static int by_text(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 static bool check_repeats(const cJSON *value, eccflow_error *error) {
     const char **keys = NULL;
     size_t count = 0;

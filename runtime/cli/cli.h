@@ -8,6 +8,7 @@
 /* `value` names the argument in the help; NULL makes it a switch. A table ends with {0}. */
 typedef struct {
     const char *name, *value, *help;
+    const char *words; /* "a|b|c" if the value is one of a few */
 } flag;
 
 typedef struct invocation invocation;
@@ -72,6 +73,29 @@ void print_trace(const eccflow_graph *graph, const eccflow_job *job);
 
 /* Replaces one character by another throughout, and returns the text. */
 char *respell(char *text, char from, char to);
+/* The folder that holds bin, lib, include and share. Free it. */
+char *installed_prefix(const eccflow_runtime *runtime);
+/* The text of a file under share. NULL, having said what is wrong. Free it. */
+char *read_shipped(const eccflow_runtime *runtime, const char *name);
+/* Compiles a pipeline that will not run; one that needs a file is checked as it would be with one. */
+eccflow_graph *compile_for_show(eccflow_pipeline *pipeline, eccflow_error *error);
+
+#define PURPOSE "eccflow measures the eccentricity and mean anomaly of compact binaries from their waveforms."
+#define EXIT_STATUSES "0 measured, 1 could not read or measure, 2 wrong call or pipeline."
+
+/* What --help, the man page and shell completion all say of one flag or parameter. */
+typedef struct {
+    char *name, *term, *text;
+    char *words;       /* as in a flag */
+    const char *value; /* likewise */
+} help_entry;
+typedef struct {
+    help_entry *entries;
+    size_t parameter_count, own_count, count; /* parameters come first, and the flags of all commands last */
+} help_list;
+help_list list_help(const invocation *call);
+void free_help(help_list help);
+
 void print_overview(FILE *out);
 void print_command_help(invocation *call);
 /* One entry of a help list: the term, then wrapped text. */

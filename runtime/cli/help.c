@@ -29,65 +29,109 @@ char *explain_option(const ecc_option *option, const char *preset) {
 }
 
 void print_overview(FILE *out) {
-    fputs("eccflow measures the eccentricity and mean anomaly of compact binaries from their waveforms.\n\n"
-          "usage: eccflow COMMAND [ARGUMENT...]\n\n",
+    fputs(PURPOSE "\n\n"
+                  "usage: eccflow COMMAND [ARGUMENT...]\n\n",
           out);
     for (const command *const *entry = commands; *entry; entry++)
         fprintf(out, "  %-14s%s\n", (*entry)->name, (*entry)->summary);
     fputs("\n'eccflow COMMAND --help' shows a command's options, and 'eccflow --version' the version.\n"
-          "Exit status: 0 measured, 1 could not read or measure, 2 wrong call or pipeline.\n",
+          "Exit status: " EXIT_STATUSES "\n",
           out);
 }
 
-static void print_flags(const flag *flags) {
-    for (; flags && flags->name; flags++) {
-        char *term = format_text("%s %s", flags->name, flags->value ? flags->value : "");
-        print_entry(term, flags->help);
-        free(term);
+/* "help: a, b, c (default D)", where `words` and `preset` may be NULL. */
+static char *explain_choice(const char *help, const char *words, const char *preset) {
+    char *listed = replace_all(words ? words : "", "|", ", ");
+    char *text = format_text("%s%s%s%s%s%s", help, words ? ": " : "", listed, preset ? " (default " : "",
+                             preset ? preset : "", preset ? ")" : "");
+    free(listed);
+    return text;
+}
+
+static void add_entry(help_list *help, char *name, const char *value, char *text, const char *words) {
+    APPEND(help->entries, help->count) =
+        (help_entry){name, format_text("%s%s%s", name, value ? " " : "", value ? value : ""), text,
+                     words ? copy_text(words) : NULL, value};
+}
+
+static void add_flags(help_list *help, const flag *flags) {
+    for (; flags && flags->name; flags++)
+        add_entry(help, copy_text(flags->name), flags->value, explain_choice(flags->help, flags->words, NULL),
+                  flags->words);
+}
+
+/* "a|b|c" for a parameter that names a stage or one of a few choices; else NULL. Free it. */
+static char *parameter_words(const invocation *call, const eccflow_parameter *parameter) {
+    const ecc_stage **stages = parameter->family ? eccflow_list_stages(call->runtime, parameter->family) : NULL;
+    char *words = NULL;
+    for (size_t i = 0;; i++) {
+        const char *word = !stages     ? eccflow_pipeline_choice(call->pipeline, parameter->name, i)
+                           : stages[i] ? stages[i]->name
+                                       : NULL;
+        if (!word)
+            break;
+        char *longer = format_text("%s%s%s", i ? words : "", i ? "|" : "", word);
+        free(words);
+        words = longer;
     }
-}
-
-static char *explain_parameter(eccflow_runtime *runtime, const eccflow_parameter *parameter, const ecc_option *option) {
-    if (option && !parameter->help)
-        return explain_option(option, parameter->preset ? parameter->preset : option->preset ? option->preset : "");
-    name_advice names = {.wrong = ""};
-    const ecc_stage **stages = parameter->family ? eccflow_list_stages(runtime, parameter->family) : NULL;
-    for (size_t i = 0; stages && stages[i]; i++)
-        consider_name(&names, stages[i]->name);
     free(stages);
-    return format_text("%s%s%s%s%s%s", parameter->help ? parameter->help : "", names.count ? ": " : "", names.all,
-                       parameter->preset ? " (default " : "", parameter->preset ? parameter->preset : "",
-                       parameter->preset ? ")" : "");
+    return words;
 }
 
-static void print_parameters(invocation *call) {
+static void add_parameters(help_list *help, const invocation *call) {
     eccflow_pipeline_set(call->pipeline, "input", "FILE", NULL);
     eccflow_graph *graph = eccflow_compile(call->pipeline, NULL);
     eccflow_parameter parameter;
     for (size_t i = 0; eccflow_pipeline_parameter(call->pipeline, i, &parameter); i++) {
         if (same(parameter.name, "input"))
             continue;
-        char *term = format_text("--%s%s", parameter.name, parameter.is_switch ? "" : " VALUE");
-        char *text =
-            explain_parameter(call->runtime, &parameter, graph ? eccflow_graph_option_of(graph, parameter.name) : NULL);
-        print_entry(respell(term, '_', '-'), text);
-        free(term);
-        free(text);
+        const ecc_option *option = graph ? eccflow_graph_option_of(graph, parameter.name) : NULL;
+        char *words = parameter_words(call, &parameter);
+        char *text = option && !parameter.help
+                         ? explain_option(option, parameter.preset ? parameter.preset
+                                                  : option->preset ? option->preset
+                                                                   : "")
+                         : explain_choice(parameter.help ? parameter.help : "", words, parameter.preset);
+        add_entry(help, respell(format_text("--%s", parameter.name), '_', '-'), parameter.is_switch ? NULL : "VALUE",
+                  text, words || !option ? words : option->words);
+        free(words);
     }
     eccflow_graph_release(graph);
+}
+
+help_list list_help(const invocation *call) {
+    help_list help = {0};
+    if (call->pipeline)
+        add_parameters(&help, call);
+    help.parameter_count = help.count;
+    add_flags(&help, call->command->flags);
+    add_flags(&help, call->command->writes_results ? result_flags : NULL);
+    add_flags(&help, call->command->pipeline ? pipeline_flags : NULL);
+    help.own_count = help.count;
+    add_flags(&help, common_flags);
+    return help;
+}
+
+void free_help(help_list help) {
+    for (size_t i = 0; i < help.count; i++) {
+        free(help.entries[i].name);
+        free(help.entries[i].term);
+        free(help.entries[i].text);
+        free(help.entries[i].words);
+    }
+    free(help.entries);
 }
 
 void print_command_help(invocation *call) {
     const command *called = call->command;
     printf("usage: eccflow %s %s\n\n%s\n\n", called->name, called->usage, called->summary);
-    if (call->pipeline) {
-        if (!*called->pipeline && eccflow_pipeline_description(call->pipeline))
-            printf("%s\n\n", eccflow_pipeline_description(call->pipeline));
-        print_parameters(call);
-        putchar('\n');
+    if (call->pipeline && !*called->pipeline && eccflow_pipeline_description(call->pipeline))
+        printf("%s\n\n", eccflow_pipeline_description(call->pipeline));
+    const help_list help = list_help(call);
+    for (size_t i = 0; i < help.count; i++) {
+        if (i && i == help.parameter_count)
+            putchar('\n');
+        print_entry(help.entries[i].term, help.entries[i].text);
     }
-    print_flags(called->flags);
-    print_flags(called->writes_results ? result_flags : NULL);
-    print_flags(called->pipeline ? pipeline_flags : NULL);
-    print_flags(common_flags);
+    free_help(help);
 }

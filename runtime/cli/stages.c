@@ -57,5 +57,5 @@ static int describe(invocation *call) {
     return ECCFLOW_OK;
 }
 
-const command stages_command = {"stages", "[NAME | FAMILY]", "list the stages, or show one's ports and options",
+const command stages_command = {"stages", "[STAGE | FAMILY]", "list the stages, or show one's ports and options",
                                 describe};

@@ -1,13 +1,15 @@
 #include "cli/cli.h"
 
+eccflow_graph *compile_for_show(eccflow_pipeline *pipeline, eccflow_error *error) {
+    eccflow_graph *graph = eccflow_compile(pipeline, error);
+    return !graph && eccflow_pipeline_set(pipeline, "input", "FILE", NULL) ? eccflow_compile(pipeline, error) : graph;
+}
+
 static int validate(invocation *call) {
     eccflow_error error;
     if (call->argument_count)
         return complain(ECCFLOW_INVALID, "validate takes one pipeline, and got '%s' too", call->arguments[0]);
-    eccflow_graph *graph = eccflow_compile(call->pipeline, &error);
-    /* A pipeline that needs a file is checked as it would be with one. */
-    if (!graph && eccflow_pipeline_set(call->pipeline, "input", "FILE", NULL))
-        graph = eccflow_compile(call->pipeline, &error);
+    eccflow_graph *graph = compile_for_show(call->pipeline, &error);
     if (!graph)
         return report_error(&error);
     size_t live = 0;

@@ -102,6 +102,11 @@ bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, 
     return found;
 }
 
+const char *eccflow_pipeline_choice(const eccflow_pipeline *pipeline, const char *parameter, size_t index) {
+    const cJSON *choices = json_get(json_get(json_get(pipeline->document, "parameters"), parameter), "choices");
+    return cJSON_GetStringValue(cJSON_GetArrayItem(choices, (int)index));
+}
+
 const char *eccflow_pipeline_description(const eccflow_pipeline *pipeline) {
     return json_text(pipeline->document, "description");
 }

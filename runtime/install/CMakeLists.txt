@@ -25,6 +25,21 @@ foreach(package eccflow eccflow-kit)
   install(FILES ${PROJECT_BINARY_DIR}/lib/pkgconfig/${package}.pc DESTINATION lib/pkgconfig)
 endforeach()
 
+function(ship source destination)
+  configure_file(${source} ${PROJECT_BINARY_DIR}/share/${destination} COPYONLY)
+  cmake_path(GET destination PARENT_PATH folder)
+  install(FILES ${PROJECT_BINARY_DIR}/share/${destination} DESTINATION share/${folder})
+endfunction()
+ship(completion.bash bash-completion/completions/eccflow)
+ship(completion.zsh zsh/site-functions/_eccflow)
+
+# The program writes its own man page. The builder's own plugins stay out of it.
+if(NOT CMAKE_CROSSCOMPILING)
+  install(CODE "execute_process(COMMAND env -u HOME -u ECCFLOW_PLUGIN_PATH [[$<TARGET_FILE:eccflow_cli>]] manual
+                                OUTPUT_FILE [[${CMAKE_CURRENT_BINARY_DIR}/eccflow.1]] COMMAND_ERROR_IS_FATAL ANY)")
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/eccflow.1 DESTINATION share/man/man1)
+endif()
+
 # The build tree gets the headers too, so that plugins build against it as against an installed one.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/eccflow)
 file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/stages/include/eccflow/*

@@ -62,6 +62,9 @@ const char *eccflow_describe_option(const ecc_option *option, char *text, size_t
 
 /* The folder of shipped pipelines. */
 const char *eccflow_pipeline_folder(const eccflow_runtime *runtime);
+/* The names of the shipped pipelines, such as "paper" and "conformance/extrema", sorted and ending with NULL. Free each
+ * name, and the array, with free(). */
+char **eccflow_list_pipelines(const eccflow_runtime *runtime);
 /* `name` is a file, or a shipped pipeline such as "paper". */
 eccflow_pipeline *eccflow_pipeline_load(eccflow_runtime *runtime, const char *name, eccflow_error *error);
 /* `name` is for messages, and relative "extends" start from it. */
@@ -85,6 +88,8 @@ typedef struct {
 } eccflow_parameter;
 /* False past the last one. */
 bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, eccflow_parameter *parameter);
+/* One of the texts that a parameter lists as its choices; NULL past the last. */
+const char *eccflow_pipeline_choice(const eccflow_pipeline *pipeline, const char *parameter, size_t index);
 const char *eccflow_pipeline_description(const eccflow_pipeline *pipeline);
 
 /* ---- Graphs ---- */
