@@ -4,6 +4,10 @@ add_library(test_support STATIC support/harness.c)
 target_include_directories(test_support PUBLIC support)
 target_link_libraries(test_support PUBLIC eccflow eccflow_kit PkgConfig::CMOCKA)
 
+add_library(scripted MODULE support/scripted.c)
+target_link_libraries(scripted PRIVATE eccflow_kit)
+set_target_properties(scripted PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/scripted)
+
 file(GLOB test_sources CONFIGURE_DEPENDS unit/test_*.c pipeline/test_*.c)
 foreach(source IN LISTS test_sources)
   cmake_path(GET source STEM name)

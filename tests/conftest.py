@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from workshop import Workshop
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -38,3 +39,8 @@ def shared():
     folder = Path(os.environ.get("ECCFLOW_SHARED", ROOT.parent / "shared"))
     assert (folder / "data").is_dir(), f"{folder} holds no data; set ECCFLOW_SHARED"
     return folder
+
+
+@pytest.fixture
+def workshop(eccflow, tmp_path):
+    return Workshop(eccflow.path, tmp_path)
