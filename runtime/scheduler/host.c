@@ -94,6 +94,10 @@ static bool cancelled(const ecc_call *call) {
     return job_is_cancelled(whole(call)->job);
 }
 
+void *eccflow_watch_context(const ecc_call *call) {
+    return whole(call)->job->interrupted_context;
+}
+
 static size_t feeder(const ecc_call *call, size_t input) {
     return input < count_ports(call->stage->inputs) ? whole(call)->feeders[input] : NOWHERE;
 }

@@ -159,6 +159,10 @@ bool eccflow_job_supply(eccflow_job *job, const char *output, const void *value,
     return refuse(error, "'%s' is not supplied in this graph; declare it with eccflow_pipeline_supply first", output);
 }
 
+void eccflow_job_label(eccflow_job *job, const char *label) {
+    json_put(job->settings, "input", cJSON_CreateString(label));
+}
+
 void eccflow_job_want_diagnostics(eccflow_job *job) {
     job->wants_diagnostics = true;
 }

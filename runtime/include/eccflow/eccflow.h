@@ -134,11 +134,15 @@ bool eccflow_job_set_numbers(eccflow_job *job, const char *parameter, size_t cou
                              eccflow_error *error);
 /* Gives the value of a supplied "NODE.PORT". Its arrays are borrowed until the job is freed, and never changed. */
 bool eccflow_job_supply(eccflow_job *job, const char *output, const void *value, size_t size, eccflow_error *error);
+/* Names supplied values, which have no file's name, for eccflow_job_input and the tidy table. */
+void eccflow_job_label(eccflow_job *job, const char *label);
 void eccflow_job_want_diagnostics(eccflow_job *job);
 /* Makes stages' allocations fail after this many, to test that they cope. */
 void eccflow_job_limit_allocations(eccflow_job *job, size_t count);
 /* `interrupted` is polled from the threads that run stages; once it is true, the job stops. */
 void eccflow_job_watch(eccflow_job *job, bool (*interrupted)(void *context), void *context);
+/* For a stage added with eccflow_add_stage: that `context`, of the job that is calling it. */
+void *eccflow_watch_context(const ecc_call *call);
 /* Safe from any thread and from a signal handler. */
 void eccflow_job_cancel(eccflow_job *job);
 
