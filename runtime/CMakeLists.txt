@@ -27,3 +27,4 @@ add_dependencies(eccflow_cli eccflow_plugins)
 
 add_subdirectory(batch/mpi)
 add_subdirectory(install)
+add_subdirectory(python)

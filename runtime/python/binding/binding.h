@@ -1,0 +1,92 @@
+/* eccflow._native: the runtime's public interface for Python, with values as plain tuples. _native.pyi lists them. */
+#ifndef ECCFLOW_BINDING_H
+#define ECCFLOW_BINDING_H
+
+#define PY_SSIZE_T_CLEAN
+#include <patchlevel.h>
+#if PY_VERSION_HEX >= 0x030b0000 /* the stable ABI has buffers from 3.11 on */
+#define Py_LIMITED_API 0x030b0000
+#endif
+#include <Python.h>
+#include <eccflow/eccflow.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define RUNTIME_CAPSULE "eccflow.runtime"
+#define GRAPH_CAPSULE "eccflow.graph"
+#define JOB_CAPSULE "eccflow.job"
+
+/* ---- Memory that C structs point into. Only touched with the GIL. ---- */
+
+typedef struct holding holding;
+/* Zeroed, and freed with the rest. NULL with an exception set, as for the next two. */
+void *hold_memory(holding **held, size_t count, size_t item_size);
+/* The UTF-8 of a str. */
+const char *hold_text(holding **held, PyObject *text);
+/* The numbers of a contiguous array of float64, or of complex128 if `width` is 2. */
+const double *hold_numbers(holding **held, PyObject *array, size_t width, size_t *count);
+bool hold_object(holding **held, PyObject *object);
+void release_holdings(holding *held);
+
+/* What a capsule carries. `parent` is the capsule of the runtime or graph that it came from. */
+typedef struct {
+    void *pointer;
+    PyObject *parent;
+    holding *held;
+    PyObject *exceptions;  /* of a job: what its Python stages raised, or NULL */
+    unsigned first_signal; /* of a job: the count of Ctrl-Cs when it began */
+    bool is_watched;
+} handle;
+
+handle *open_handle(PyObject *capsule, const char *kind);
+/* Takes ownership of `pointer`, also when it fails. */
+PyObject *new_handle(const char *kind, void *pointer, PyObject *parent);
+/* Raises _native.Error(status, message) and returns NULL. */
+PyObject *raise_error(const eccflow_error *error);
+PyObject *text_to_python(const char *text);
+/* Appends and drops the item. On failure, a NULL item included, it clears the list. */
+void append_or_clear(PyObject **list, PyObject *item);
+
+/* ---- Values ---- */
+
+typedef union {
+    size_t size;
+    ecc_modes modes;
+    ecc_series series;
+    ecc_extrema extrema;
+    ecc_curve curve;
+    ecc_decision decision;
+    ecc_table table;
+} any_value;
+
+/* Borrows the arrays. Curves are not handled here, since only a stage can publish one. */
+bool value_from_python(holding **held, ecc_type type, PyObject *object, any_value *value);
+
+/* With a job's capsule as `owner`, long arrays are read-only views that keep the job alive. With a list, everything is
+ * copied, and a curve can only be evaluated while the list is not empty. */
+PyObject *value_to_python(ecc_type type, const void *value, PyObject *owner);
+PyObject *copy_to_array(size_t count, const double *numbers);
+bool prepare_arrays(void);
+
+/* ---- Stages written in Python ---- */
+
+bool add_python_stage(handle *runtime, PyObject *declaration);
+bool is_inside_stage(void);
+
+/* ---- The module's functions ---- */
+
+PyObject *native_open(PyObject *module, PyObject *arguments);
+PyObject *native_stages(PyObject *module, PyObject *arguments);
+PyObject *native_compile(PyObject *module, PyObject *arguments);
+PyObject *native_describe(PyObject *module, PyObject *capsule);
+PyObject *native_save(PyObject *module, PyObject *arguments);
+PyObject *native_job(PyObject *module, PyObject *arguments);
+PyObject *native_run(PyObject *module, PyObject *arguments);
+PyObject *native_output(PyObject *module, PyObject *arguments);
+PyObject *native_sinks(PyObject *module, PyObject *capsule);
+PyObject *native_diagnostic(PyObject *module, PyObject *arguments);
+PyObject *native_provenance(PyObject *module, PyObject *capsule);
+PyObject *native_trace(PyObject *module, PyObject *capsule);
+PyObject *native_gather(PyObject *module, PyObject *capsules);
+
+#endif

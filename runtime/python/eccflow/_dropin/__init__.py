@@ -1,0 +1,1 @@
+"""gw_eccentricity's interface, on our pipelines."""

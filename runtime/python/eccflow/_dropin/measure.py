@@ -1,0 +1,93 @@
+"""The functions of gw_eccentricity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arrays import reference_points
+from .._call import Call
+from .._details import Details
+from .._engine import as_keywords
+from .._errors import InputError, MeasurementError, MissingInputError, warn
+from .._inputs import as_waveform, from_data_dict
+from .._values import Waveform
+from .options import KEYWORDS, METHODS, settings_for
+
+
+def get_available_methods(return_dict: bool = False) -> Any:
+    """The six named methods; with `return_dict`, a dict from each to its stage. "Auto" chooses among them and more."""
+    return dict(METHODS) if return_dict else list(METHODS)
+
+
+def measure_eccentricity(
+    tref_in: Any = None,
+    fref_in: Any = None,
+    method: str = "Amplitude",
+    dataDict: Any = None,
+    num_orbits_to_exclude_before_merger: float | None = 2,
+    precessing: bool | None = None,
+    frame: str = "inertial",
+    debug_level: int = 0,
+    extra_kwargs: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """Measures e_gw and l_gw, with the arguments and the keys of gw_eccentricity.measure_eccentricity.
+
+    Args:
+        tref_in, fref_in: Reference times, or frequencies of the (2,2) mode, in the units of the data. Give one of the
+            two, as a number or an array. Points out of range are dropped.
+        method: One of get_available_methods(), the name of an extrema stage of your own, or "Auto", which falls back
+            on the orbit fit and adds error bars.
+        dataDict: {"t": times, "hlm": {(l, m): mode}}, or "amplm" and "phaselm" in place of "hlm". The residual
+            methods need the same keys with "_zeroecc" appended, for a quasicircular counterpart.
+        num_orbits_to_exclude_before_merger: None keeps all.
+        precessing: Whether to work in the coprecessing frame. Left out, it is False for a named method, and "Auto"
+            asks the modes.
+        frame: "inertial" or "coprecessing", the frame that the modes are in.
+        debug_level: -1 hides the measurement's warnings, 1 also tells of dropped points, 2 raises them.
+        extra_kwargs: The reference's further options. One that has no counterpart here gives a warning.
+
+    Returns:
+        "tref_out" or "fref_out", "eccentricity" and "mean_anomaly", as scalars for a scalar, and "gwecc_object".
+        "Auto" adds the other columns of its result, "estimator" and "flags".
+    """
+    if (tref_in is None) == (fref_in is None):
+        raise MissingInputError("give exactly one of tref_in and fref_in")
+    if debug_level not in (-1, 0, 1, 2):
+        raise InputError(f"debug_level is {debug_level!r}; give -1, 0, 1 or 2")
+    axis = "tref" if fref_in is None else "fref"
+    points = reference_points(tref_in if fref_in is None else fref_in, axis + "_in")
+    settings = settings_for(method, num_orbits_to_exclude_before_merger, precessing, frame, extra_kwargs)
+    is_automatic = method == "Auto"
+    call = Call("measure" if is_automatic else "paper", settings, _waveform_of(dataDict), {axis: points})
+    (columns, attributes), warnings = call.run().packed(KEYWORDS)
+    if warnings:
+        _report(warnings, debug_level)
+
+    rows: Any = 0 if type(points) is float else ~np.isnan(columns["eccentricity"])
+    result = {
+        "eccentricity": columns["eccentricity"][rows],
+        "mean_anomaly": columns["mean_anomaly"][rows],
+        axis + "_out": columns[axis][rows],
+        "gwecc_object": Details(call, columns, attributes, rows, method),
+    }
+    if is_automatic:
+        further = {name: np.asarray(values)[rows] for name, values in columns.items() if name not in ("tref", "fref")}
+        result = further | result | {"estimator": attributes["estimator"], "flags": [flag for flag, _ in warnings]}
+    return result
+
+
+def _waveform_of(data: Any) -> Waveform:
+    if data is None:
+        raise MissingInputError("dataDict is missing; give {'t': times, 'hlm': {(2, 2): mode}}")
+    return from_data_dict(data) if isinstance(data, dict) else as_waveform(data)
+
+
+def _report(warnings: list[tuple[str, str]], debug_level: int) -> None:
+    for flag, message in warnings:
+        if debug_level == 2 and flag != "out_of_range":
+            raise MeasurementError(f"{as_keywords(message, KEYWORDS)} (a warning, raised since debug_level is 2)")
+        if debug_level >= (1 if flag == "out_of_range" else 0):
+            warn(flag, as_keywords(message, KEYWORDS))

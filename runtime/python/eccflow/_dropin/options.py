@@ -1,0 +1,145 @@
+"""gw_eccentricity's arguments as settings of our pipelines. What has no counterpart is refused or warned about."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from .._engine import Settings, as_setting
+from .._errors import InputError, advise, warn
+
+METHODS = {
+    "Amplitude": "amplitude",
+    "Frequency": "frequency",
+    "ResidualAmplitude": "residual_amplitude",
+    "ResidualFrequency": "residual_frequency",
+    "AmplitudeFits": "amplitude_fits",
+    "FrequencyFits": "frequency_fits",
+}
+AVERAGES = {
+    "orbit_averaged_omega_gw": "orbit",
+    "mean_of_extrema_interpolants": "envelopes",
+    "omega_gw_zeroecc": "zeroecc",
+}
+# The command line's flags, as messages should name them here.
+KEYWORDS = {
+    "tref": "tref_in",
+    "fref": "fref_in",
+    "extrema": "method",
+    "exclude_orbits": "num_orbits_to_exclude_before_merger",
+    "zeroecc": "t_zeroecc` and `hlm_zeroecc",
+    "averaging": "omega_gw_averaging_method",
+    "envelope": "omega_gw_extrema_interpolation_method",
+    "junk_orbits": "eccflow.measure(junk_orbits=...)",
+    "estimator": "method='Auto'",
+}
+
+Setting = tuple[str, str] | None
+
+
+def averaging(name: str) -> Setting:
+    if name not in AVERAGES:
+        raise InputError(f"there is no averaging method {name!r}; {advise(name, list(AVERAGES))}")
+    return "averaging", AVERAGES[name]
+
+
+def _number(key: str) -> Callable[[Any], Setting]:
+    return lambda value: None if value is None else (key, as_setting(value))
+
+
+def _switch(key: str, word: str) -> Callable[[Any], Setting]:
+    return lambda value: (key, word) if value else None
+
+
+def _basis(value: Any) -> Setting:
+    return None if value is None else ("decision.basis", "amplitude" if value == "amp" else str(value))
+
+
+# Each key has a function that gives its setting, a dict of further keys, or the reference's default in a tuple. That
+# default passes; any other value tunes an algorithm that eccflow does not have.
+_SPLINE_KEYS = {"w": (None,), "bbox": ([None, None],), "k": (3,), "ext": (2,), "check_finite": (False,)}
+EXTRA_KEYS: dict[str, Any] = {
+    "omega_gw_extrema_interpolation_method": lambda name: ("envelope", str(name)),
+    "omega_gw_averaging_method": averaging,
+    "treat_mid_points_between_pericenters_as_apocenters": _switch("apocenters", "midpoints"),
+    "return_zero_if_small_ecc_failure": _switch("zero_if_circular", "true"),
+    "use_only_these_many_orbits": _number("window_orbits"),
+    "refine_extrema": lambda _: None,  # they always lie between samples
+    "debug_plots": (False,),
+    "general_interp_kwargs": _SPLINE_KEYS,
+    "special_interp_kwargs_for_omega_gw_extrema": {
+        **_SPLINE_KEYS,
+        "degrees": (None,),
+        "max_iterations": (20,),
+        "verbose": (0,),
+        "tol": (1e-7,),
+    },
+    "extrema_finding_kwargs": {
+        **dict.fromkeys(("height", "threshold", "distance", "prominence", "width", "wlen", "plateau_size"), (None,)),
+        "rel_height": (0.5,),
+    },
+    "kwargs_for_fits_methods": {
+        "num_orbits": lambda orbits: ("extrema.window", as_setting(2 * orbits + 1)),
+        **dict.fromkeys(("nPN", "prominence_factor", "distance_factor"), (None,)),
+        **dict.fromkeys(("fit_bounds_max_amp_factor", "fit_bounds_max_nPN_factor", "num_orbits_for_global_fit"), (10,)),
+        "return_diagnostic_data": (False,),
+    },
+    "filter_kwargs": {
+        "do_not_filter": _switch("filter", "off"),
+        "filter_threshold": _number("decision.threshold"),
+        "data_type_for_filter_requirement_check": _basis,
+        "segment_size": _number("lowpass.length"),
+        "alpha": _number("lowpass.step"),
+        "taper_width": _number("lowpass.softness"),
+        "f_spin_lo_frac": _number("lowpass.spin_low"),
+        "f_spin_hi_frac": _number("lowpass.spin_high"),
+        "fecc_lo_frac": _number("lowpass.ecc_low"),
+        "fecc_hi_frac": _number("lowpass.ecc_high"),
+        "data_type_for_fspin_estimate": (None,),
+        "padding_length": (20000,),
+        "debug_level": (0,),
+        "debug_plots": (False,),
+    },
+}
+
+
+def _translate(given: Any, known: Mapping[str, Any], place: str) -> Iterator[tuple[str, str]]:
+    if type(given) is not dict and not isinstance(given, Mapping):
+        raise InputError(f"{place} is a {type(given).__name__}; give a dict")
+    for key, value in given.items():
+        meaning = known.get(key)
+        if meaning is None:
+            raise InputError(f"{place} has no key {key!r}; {advise(key, list(known))}")
+        if callable(meaning):
+            if setting := meaning(value):
+                yield setting
+        elif isinstance(meaning, dict):
+            yield from _translate({} if value is None else value, meaning, f"{place}[{key!r}]")
+        elif hasattr(value, "__array__") and value.ndim or value != meaning[0]:
+            cure = "call gwecc_object.make_diagnostic_plots()" if key == "debug_plots" else "leave it out"
+            warn("unused_option", f"{place}[{key!r}] has no counterpart in eccflow and is not used; {cure}")
+
+
+def settings_for(method: str, excluded_orbits: Any, precessing: Any, frame: str, extra_kwargs: Any) -> Settings:
+    settings = [("exclude_orbits", as_setting(excluded_orbits)), ("frame", str(frame))]
+    if method != "Auto":
+        settings.append(("extrema", METHODS.get(method) or _own_method(method)))
+    if precessing is not None or method != "Auto":
+        settings.append(("precessing", "yes" if precessing else "no"))
+    for setting in _translate(extra_kwargs, EXTRA_KEYS, "extra_kwargs") if extra_kwargs is not None else ():
+        if setting[0] == "extrema.window" and not method.endswith("Fits"):
+            warn("unused_option", f"kwargs_for_fits_methods is not used by the method {method!r}")
+        else:
+            settings.append(setting)
+    return tuple(settings)
+
+
+def _own_method(name: str) -> str:
+    """A plugin or a Python stage goes by its own name."""
+    from .._stages import stages
+
+    names = [stage.name for stage in stages("extrema")]
+    if name not in names:
+        others = [other for other in names if other not in METHODS.values()]
+        raise InputError(f"there is no method {name!r}; {advise(name, [*METHODS, 'Auto', *others])}")
+    return name

@@ -1,0 +1,153 @@
+"""The one runtime of the process: compiles graphs, runs jobs, and turns failures into exceptions."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+import signal
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple, NoReturn
+
+from . import _native
+from ._errors import EccflowError, FileError, InputError, MeasurementError, OutOfRangeError, StageError, warn
+
+Settings = tuple[tuple[str, str], ...]
+Supplied = tuple[tuple[str, int, bool], ...]
+Raised = list[tuple[str | None, BaseException]]
+
+INVALID = 2
+# Below this many complex samples a job is over before threads have started or a key has been pressed.
+LONG_INPUT = 200_000
+
+
+class Graph(NamedTuple):
+    native: _native.Graph
+    is_sweep: bool
+    combinations: int
+    has_result: bool
+    runs_python: bool
+
+
+class Registry(NamedTuple):
+    """A runtime cannot forget a stage, so a change makes a new one. Running jobs keep the old one alive."""
+
+    runtime: _native.Runtime
+    plugins: tuple[bytes, ...]
+    stages: Mapping[str, tuple[Any, ...]]
+
+
+_registry: Registry | None = None
+_problems: list[str] = []
+
+
+def registry() -> Registry:
+    return _registry or register((), {})
+
+
+def register(plugins: tuple[bytes, ...], stages: Mapping[str, tuple[Any, ...]]) -> Registry:
+    global _registry
+    try:
+        _registry = Registry(_native.open(plugins, tuple(stages.values()), _problems), plugins, stages)
+    except _native.Error as error:
+        raise refusal(error) from None
+    cached_graph.cache_clear()
+    return _registry
+
+
+def report_problems() -> None:
+    while _problems:
+        warn("plugin_left_out", _problems.pop(0))
+
+
+def compile_graph(
+    name: str, text: str | None, settings: Settings, supplied: Supplied = (), kept: tuple[str, ...] = ()
+) -> Graph:
+    """Of the pipeline `name`, or of the JSON `text`."""
+    current = registry()
+    try:
+        graph = _native.compile(current.runtime, name, text, settings, supplied, kept)
+    except _native.Error as error:
+        raise refusal(error) from None
+    finally:
+        report_problems()
+    stages, axes, combinations, has_result = _native.describe(graph)
+    return Graph(graph, axes > 0, combinations, has_result, any(stage in current.stages for stage in stages))
+
+
+# Only for the shipped pipelines: a user's file may change between two calls.
+cached_graph = functools.lru_cache(maxsize=128)(compile_graph)
+
+
+def new_job(
+    graph: Graph,
+    supplies: tuple[tuple[str, int, Any], ...],
+    parameters: dict[str, Any],
+    diagnostics: bool = False,
+    label: str | None = None,
+) -> _native.Job:
+    try:
+        return _native.job(graph.native, supplies, parameters, diagnostics, label)
+    except _native.Error as error:
+        raise refusal(error) from None
+
+
+def run_jobs(graph: Graph, jobs: tuple[_native.Job, ...], is_long: bool, threads: int | None = None) -> Raised:
+    if threads is None:
+        # Python stages would only queue for the GIL, and Ctrl-C and debuggers reach them on the caller's thread alone.
+        threads = 0 if is_long and not graph.runs_python else 1
+    elif not isinstance(threads, int) or threads < 0:
+        raise InputError(f"threads is {threads!r}; give a whole number, or 0 for one a core")
+    raised = _native.run(jobs, threads, is_long and _ctrl_c_would_raise())
+    for _, exception in raised:
+        if not isinstance(exception, Exception):
+            raise exception
+    return raised
+
+
+def _ctrl_c_would_raise() -> bool:
+    is_main = threading.current_thread() is threading.main_thread()
+    return is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def as_keywords(message: str, names: Mapping[str, str] | None = None) -> str:
+    """Stages advise in the command line's terms: `--junk-orbits` is `junk_orbits` here, or what `names` calls it."""
+
+    def respell(match: re.Match[str]) -> str:
+        keyword = match[1].replace("-", "_")
+        return f"`{(names or {}).get(keyword, keyword)}`"
+
+    return re.sub(r"(?<!\S)--([a-z][a-z-]*)", respell, message)
+
+
+def refusal(error: _native.Error) -> EccflowError:
+    status, message = error.args
+    return (InputError if status == INVALID else FileError)(as_keywords(message))
+
+
+def fail(failure: tuple[int, str, str], raised: Raised, names: Mapping[str, str] | None = None) -> NoReturn:
+    status, message, node = failure
+    cause = next((exception for said, exception in raised if said is None or said in message), None)
+    error: EccflowError
+    if cause:
+        error = StageError(f"node {node!r} failed: {message}")
+    elif status == INVALID:
+        error = InputError(message)
+    elif node in ("source", "counterpart_source", "write"):
+        error = FileError(as_keywords(message, names))
+    else:
+        error = (OutOfRangeError if "is out of range" in message else MeasurementError)(as_keywords(message, names))
+    error.node = node
+    raise error from cause
+
+
+def as_setting(value: Any) -> str:
+    """A value as it would be typed on the command line."""
+    if isinstance(value, (str, bytes, os.PathLike)):
+        return os.fsdecode(value)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, (list, tuple, range)):
+        return ",".join(map(as_setting, value))
+    return "none" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

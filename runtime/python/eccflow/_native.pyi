@@ -1,0 +1,55 @@
+from typing import Any, NewType
+
+Runtime = NewType("Runtime", object)
+Graph = NewType("Graph", object)
+Job = NewType("Job", object)
+
+# The type, the packed value, the warnings as (flag, message), and the failure as (status, message, node).
+Output = tuple[int, Any, list[tuple[str, str]], tuple[int, str, str] | None]
+
+version: str
+
+class Error(Exception):
+    """Its arguments are the status and the message."""
+
+def open(plugins: tuple[bytes, ...], stages: tuple[Any, ...], problems: list[str], /) -> Runtime: ...
+def stages(runtime: Runtime, family: str | None, /) -> list[tuple[Any, ...]]: ...
+def compile(
+    runtime: Runtime,
+    name: str,
+    json: str | None,
+    settings: tuple[tuple[str, str], ...],
+    supplied: tuple[tuple[str, int, bool], ...],
+    kept: tuple[str, ...],
+    /,
+) -> Graph: ...
+def describe(graph: Graph, /) -> tuple[list[str], int, int, bool]:
+    """The live stages, the numbers of axes and of combinations, and whether there is a result."""
+
+def save(
+    runtime: Runtime,
+    kind: int,
+    value: Any,
+    warnings: tuple[tuple[str, str], ...],
+    provenance: str | None,
+    path: bytes,
+    format: str | None,
+    /,
+) -> None: ...
+def job(
+    graph: Graph,
+    supplies: tuple[tuple[str, int, Any], ...],
+    parameters: dict[str, Any],
+    wants_diagnostics: bool = False,
+    label: str | None = None,
+    /,
+) -> Job: ...
+def run(jobs: tuple[Job, ...], threads: int, hears_ctrl_c: bool, /) -> list[tuple[str | None, BaseException]]:
+    """Returns what Python stages raised, each with the failure that it caused, or None if it came from a curve."""
+
+def output(job: Job, name: str | None = None, combination: int = 0, /) -> Output: ...
+def sinks(job: Job, /) -> Output: ...
+def diagnostic(job: Job, name: str, /) -> Any: ...
+def provenance(job: Job, /) -> str: ...
+def trace(job: Job, /) -> list[tuple[str, str, float]]: ...
+def gather(jobs: tuple[Job, ...], /) -> tuple[Any, str]: ...
