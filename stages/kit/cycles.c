@@ -23,17 +23,25 @@ static double overlap(const quadrupole *modes, size_t i, size_t j) {
     return sum;
 }
 
-/* The first sample towards `end` at which the modes have turned from `from` by the angle with this cosine (>= 0). */
+/* How many samples from i on change the modes by about a tenth. Noise only makes it fewer. */
+static size_t safe_stride(const quadrupole *modes, size_t i, size_t next, double power) {
+    const double change = power + overlap(modes, next, next) - 2 * overlap(modes, i, next);
+    return 400 * change < power ? (size_t)(0.1 * sqrt(power / (change + 1e-12 * power))) : 1;
+}
+
+/* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0). */
 static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosine, double *angle) {
     const double power = overlap(modes, from, from);
-    size_t to = from;
-    double along;
+    const ptrdiff_t direction = end > from ? 1 : -1;
+    size_t to = from, stride = 2;
+    double along, power_there = power;
     do {
-        to = end > from ? to + 1 : to - 1;
+        stride = stride > 1 ? safe_stride(modes, to, to + direction, power_there) : 1;
+        to += direction * ecc_min_size(stride, end > to ? end - to : to - end);
         along = overlap(modes, from, to);
-    } while (to != end && along > 0 &&
-             (cosine == 0 || along * along > cosine * cosine * power * overlap(modes, to, to)));
-    const double norm = sqrt(power) * sqrt(overlap(modes, to, to));
+        power_there = overlap(modes, to, to);
+    } while (to != end && along > 0 && along * along > cosine * cosine * power * power_there);
+    const double norm = sqrt(power) * sqrt(power_there);
     *angle = norm > 0 ? acos(fmax(-1, fmin(1, along / norm))) : 0;
     return to;
 }

@@ -1,48 +1,7 @@
 #include <eccflow/kit/call.h>
 #include <eccflow/kit/cycles.h>
 #include <eccflow/kit/modes.h>
-#include <eccflow/kit/vector.h>
-
-enum { STRETCH = 512 };
-
-ECC_KERNEL(highest_power, (const ecc_modes *modes, size_t first, size_t count, double *highest),
-           (modes, first, count, highest)) {
-    double power[STRETCH], most = 0;
-    for (size_t i = 0; i < count; i++)
-        power[i] = 0;
-    for (size_t k = 0; k < modes->count; k++) {
-        const double *h = modes->modes[k].h + 2 * first;
-        for (size_t i = 0; i < count; i++)
-            power[i] += h[2 * i] * h[2 * i] + h[2 * i + 1] * h[2 * i + 1];
-    }
-#pragma omp simd reduction(max : most)
-    for (size_t i = 0; i < count; i++)
-        most = power[i] > most ? power[i] : most;
-    *highest = most;
-}
-
-static size_t loudest_sample(const ecc_call *call, const ecc_modes *modes) {
-    size_t stretch = 0;
-    double loudest = 0;
-    for (size_t first = 0; first < modes->length; first += STRETCH) {
-        double power;
-        highest_power(call, modes, first, ecc_min_size(STRETCH, modes->length - first), &power);
-        if (power > loudest) {
-            loudest = power;
-            stretch = first;
-        }
-    }
-    size_t best = stretch;
-    loudest = 0;
-    for (size_t i = stretch; i < ecc_min_size(stretch + STRETCH, modes->length); i++) {
-        const double power = ecc_power_at(modes, i);
-        if (power > loudest) {
-            loudest = power;
-            best = i;
-        }
-    }
-    return best;
-}
+#include <math.h>
 
 /* The last peak that reaches `least` power. A dip of 3 % ends a peak; a smaller one is taken for noise. */
 static size_t last_peak(const ecc_modes *modes, double least) {
@@ -84,8 +43,7 @@ static double top_of_parabola(const ecc_modes *modes, size_t i) {
     return rise + fall > 0 ? t[0] + (rise * right - fall * left) / (2 * (rise + fall)) : t[0];
 }
 
-bool ecc_find_merger(const ecc_call *call, const ecc_modes *modes, double *t_merger) {
-    const size_t loudest = loudest_sample(call, modes);
+bool ecc_merger_from(const ecc_modes *modes, size_t loudest, double *t_merger) {
     size_t peak = loudest;
     /* A pericenter burst, or junk, can be louder than the merger. */
     if (!is_merger(modes, peak)) {
@@ -95,4 +53,8 @@ bool ecc_find_merger(const ecc_call *call, const ecc_modes *modes, double *t_mer
     }
     *t_merger = top_of_parabola(modes, peak);
     return true;
+}
+
+bool ecc_find_merger(const ecc_call *call, const ecc_modes *modes, double *t_merger) {
+    return ecc_merger_from(modes, ecc_survey_modes(call, modes).loudest, t_merger);
 }

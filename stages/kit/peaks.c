@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define REACH (0.3 * ECC_ORBIT)
-#define OUTLINE_SPACING 0.3
+#define OUTLINE_SPACING 0.5
 /* A Newtonian orbit takes exactly 4 pi, and an extremum on a steep trend is displaced a little. */
 #define SHORTEST_GAP (0.85 * ECC_ORBIT)
 
@@ -90,19 +90,21 @@ bool ecc_climb(ecc_grid grid, const double *y, ecc_baseline baseline, ecc_kind k
 bool ecc_stands_out(size_t count, const double *phase, const double *y, ecc_kind kind, size_t k, double reach) {
     if (k == 0 || k + 1 >= count || !(kind * (y[k] - y[k - 1]) > 0 && kind * (y[k] - y[k + 1]) >= 0))
         return false;
-    double drops[2] = {0, 0};
+    double left = 0, right = 0; /* the largest drop on each side */
     for (size_t j = k; j-- > 0 && phase[k] - phase[j + 1] < reach;) {
-        if (kind * (y[k] - y[j]) <= 0)
+        const double drop = kind * (y[k] - y[j]);
+        if (drop <= 0)
             return false;
-        drops[0] = fmax(drops[0], kind * (y[k] - y[j]));
+        left = drop > left ? drop : left;
     }
     for (size_t j = k + 1; j < count && phase[j - 1] - phase[k] < reach; j++) {
-        if (kind * (y[k] - y[j]) < 0)
+        const double drop = kind * (y[k] - y[j]);
+        if (drop < 0)
             return false;
-        drops[1] = fmax(drops[1], kind * (y[k] - y[j]));
+        right = drop > right ? drop : right;
     }
     /* Next to the end of the data, a ripple on a slope would pass for a peak. */
-    return fmin(drops[0], drops[1]) > 0.02 * fmax(drops[0], drops[1]);
+    return left > 0.02 * right && right > 0.02 * left;
 }
 
 size_t ecc_longest_regular_run(size_t count, const double *phase, double ratio, size_t *first) {

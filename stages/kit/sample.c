@@ -14,19 +14,24 @@ size_t ecc_locate(size_t count, const double *x, double value) {
 
 /* Newton's divided differences, expanded into powers. */
 ECC_INLINE void fit_polynomial(size_t points, const double *x, bool unit_steps, const double *y, double *powers) {
-    double differences[ECC_PATCH_POINTS];
+    double differences[ECC_PATCH_POINTS] = {0};
     for (size_t i = 0; i < points; i++)
         differences[i] = y[i];
-    for (size_t order = 1; order < points; order++)
-        for (size_t i = points - 1; i >= order; i--) {
-            const double rise = differences[i] - differences[i - 1];
-            differences[i] = unit_steps ? rise * (1.0 / order) : rise / (x[i] - x[i - order]);
-        }
-    for (size_t k = points - 1; k-- > 0;)
-        for (size_t i = k; i + 1 < points; i++)
-            differences[i] -= x[k] * differences[i + 1];
-    for (size_t i = 0; i < points; i++)
-        powers[i] = differences[i];
+#pragma GCC unroll 8
+    for (int order = 1; order < ECC_PATCH_POINTS; order++)
+#pragma GCC unroll 8
+        for (int i = ECC_PATCH_POINTS - 1; i > 0; i--)
+            if (i >= order && (size_t)i < points) {
+                const double rise = differences[i] - differences[i - 1];
+                differences[i] = unit_steps ? rise * (1.0 / order) : rise / (x[i] - x[i - order]);
+            }
+#pragma GCC unroll 8
+    for (int k = ECC_PATCH_POINTS - 2; k >= 0; k--)
+#pragma GCC unroll 8
+        for (int i = 0; i < ECC_PATCH_POINTS - 1; i++)
+            if (i >= k)
+                differences[i] -= x[k] * differences[i + 1];
+    memcpy(powers, differences, sizeof differences);
 }
 
 ecc_patch ecc_patch_at(ecc_grid grid, const double *y, size_t index) {
@@ -34,20 +39,25 @@ ecc_patch ecc_patch_at(ecc_grid grid, const double *y, size_t index) {
     const size_t first = ecc_min_size(index > before ? index - before : 0, grid.length - points);
     const bool even = grid.step > 0;
     ecc_patch patch = {.origin = grid.t[index], .unit = even ? grid.step : grid.t[index + 1] - grid.t[index]};
+    /* In the usual case the points are constants, and no division is left. */
+    if (even && points == ECC_PATCH_POINTS && first + before == index) {
+        fit_polynomial(ECC_PATCH_POINTS, (const double[]){-3, -2, -1, 0, 1, 2, 3, 4}, true, y + first,
+                       patch.coefficients);
+        return patch;
+    }
     double x[ECC_PATCH_POINTS] = {0};
+    const double scale = 1 / patch.unit;
     for (size_t i = 0; i < points; i++)
-        x[i] = even ? (double)(first + i) - (double)index : (grid.t[first + i] - patch.origin) / patch.unit;
-    if (even && points == ECC_PATCH_POINTS) /* the usual case, unrolled and free of divisions */
-        fit_polynomial(ECC_PATCH_POINTS, x, true, y + first, patch.coefficients);
-    else
-        fit_polynomial(points, x, false, y + first, patch.coefficients);
+        x[i] = even ? (double)(first + i) - (double)index : (grid.t[first + i] - patch.origin) * scale;
+    fit_polynomial(points, x, false, y + first, patch.coefficients);
     return patch;
 }
 
 void ecc_patch_evaluate(const ecc_patch *patch, double t, double derivatives[3]) {
     const double scale = 1 / patch->unit, u = (t - patch->origin) * scale;
-    double value = 0, slope = 0, half_bend = 0;
-    for (size_t i = ECC_PATCH_POINTS; i-- > 0;) {
+    double value = patch->coefficients[ECC_PATCH_POINTS - 1], slope = 0, half_bend = 0;
+#pragma GCC unroll 8
+    for (size_t i = ECC_PATCH_POINTS - 1; i-- > 0;) {
         half_bend = half_bend * u + slope;
         slope = slope * u + value;
         value = value * u + patch->coefficients[i];

@@ -20,14 +20,17 @@ typedef struct {
 /* In whole vectors with zeros in the spare lanes, since most fits have 7 points. */
 ECC_KERNEL(sum_moments, (size_t count, const double *t, const double *log_y, const ecc_power_law *law, moments *sums),
            (count, t, log_y, law, sums)) {
-    const double bend = law->bend, inverse_bend = 1 / bend, scale = 1 / law->unit;
+    const double bend = law->bend, inverse_bend = 1 / bend, scale = 1 / law->unit, origin = law->origin,
+                 offset = log_y[0];
     double g1 = 0, d1 = 0, y1 = 0, gg = 0, gd = 0, dd = 0, gy = 0, dy = 0;
     for (size_t first = 0; first < count; first += LANES) {
         double u[LANES] = {0}, y[LANES] = {0};
-        for (size_t i = 0; i < LANES && first + i < count; i++) {
-            u[i] = (t[first + i] - law->origin) * scale;
-            y[i] = log_y[first + i] - log_y[0];
-        }
+#pragma omp simd
+        for (size_t i = 0; i < LANES; i++)
+            if (first + i < count) {
+                u[i] = (t[first + i] - origin) * scale;
+                y[i] = log_y[first + i] - offset;
+            }
 #pragma omp simd reduction(+ : g1, d1, y1, gg, gd, dd, gy, dy)
         for (size_t i = 0; i < LANES; i++) {
             const double distance = distance_to_pole(bend, u[i]);
@@ -41,8 +44,13 @@ ECC_KERNEL(sum_moments, (size_t count, const double *t, const double *log_y, con
                       gd - g1 * d1 * share, dd - d1 * d1 * share, gy - g1 * y1 * share, dy - d1 * y1 * share};
 }
 
+/* Without the calls that fmin and fmax would be. NaN becomes `high`. */
+static double clamp(double x, double low, double high) {
+    return x < low ? low : x < high ? x : high;
+}
+
 static double allowed_bend(double bend, double most) {
-    bend = fmax(MOST_CONCAVE, fmin(bend, most));
+    bend = clamp(bend, MOST_CONCAVE, most);
     return fabs(bend) < LEAST_BEND ? LEAST_BEND : bend;
 }
 
@@ -61,7 +69,7 @@ void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, cons
         const double wish = (sums.dy * sums.gg - sums.gy * sums.gd) / determinant / slope;
         const double room = 1 - law->bend;
         const double next = count > 2 && isfinite(wish)
-                                ? allowed_bend(law->bend + fmax(-2 * room, fmin(wish, 0.7 * room)), most)
+                                ? allowed_bend(law->bend + clamp(wish, -2 * room, 0.7 * room), most)
                                 : law->bend;
         const double change = next - law->bend;
         law->slope = (sums.gy + change * sums.dy) / (sums.gg + change * (2 * sums.gd + change * sums.dd));

@@ -6,28 +6,13 @@
 /* Noisier data keep every sample, for the smoothing to average over. */
 #define QUIET 1e-6
 
-ECC_KERNEL(largest_departure, (int count, const double *t, double start, double step, double *largest),
-           (count, t, start, step, largest)) {
-    double most = *largest;
-#pragma omp simd reduction(max : most)
-    for (int i = 0; i < count; i++) {
-        const double departure = fabs((t[i] - start) - i * step);
-        most = departure > most ? departure : most;
-    }
-    *largest = most;
-}
-
 static const double *leading_mode(const ecc_modes *modes) {
     const double *h = ecc_find_mode(modes, 2, 2);
     return h ? h : ecc_find_mode(modes, 2, -2);
 }
 
-double even_step(const ecc_call *call, const ecc_modes *modes) {
+double even_step(const ecc_modes *modes, double departure) {
     const double *t = modes->t, end = t[modes->length - 1], step = (end - t[0]) / (modes->length - 1);
-    double departure = 0;
-    for (size_t first = 0; first < modes->length && departure < step; first += ECC_BLOCK)
-        largest_departure(call, (int)ecc_min_size(ECC_BLOCK, modes->length - first), t + first, t[0] + first * step,
-                          step, &departure);
     if (departure <= 4 * DBL_EPSILON * fmax(fabs(t[0]), fabs(end)) || departure <= 1e-7 * step)
         return step;
     if (departure >= step / 2)

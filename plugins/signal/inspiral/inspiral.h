@@ -21,8 +21,8 @@ bool ends_in_plunge(const ecc_modes *modes);
 /* The samples within `orbits` / 2 of the reference times or frequencies. */
 span window_about(const ecc_modes *modes, double orbits, ecc_list tref, ecc_list fref);
 
-/* The step of a grid that is even but for round-off, else 0. */
-double even_step(const ecc_call *call, const ecc_modes *modes);
+/* The step of a grid that is even but for round-off, else 0. `departure` is a survey's unevenness. */
+double even_step(const ecc_modes *modes, double departure);
 
 /* Drops samples until the fastest point advances by about `phase_step` a sample. */
 ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step);

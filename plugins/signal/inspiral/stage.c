@@ -74,14 +74,27 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
                "lower --junk-orbits, or give a longer one");
 }
 
-static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, bool near_end_only) {
+/* Checks every sample, and sets the step. Gives the loudest time. */
+static ecc_status inspect(const ecc_call *call, ecc_modes *modes, double *t_loudest) {
+    ecc_survey survey;
+    if (ecc_check_and_survey(call, modes, &survey))
+        return ECC_FAILED;
+    modes->step = modes->step > 0 ? modes->step : even_step(modes, survey.unevenness);
+    *t_loudest = modes->t[survey.loudest];
+    return ECC_OK;
+}
+
+/* `t_loudest` is NaN if the modes have not been inspected. */
+static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, double t_loudest) {
     const size_t first =
-        near_end_only ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
+        isnan(t_loudest) ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
     ecc_modes searched;
     if (ecc_slice_modes(call, modes, first, modes->length - first, &searched) ||
-        (near_end_only && ecc_check_modes(call, &searched)))
+        (!(t_loudest >= modes->t[0]) && inspect(call, &searched, &t_loudest))) /* it may have been junk */
         return ECC_FAILED;
-    modes->has_merger = modes->has_merger || ecc_find_merger(call, &searched, &modes->t_merger);
+    const size_t loudest =
+        ecc_locate(searched.length, searched.t, t_loudest) + (t_loudest == searched.t[searched.length - 1]);
+    modes->has_merger = modes->has_merger || ecc_merger_from(&searched, loudest, &modes->t_merger);
     if (!modes->has_merger && ends_in_plunge(modes)) {
         modes->has_merger = true;
         modes->t_merger = modes->t[modes->length - 1];
@@ -123,15 +136,15 @@ static ecc_status run(const ecc_call *call) {
     const bool windowed = !isnan(chosen->window_orbits);
     if (windowed && !chosen->tref.count && !chosen->fref.count)
         return ecc_fail(call, "a window of orbits needs a point to lie about; give --tref or --fref");
-    if (check_contents(call, &modes) || (!windowed && ecc_check_modes(call, &modes)) || cut_zeros(call, &modes) ||
-        cut_start(call, &modes) || locate_merger(call, &modes, windowed) || keep_quadrupole(call, &modes) ||
+    double t_loudest = NAN;
+    if (check_contents(call, &modes) || (!windowed && inspect(call, &modes, &t_loudest)) || cut_zeros(call, &modes) ||
+        cut_start(call, &modes) || locate_merger(call, &modes, t_loudest) || keep_quadrupole(call, &modes) ||
         cut_end(call, &modes))
         return ECC_FAILED;
     if (windowed && (cut(call, &modes, window_about(&modes, chosen->window_orbits, chosen->tref, chosen->fref),
                          "within the window", "widen it") ||
-                     ecc_check_modes(call, &modes)))
+                     inspect(call, &modes, &t_loudest)))
         return ECC_FAILED;
-    modes.step = modes.step > 0 ? modes.step : even_step(call, &modes);
     if (chosen->phase_step > 0 && thin(call, &modes, chosen->phase_step))
         return ECC_FAILED;
     return ecc_publish(call, 0, &modes);
