@@ -30,7 +30,7 @@ def waveform():
     random = np.random.default_rng(3)
     t = np.linspace(0, 1, 700)
     t = 300 * (t + 0.2 * t * (1 - t))
-    size, frequency, phase = random.uniform([0, -0.15, 0], [0.2, 0.15, 6], (32, 3)).T
+    size, frequency, phase = random.uniform([0, -0.15, 0], [0.5, 0.15, 6], (32, 3)).T
     data = size * np.exp(1j * (np.outer(t, frequency) + phase))
     return sxs.WaveformModes(data, time=t, modes_axis=1, ell_min=2, ell_max=5, spin_weight=-2, data_type="h")
 
