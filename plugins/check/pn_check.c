@@ -32,10 +32,13 @@ static double *open_column(check *self, const char *name) {
 static void compare_rows(check *self, const double *t, const double *e) {
     const ecc_call *call = self->call;
     const double tolerance = ((const options *)call->options)->tolerance;
+    const ecc_field *status = ecc_find_column(self->result, "status");
     size_t worst = 0;
     double excess = 1;
     for (size_t i = 0; i < self->result->rows; i++) {
         if (isnan(e[i]) || !(t[i] >= self->fit.t_min && t[i] <= self->fit.t_max))
+            continue;
+        if (status && status->texts && strcmp(status->texts[i], "upper_bound") == 0)
             continue;
         double y;
         self->smoothed[i] = ecc_pn_eccentricity(&self->fit, t[i], &y);

@@ -8,17 +8,21 @@ enum { COUNTERPART = ECC_REFERENCE_INPUT_COUNT };
 static ecc_status join_modulation(const ecc_call *call, const ecc_passages *passages, const ecc_curve *circular,
                                   ecc_curve *curve) {
     const ecc_series *signal = call->inputs[ECC_IN_SIGNAL];
-    double *xi = ECC_SCRATCH(call, double, passages->count);
-    if (!xi)
+    double *t = ECC_SCRATCH(call, double, passages->count), *xi = ECC_SCRATCH(call, double, passages->count);
+    if (!t || !xi)
         return ECC_FAILED;
+    size_t count = 0;
     for (size_t i = 0; i < passages->count; i++) {
-        const double amplitude = ecc_interpolate(ecc_series_grid(signal), signal->amplitude, passages->t[i]);
-        xi[i] = 2 * (amplitude / ecc_curve_at(circular, passages->t[i]) - 1) / 3;
-        if (!(fabs(xi[i]) < 100))
-            return ecc_fail(call, "the amplitude is %.3g times the counterpart's; give both in the same units",
-                            1 + 1.5 * xi[i]);
+        const double time = passages->t[i];
+        if (time < signal->t[0] || time > signal->t[signal->length - 1]) /* the orbit fit adds such passages */
+            continue;
+        const double amplitude = ecc_interpolate(ecc_series_grid(signal), signal->amplitude, time);
+        t[count] = time;
+        xi[count++] = 2 * (amplitude / ecc_curve_at(circular, time) - 1) / 3;
     }
-    return ecc_spline(call, passages->count, passages->t, xi, curve);
+    if (count < 2)
+        return ecc_fail(call, "e_xi needs 2 pericenters and 2 apocenters inside the waveform; use --definition e_gw");
+    return ecc_spline(call, count, t, xi, curve);
 }
 
 static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,
