@@ -60,6 +60,17 @@ static size_t choose_slot(const node *from, const char *port, const ecc_port *in
     return found == NOWHERE && !port && from->slot_count ? 0 : found;
 }
 
+/* Whether `port` is "NAME?", and if so the slot of that name, or NOWHERE. */
+static bool choose_tentative_slot(const node *from, const char *port, size_t *found) {
+    if (!ends_with(port, "?"))
+        return false;
+    char *name = format_text("%.*s", (int)strlen(port) - 1, port);
+    *found = choose_slot(from, name, NULL);
+    free(name);
+    return true;
+}
+
+/* "NODE.OUTPUT?" may name an output that the node lacks; its slot is then NOWHERE. */
 static bool find_endpoint(resolver *r, const cJSON *reference, const ecc_port *input, endpoint *found) {
     const char *text = cJSON_GetStringValue(reference);
     if (!text)
@@ -72,6 +83,8 @@ static bool find_endpoint(resolver *r, const cJSON *reference, const ecc_port *i
         return false;
     const node *from = &r->graph->nodes[found->node];
     found->slot = choose_slot(from, dot ? dot + 1 : NULL, input);
+    if (dot && *input->name && choose_tentative_slot(from, dot + 1, &found->slot) && found->slot == NOWHERE)
+        return true;
     if (found->slot == NOWHERE) {
         name_advice advice = {.wrong = dot ? dot + 1 : text};
         for (size_t s = 0; s < from->slot_count; s++)
@@ -94,7 +107,7 @@ static bool connect_port(resolver *r, node *built, const ecc_port *port, const c
     for (const cJSON *item = is_list ? references->child : references; fine && !json_unset(item); item = item->next) {
         endpoint source;
         fine = find_endpoint(r, item, port, &source);
-        if (fine) {
+        if (fine && source.slot != NOWHERE) {
             APPEND(added.sources, added.source_count) = source;
             fprintf(identity, "%zu.%zu,", source.node, source.slot);
         }
