@@ -17,7 +17,7 @@ foreach(entry IN LISTS entries)
   cmake_path(GET entry PARENT_PATH folder)
   cmake_path(GET folder FILENAME family)
   add_library(plugin_${name} MODULE ${sources})
-  target_link_libraries(plugin_${name} PRIVATE eccflow_hdf5 eccflow_ode eccflow_kit PkgConfig::PLUGIN_LIBRARIES
+  target_link_libraries(plugin_${name} PRIVATE eccflow_hdf5 eccflow_ode eccflow_study eccflow_kit PkgConfig::PLUGIN_LIBRARIES
                         BZip2::BZip2)
   set_target_properties(plugin_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/eccflow/plugins/${family})

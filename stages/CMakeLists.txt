@@ -7,6 +7,11 @@ file(GLOB kit_sources CONFIGURE_DEPENDS kit/*.c)
 add_library(eccflow_kit STATIC ${kit_sources})
 target_link_libraries(eccflow_kit PUBLIC eccflow_stage m)
 
+# Charts as SVG or on any other canvas, and the comparison of many results.
+file(GLOB study_sources CONFIGURE_DEPENDS draw/*.c study/*.c)
+add_library(eccflow_study STATIC ${study_sources})
+target_link_libraries(eccflow_study PUBLIC eccflow_kit)
+
 # What readers share: files, names, columns and restarts.
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
 file(GLOB read_sources CONFIGURE_DEPENDS read/*.c)

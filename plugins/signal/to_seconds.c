@@ -2,8 +2,7 @@
 #include <eccflow/kit.h>
 #include <eccflow/kit/cycles.h>
 
-static const double SUN_IN_SECONDS = 4.925490947641267e-6; /* G M / c^3, from the IAU's nominal G M */
-static const double FASTEST_GEOMETRIC_INSPIRAL = 2;        /* M omega; a ringdown has about 0.5 */
+static const double FASTEST_GEOMETRIC_INSPIRAL = 2; /* M omega; a ringdown has about 0.5 */
 
 typedef struct {
     double mass;
@@ -11,7 +10,7 @@ typedef struct {
 
 static ecc_status run(const ecc_call *call) {
     const ecc_modes *given = call->inputs[0];
-    const double unit = ((const options *)call->options)->mass * SUN_IN_SECONDS;
+    const double unit = ((const options *)call->options)->mass * ECC_SUN_IN_SECONDS;
     if (isnan(unit))
         return ecc_publish(call, 0, given);
     if (ecc_check_modes(call, given))

@@ -7,7 +7,7 @@ const flag common_flags[] = {{"--plugins", "PATH", "also use this plugin, or fol
                              {"--help", NULL, "show this help"},
                              {0}};
 const flag pipeline_flags[] = {{"--set", "NODE.OPTION=VALUE", "set an option of any node, or a PARAMETER"}, {0}};
-const flag result_flags[] = {{"-o", "OUT", "write to a file: .json, .csv, .h5 or .txt"},
+const flag result_flags[] = {{"-o", "OUT", "write to a file: .json, .csv, .h5, .txt, or .html for a report"},
                              {"--json", NULL, "write JSON"},
                              {"--csv", NULL, "write CSV"},
                              {"-j", "N", "use N threads (default: one for each core)"},
@@ -117,6 +117,13 @@ eccflow_pipeline *load_with_settings(const invocation *call, const char *name) {
         return pipeline;
     eccflow_pipeline_free(pipeline);
     return NULL;
+}
+
+int switch_pipeline(invocation *call, const char *name) {
+    eccflow_pipeline_free(call->pipeline);
+    call->pipeline_name = name;
+    call->pipeline = load_with_settings(call, name);
+    return call->pipeline ? ECCFLOW_OK : ECCFLOW_INVALID;
 }
 
 static int load_pipeline(invocation *call, const char *name) {

@@ -20,6 +20,8 @@ typedef struct {
     /* The shipped pipeline that it runs, whose parameters are further flags; FIRST_ARGUMENT if the user names it. */
     const char *pipeline;
     bool writes_results; /* takes -o, --json, --csv, -j and --trace */
+    /* If set, the results are always gathered, with their times, and this writes the table. */
+    int (*present)(const invocation *, const eccflow_output *table, const char *provenance);
 } command;
 #define FIRST_ARGUMENT ""
 
@@ -50,6 +52,8 @@ void free_invocation(invocation *call);
 const char *flag_value(const invocation *call, const char *name);
 /* Loads a pipeline and applies the invocation's settings. NULL, having said what is wrong. */
 eccflow_pipeline *load_with_settings(const invocation *call, const char *name);
+/* Puts that pipeline in the place of the invocation's own. `name` must last. Returns an exit status. */
+int switch_pipeline(invocation *call, const char *name);
 
 /* Prints "eccflow: ..." to standard error, and returns the status. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2);
@@ -67,6 +71,8 @@ eccflow_graph *compile_invocation(invocation *call);
 eccflow_job *start_job(eccflow_graph *graph, const char *input);
 /* Runs the pipeline on each file and writes the result where the flags say. */
 int run_invocation(invocation *call);
+/* Writes an output where -o, --json and --csv say. */
+int write_result(const invocation *call, const eccflow_output *output, const char *provenance);
 /* Refuses an output that is one of the inputs. */
 int check_output_path(const invocation *call, const char *path);
 void print_trace(const eccflow_graph *graph, const eccflow_job *job);

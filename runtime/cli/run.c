@@ -66,7 +66,7 @@ void print_trace(const eccflow_graph *graph, const eccflow_job *job) {
     }
 }
 
-static int write_result(const invocation *call, const eccflow_output *output, const char *provenance) {
+int write_result(const invocation *call, const eccflow_output *output, const char *provenance) {
     const char *path = flag_value(call, "-o");
     const char *format = flag_value(call, "--json") ? "json" : flag_value(call, "--csv") ? "csv" : NULL;
     eccflow_error error;
@@ -84,7 +84,7 @@ static int gather_job(run_state *run, eccflow_job *job) {
     const eccflow_output first = eccflow_job_output(job, 0, NULL);
     if (failed == count)
         return report_output(eccflow_job_input(job), &first);
-    if (failed)
+    if (failed && !run->call->command->present)
         complain(ECCFLOW_OK, "%s%s%zu of %zu combinations failed; the column 'failure' says why",
                  eccflow_job_input(job) ? eccflow_job_input(job) : "", eccflow_job_input(job) ? ": " : "", failed,
                  count);
@@ -137,15 +137,19 @@ int run_invocation(invocation *call) {
         return complain(ECCFLOW_INVALID, "%s has no \"result\" for -o to write; name a node as its result",
                         call->pipeline_name);
     }
-    if (eccflow_graph_has_result(run.graph) && (call->argument_count > 1 || eccflow_graph_axes(run.graph)))
+    const bool presents = call->command->present;
+    if (eccflow_graph_has_result(run.graph) && (presents || call->argument_count > 1 || eccflow_graph_axes(run.graph)))
         run.gathering = eccflow_gathering_new();
+    if (run.gathering && presents)
+        eccflow_gathering_want_times(run.gathering);
     catch_interrupts();
     eccflow_run_stream((eccflow_stream){next_job, finish_job, &run}, call->threads);
     if (was_interrupted(NULL)) {
         run.status = complain(ECCFLOW_INTERRUPTED, "interrupted");
     } else if (run.gathering && run.status != ECCFLOW_INVALID) {
         const eccflow_output table = {.type = ECC_TABLE, .value = eccflow_gathering_table(run.gathering)};
-        const int written = write_result(call, &table, eccflow_gathering_provenance(run.gathering));
+        const int written = (presents ? call->command->present
+                                      : write_result)(call, &table, eccflow_gathering_provenance(run.gathering));
         run.status = written ? written : run.status;
     }
     eccflow_gathering_free(run.gathering);

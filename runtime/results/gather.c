@@ -1,5 +1,5 @@
 /* The tidy table of many results. */
-#include "scheduler/job.h"
+#include "results/timing.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -20,6 +20,7 @@ struct eccflow_gathering {
     column *columns;
     char **texts;
     size_t column_count, text_count, rows;
+    timing *times; /* NULL unless they are wanted */
     cJSON *provenance;
     char *printed_provenance;
     ecc_field *fields;
@@ -28,6 +29,10 @@ struct eccflow_gathering {
 
 eccflow_gathering *eccflow_gathering_new(void) {
     return allocate(1, sizeof(eccflow_gathering));
+}
+
+void eccflow_gathering_want_times(eccflow_gathering *gathering) {
+    gathering->times = gathering->times ? gathering->times : timing_new();
 }
 
 void eccflow_gathering_free(eccflow_gathering *gathering) {
@@ -40,6 +45,7 @@ void eccflow_gathering_free(eccflow_gathering *gathering) {
     }
     for (size_t i = 0; i < gathering->text_count; i++)
         free(gathering->texts[i]);
+    timing_free(gathering->times);
     cJSON_Delete(gathering->provenance);
     free(gathering->printed_provenance);
     free(gathering->columns);
@@ -99,7 +105,7 @@ char *joined_flags(const eccflow_output *output) {
     return flags;
 }
 
-static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, size_t index) {
+static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, size_t index, const double *seconds) {
     const eccflow_output output = eccflow_job_output(job, index, NULL);
     const ecc_table *table = output.type == ECC_TABLE ? output.value : NULL;
     const size_t rows = table && table->rows ? table->rows : 1;
@@ -112,6 +118,8 @@ static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, s
     for (size_t a = 0; table && a < table->attribute_count; a++)
         if (table->attributes[a].scalar)
             put(gathering, ATTRIBUTES, &table->attributes[a], rows);
+    if (seconds)
+        put(gathering, ATTRIBUTES, &(ecc_field){"seconds", ECC_NUMBERS, true, 1, seconds}, rows);
     char *flags = joined_flags(&output);
     put_text(gathering, OUTCOME, "status", table ? "ok" : "failed", rows);
     put_text(gathering, OUTCOME, "flags", flags, rows);
@@ -142,8 +150,12 @@ static void merge_provenance(eccflow_gathering *gathering, eccflow_job *job) {
 }
 
 void eccflow_gather(eccflow_gathering *gathering, eccflow_job *job) {
+    double *seconds = gathering->times ? own_seconds(job) : NULL;
     for (size_t c = 0; c < job->graph->combination_count; c++)
-        gather_combination(gathering, job, c);
+        gather_combination(gathering, job, c, seconds ? &seconds[c] : NULL);
+    if (seconds)
+        timing_add(gathering->times, job);
+    free(seconds);
     merge_provenance(gathering, job);
 }
 
@@ -161,6 +173,10 @@ const ecc_table *eccflow_gathering_table(eccflow_gathering *gathering) {
                 (ecc_field){source->name, source->kind, false, gathering->rows, source->numbers, source->texts};
         }
     gathering->table = (ecc_table){sizeof(ecc_table), gathering->rows, count, 0, gathering->fields, NULL};
+    if (gathering->times) {
+        gathering->table.attributes = timing_fields(gathering->times);
+        gathering->table.attribute_count = TIMING_FIELDS;
+    }
     return &gathering->table;
 }
 

@@ -195,6 +195,10 @@ double eccflow_job_seconds(const eccflow_job *job, size_t combination_index);
  * attributes, then status, flags and failure. A failed combination is one row. It copies what it keeps. */
 typedef struct eccflow_gathering eccflow_gathering;
 eccflow_gathering *eccflow_gathering_new(void);
+/* Adds the column "seconds", the time of the nodes that a combination does not share with all the others, and lists of
+ * the nodes that ran (node_name, node_stages, node_runs, node_seconds, edge_from, edge_to). Call it before gathering.
+ */
+void eccflow_gathering_want_times(eccflow_gathering *gathering);
 void eccflow_gather(eccflow_gathering *gathering, eccflow_job *job);
 const ecc_table *eccflow_gathering_table(eccflow_gathering *gathering);
 const char *eccflow_gathering_provenance(eccflow_gathering *gathering);

@@ -5,7 +5,8 @@
 #include <eccflow/stage.h>
 
 #define ECC_PI 3.14159265358979323846
-#define ECC_ORBIT (4 * ECC_PI) /* of phase_gw */
+#define ECC_ORBIT (4 * ECC_PI)                  /* of phase_gw */
+#define ECC_SUN_IN_SECONDS 4.925490947641267e-6 /* G M / c^3, from the IAU's nominal G M */
 #define ECC_COUNT(array) (sizeof(array) / sizeof *(array))
 #define ECC_PRINTF(position) __attribute__((format(printf, position, (position) + 1)))
 

@@ -1,0 +1,40 @@
+/* compare: a sweep on each file, gathered into one table for the sinks that show it. */
+#include "cli/cli.h"
+
+static int present(const invocation *call, const eccflow_output *table, const char *provenance) {
+    const char *figure = flag_value(call, "--plot");
+    const bool wants_table = flag_value(call, "-o") || flag_value(call, "--json") || flag_value(call, "--csv");
+    eccflow_error error;
+    int status = wants_table ? write_result(call, table, provenance) : ECCFLOW_OK;
+    if (!wants_table && !eccflow_save(call->runtime, table, provenance, "-", "summary", &error))
+        status = report_error(&error);
+    if (!status && figure && !eccflow_save(call->runtime, table, provenance, figure, "figure", &error))
+        status = report_error(&error);
+    return status;
+}
+
+static int compare(invocation *call) {
+    const char *study = flag_value(call, "--study");
+    char *name = study ? format_text(ends_with(study, ".json") ? "%s" : "studies/%s", study) : NULL;
+    int status = check_output_path(call, flag_value(call, "--plot"));
+    if (!status && name)
+        status = switch_pipeline(call, name);
+    if (!status)
+        status = run_invocation(call);
+    free(name);
+    return status;
+}
+
+static const flag compare_flags[] = {
+    {"--study", "NAME", "run a shipped study, or a pipeline file that extends \"compare\", in place of every method"},
+    {"--plot", "FILE", "also draw the comparison as a figure: .png, .svg or .pdf"},
+    {0}};
+
+const command compare_command = {"compare",
+                                 "[FILE...] [-o REPORT.html] [OPTION...]",
+                                 "run every extrema method against every envelope, and the orbit fit",
+                                 compare,
+                                 compare_flags,
+                                 .pipeline = "compare",
+                                 .writes_results = true,
+                                 .present = present};
