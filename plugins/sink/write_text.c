@@ -28,6 +28,13 @@ static const char *cell_text(const ecc_field *field, size_t index, int digits, c
     return number;
 }
 
+/* Control characters in a name or a message would break the table's lines, or steer the terminal. */
+static void write_padded(FILE *out, const char *before, const char *text, int width) {
+    fputs(before, out);
+    for (; *text || width > 0; width--, text += *text != '\0')
+        fputc(!*text ? ' ' : (unsigned char)*text < ' ' || *text == 0x7F ? '?' : *text, out);
+}
+
 static void write_attribute(const ecc_field *field, FILE *out) {
     char number[NUMBER_ROOM];
     if (field->kind == ECC_NUMBERS && field->count > LONGEST_LIST) {
@@ -36,7 +43,7 @@ static void write_attribute(const ecc_field *field, FILE *out) {
     }
     fprintf(out, "# %s:", field->name);
     for (size_t i = 0; i < field->count; i++)
-        fprintf(out, " %s", cell_text(field, i, digits_for(field), number));
+        write_padded(out, " ", cell_text(field, i, digits_for(field), number), 0);
     fputc('\n', out);
 }
 
@@ -52,11 +59,11 @@ static ecc_status write_rows(const ecc_call *call, const ecc_table *table, FILE 
         for (size_t row = 0; row < table->rows && !ecc_cancelled(call); row++)
             width = ecc_max_size(width, strlen(cell_text(column, row, digits[c], number)));
         widths[c] = c + 1 == table->column_count ? 0 : (int)ecc_min_size(width, WIDEST_TEXT);
-        fprintf(out, "%s%-*s", c ? "  " : "# ", widths[c], column->name);
+        write_padded(out, c ? "  " : "# ", column->name, widths[c]);
     }
     for (size_t row = 0; row < table->rows && !ecc_cancelled(call); row++)
         for (size_t c = 0; c < table->column_count; c++)
-            fprintf(out, "%s  %-*s", c ? "" : "\n", widths[c], cell_text(&table->columns[c], row, digits[c], number));
+            write_padded(out, c ? "  " : "\n  ", cell_text(&table->columns[c], row, digits[c], number), widths[c]);
     fputs(table->column_count ? "\n" : "", out);
     return ECC_OK;
 }
@@ -69,8 +76,11 @@ static ecc_status write_table(const ecc_call *call, const ecc_report *report, FI
     if (strcmp(((const ecc_sink_options *)call->options)->path, "-") == 0)
         return ECC_OK; /* a terminal has had the warnings, and has no use for the provenance */
     const char *provenance = call->host->provenance(call);
-    for (size_t i = 0; i < report->warning_count; i++)
-        fprintf(out, "# warning: %s [%s]\n", report->warnings[i].message, report->warnings[i].flag);
+    for (size_t i = 0; i < report->warning_count; i++) {
+        write_padded(out, "# warning: ", report->warnings[i].message, 0);
+        write_padded(out, " [", report->warnings[i].flag, 0);
+        fputs("]\n", out);
+    }
     if (provenance)
         fprintf(out, "# provenance: %s\n", provenance);
     return provenance ? ECC_OK : ECC_FAILED;
