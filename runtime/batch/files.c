@@ -1,5 +1,6 @@
 #include "batch/files.h"
 
+#include "results/checksum.h"
 #include <dirent.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -60,10 +61,6 @@ static bool is_worth_listing(const char *path) {
     return S_ISDIR(status.st_mode) ? !leads_back(path, &status) : S_ISREG(status.st_mode) && !is_batch_product(path);
 }
 
-static int by_bytes(const void *a, const void *b) {
-    return strcmp(*(char *const *)a, *(char *const *)b);
-}
-
 path_list list_folder(const char *folder) {
     path_list paths = {0};
     DIR *listing = opendir(folder);
@@ -77,7 +74,7 @@ path_list list_folder(const char *folder) {
     if (listing)
         closedir(listing);
     if (paths.count)
-        qsort(paths.items, paths.count, sizeof *paths.items, by_bytes);
+        qsort(paths.items, paths.count, sizeof *paths.items, by_text);
     return paths;
 }
 
@@ -85,13 +82,9 @@ typedef void file_visitor(const char *path, const struct stat *status, uint64_t 
 
 static void visit_files(const char *path, int levels, file_visitor *visit, uint64_t *tally) {
     struct stat status;
-    if (stat(path, &status) != 0) { /* FILE/GROUP names a part of a file */
-        const char *slash = strrchr(path, '/');
-        char *outer = format_text("%.*s", slash ? (int)(slash - path) : 0, path);
-        if (*outer && !is_folder(outer))
-            visit_files(outer, 0, visit, tally);
-        free(outer);
-    } else if (S_ISREG(status.st_mode)) {
+    if (stat(path, &status) != 0)
+        return;
+    if (S_ISREG(status.st_mode)) {
         visit(path, &status, tally);
     } else if (S_ISDIR(status.st_mode) && levels) {
         path_list entries = list_folder(path);
@@ -110,7 +103,9 @@ static void stamp_file(const char *path, const struct stat *status, uint64_t *ke
 
 uint64_t key_of_input(const char *path) {
     uint64_t key = XXH3_64bits(path, strlen(path));
-    visit_files(path, DEEPEST_FOLDER, stamp_file, &key);
+    char *file = without_group(path);
+    visit_files(file, DEEPEST_FOLDER, stamp_file, &key);
+    free(file);
     return key;
 }
 

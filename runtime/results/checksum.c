@@ -2,21 +2,34 @@
 
 #include "base/base.h"
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
 
-static bool hash_file(XXH3_state_t *state, const char *path) {
+/* Restarts keep their modes three levels down, beside checkpoints that would take minutes to read. */
+enum { FOLDER_LEVELS = 3, LARGEST_HASHED_WHOLE = 32 << 20, SKIMMED_END = 1 << 20 };
+
+static bool hash_range(XXH3_state_t *state, int descriptor, off_t from, off_t to) {
     char buffer[1 << 16];
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    ssize_t length = -1;
-    while (descriptor >= 0 && (length = read(descriptor, buffer, sizeof buffer)) > 0)
+    ssize_t length = 0;
+    for (; from < to && (length = pread(descriptor, buffer, sizeof buffer, from)) > 0; from += length)
         XXH3_128bits_update(state, buffer, (size_t)length);
-    if (descriptor >= 0)
-        close(descriptor);
-    return length == 0;
+    return length >= 0;
+}
+
+static bool hash_file(XXH3_state_t *state, const char *path, off_t size, bool skims) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    if (skims)
+        XXH3_128bits_update(state, &(int64_t){size}, sizeof(int64_t));
+    const bool fine = hash_range(state, descriptor, 0, skims ? SKIMMED_END : size) &&
+                      (!skims || hash_range(state, descriptor, size - SKIMMED_END, size));
+    close(descriptor);
+    return fine;
 }
 
 static int by_bytes(const struct dirent **a, const struct dirent **b) {
@@ -28,7 +41,7 @@ static bool hash_path(XXH3_state_t *state, const char *path, int levels) {
     if (stat(path, &status) != 0 || !(S_ISREG(status.st_mode) || S_ISDIR(status.st_mode)))
         return false;
     if (S_ISREG(status.st_mode))
-        return hash_file(state, path);
+        return hash_file(state, path, status.st_size, levels < FOLDER_LEVELS && status.st_size > LARGEST_HASHED_WHOLE);
     struct dirent **entries;
     const int count = levels ? scandir(path, &entries, NULL, by_bytes) : -1;
     for (int i = 0; i < count; i++) {
@@ -44,13 +57,22 @@ static bool hash_path(XXH3_state_t *state, const char *path, int levels) {
     return count >= 0;
 }
 
+char *without_group(const char *path) {
+    char *file = copy_text(path);
+    struct stat status;
+    for (char *slash; stat(file, &status) != 0 && errno == ENOTDIR && (slash = strrchr(file, '/'));)
+        *slash = '\0';
+    return file;
+}
+
 char *checksum_of(const char *path) {
     XXH3_state_t *state = XXH3_createState();
-    char *text = NULL;
-    if (state && XXH3_128bits_reset(state) == XXH_OK && hash_path(state, path, 2)) {
+    char *text = NULL, *file = without_group(path);
+    if (state && XXH3_128bits_reset(state) == XXH_OK && hash_path(state, file, FOLDER_LEVELS)) {
         const XXH128_hash_t hash = XXH3_128bits_digest(state);
         text = format_text("xxh128:%016" PRIx64 "%016" PRIx64, hash.high64, hash.low64);
     }
+    free(file);
     XXH3_freeState(state);
     return text;
 }
