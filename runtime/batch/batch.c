@@ -195,7 +195,7 @@ static bool check_graph(eccflow_job *job, eccflow_error *error) {
             return refuse(error, "%s: its result is %s, and a batch needs a table; name another node as \"result\"",
                           graph->pipeline->name, eccflow_type_name(type));
     }
-    return eccflow_job_set(job, "input", BATCH_PLACEHOLDER, error);
+    return eccflow_graph_takes_many_inputs(graph, error) && eccflow_job_set(job, "input", BATCH_PLACEHOLDER, error);
 }
 
 bool eccflow_run_batch(const batch_plan *plan, eccflow_error *error) {

@@ -20,9 +20,11 @@ eccflow_graph *compile_invocation(invocation *call) {
         return NULL;
     }
     eccflow_graph *graph = eccflow_compile(call->pipeline, &error);
-    if (!graph)
-        report_error(&error);
-    return graph;
+    if (graph && (call->argument_count < 2 || eccflow_graph_takes_many_inputs(graph, &error)))
+        return graph;
+    report_error(&error);
+    eccflow_graph_release(graph);
+    return NULL;
 }
 
 eccflow_job *start_job(eccflow_graph *graph, const char *input) {

@@ -29,7 +29,19 @@ static bool check_parameter(const cJSON *parameter, eccflow_error *error) {
                                        "implies", "excludes", "without_input", NULL};
     if (!is_plain_name(parameter->string))
         return refuse(error, "a parameter's name takes only letters, digits, '_' and '-'");
-    return !cJSON_IsObject(parameter) || json_check_keys(parameter, keys, error);
+    if (cJSON_IsObject(parameter) && !json_check_keys(parameter, keys, error))
+        return false;
+    for (const cJSON *part = cJSON_IsObject(parameter) ? parameter->child : NULL; part; part = part->next) {
+        if (cJSON_IsNull(part) || same(part->string, "default") || same(part->string, "without_input"))
+            continue;
+        const bool is_map = same(part->string, "implies"), is_list = same(part->string, "choices");
+        if (!(is_map ? cJSON_IsObject : is_list ? cJSON_IsArray : cJSON_IsString)(part))
+            return refuse(error, "\"%s\" must be %s", part->string,
+                          is_map    ? "an object of parameters and values, in { }"
+                          : is_list ? "a list, in [ ]"
+                                    : "text, in double quotes");
+    }
+    return true;
 }
 
 static bool check_members(const cJSON *document, const char *key, bool (*check)(const cJSON *, eccflow_error *),

@@ -85,7 +85,7 @@ eccflow_graph *eccflow_compile(const eccflow_pipeline *pipeline, eccflow_error *
         fine = add_swept(graph, index, spec, error);
     node_index_free(index);
     cJSON_Delete(combinations);
-    if (fine && mark_live(graph, error))
+    if (fine && mark_live(graph, error) && check_sinks(graph, error))
         return graph;
     prefix_error(error, "%s", pipeline->name);
     eccflow_graph_release(graph);

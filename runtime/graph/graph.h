@@ -43,6 +43,10 @@ typedef struct {
     cJSON *pattern, *filling;
 } mention;
 
+static inline bool feeds(const char *parameter, const mention *mentioned) {
+    return same(mentioned->parameter, parameter) || json_get(mentioned->filling, parameter);
+}
+
 typedef struct {
     char *name, *stage_name, *identity;
     bool by_claim, supplied, is_sink, live, kept;
@@ -84,6 +88,9 @@ node_index *node_index_new(void);
 void node_index_free(node_index *index);
 bool add_combination(eccflow_graph *graph, node_index *index, const eccflow_pipeline *pipeline, endpoint *outputs,
                      eccflow_error *error);
+
+/* Refuses two sinks that write one file. */
+bool check_sinks(const eccflow_graph *graph, eccflow_error *error);
 
 /* The index into a combination's outputs; NULL is the result. NOWHERE if it is not kept. */
 size_t output_index(const eccflow_graph *graph, const char *name);

@@ -1,6 +1,7 @@
 #include "graph/pipeline.h"
 
 #include "loader/declaration.h"
+#include "loader/options.h"
 
 static bool check_family(const eccflow_pipeline *pipeline, const char *family, const char *value,
                          eccflow_error *error) {
@@ -30,11 +31,24 @@ static bool check_choices(const cJSON *choices, const char *value, eccflow_error
     return refuse(error, "'%s' is not a choice; %s", value, advise(&advice));
 }
 
+static const cJSON *look_up(const cJSON *parameters, const char *name, eccflow_error *error) {
+    if (json_get(parameters, name))
+        return json_get(parameters, name);
+    name_advice advice = {.wrong = name};
+    for (const cJSON *parameter = parameters->child; parameter; parameter = parameter->next)
+        consider_name(&advice, parameter->string);
+    set_error(error, ECCFLOW_INVALID, "there is no parameter '%s'; %s", name,
+              advice.count ? advise(&advice) : "declare it under \"parameters\"");
+    return NULL;
+}
+
 static bool check_value(const eccflow_pipeline *pipeline, const cJSON *parameter, const cJSON *value,
                         eccflow_error *error) {
     const char *family = json_text(parameter, "family");
     const cJSON *choices = json_get(parameter, "choices");
     const char *rival = json_text(parameter, "excludes");
+    if (rival && !look_up(json_get(pipeline->document, "parameters"), rival, error))
+        return at_place(error, "excludes");
     if (rival && json_get(pipeline->settings, rival) && json_get(pipeline->settings, parameter->string))
         return refuse(error, "it cannot be used together with %s; choose one", rival);
     if (json_unset(value) || (!family && !choices))
@@ -46,13 +60,24 @@ static bool check_value(const eccflow_pipeline *pipeline, const cJSON *parameter
     return fine;
 }
 
+static bool is_switched_off(const cJSON *parameter, const cJSON *setting) {
+    char *text = json_as_typed(setting);
+    const bool is_off = cJSON_IsBool(json_get(parameter, "default")) && truth_of(text) == 0;
+    free(text);
+    return is_off;
+}
+
 static const cJSON *value_of(const eccflow_pipeline *pipeline, const cJSON *parameters, const cJSON *parameter) {
     if (json_get(pipeline->settings, parameter->string))
         return json_get(pipeline->settings, parameter->string);
     for (const cJSON *setting = pipeline->settings->child; setting; setting = setting->next) {
-        const cJSON *implied = json_get(json_get(json_get(parameters, setting->string), "implies"), parameter->string);
-        if (implied)
+        const cJSON *other = json_get(parameters, setting->string);
+        const cJSON *implied = json_get(json_get(other, "implies"), parameter->string);
+        if (implied && !is_switched_off(other, setting))
             return implied;
+        if (same(json_text(other, "excludes"), parameter->string) ||
+            same(json_text(parameter, "excludes"), setting->string))
+            return NULL;
     }
     const bool has_input = json_get(pipeline->settings, "input") || json_get(json_get(parameters, "input"), "default");
     const cJSON *fallback = has_input ? NULL : json_get(parameter, "without_input");
@@ -89,17 +114,6 @@ bool uses_parameter(const cJSON *value, const char *name) {
         if (at[1] == '{' && (!name || (strncmp(at + 2, name, strlen(name)) == 0 && at[2 + strlen(name)] == '}')))
             return true;
     return false;
-}
-
-static const cJSON *look_up(const cJSON *parameters, const char *name, eccflow_error *error) {
-    if (json_get(parameters, name))
-        return json_get(parameters, name);
-    name_advice advice = {.wrong = name};
-    for (const cJSON *parameter = parameters->child; parameter; parameter = parameter->next)
-        consider_name(&advice, parameter->string);
-    set_error(error, ECCFLOW_INVALID, "there is no parameter '%s'; %s", name,
-              advice.count ? advise(&advice) : "declare it under \"parameters\"");
-    return NULL;
 }
 
 /* The text for the "${name}" at `*at`, or a dollar sign; advances past it. */

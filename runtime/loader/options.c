@@ -38,6 +38,10 @@ static int word_index(const char *words, const char *text) {
     return -1;
 }
 
+int truth_of(const char *text) {
+    return word_index("false|true|off|on|no|yes|0|1", text) % 2;
+}
+
 const char *eccflow_describe_option(const ecc_option *option, char *text, size_t room) {
     static const char *const kinds[] = {"a number", "a whole number", "true or false",
                                         "one of ",  "text",           "a list of numbers"};
@@ -119,10 +123,9 @@ bool options_set_text(option_values *values, const ecc_option *option, const cha
         APPEND(values->owned, values->owned_count) = copy;
         store(values, option, &copy);
     } else if (option->type == ECC_FLAG) {
-        const int index = word_index("false|true|off|on|no|yes|0|1", text);
-        if (index < 0)
+        if (truth_of(text) < 0)
             return reject(option, text, error);
-        store(values, option, &(bool){index % 2});
+        store(values, option, &(bool){truth_of(text)});
     } else if (option->type == ECC_CHOICE) {
         const int index = word_index(option->words, text);
         if (index < 0)

@@ -11,6 +11,8 @@ typedef struct {
     size_t owned_count;
 } option_values;
 
+/* 1 or 0 for a word such as "true" or "off", else -1. */
+int truth_of(const char *text);
 size_t option_field_size(ecc_option_type type);
 const ecc_option *find_option(const ecc_stage *stage, const char *name);
 

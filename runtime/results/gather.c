@@ -134,8 +134,7 @@ static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, s
 
 /* The first job's record, with the inputs of all, and the list of files that the jobs were given. */
 static void merge_provenance(eccflow_gathering *gathering, eccflow_job *job) {
-    const char *text = eccflow_job_provenance(job);
-    cJSON *record = json_parse(text, strlen(text), NULL), *inputs = json_get(record, "inputs");
+    cJSON *record = provenance_record(job), *inputs = json_get(record, "inputs");
     if (!gathering->provenance) {
         gathering->provenance = record;
         cJSON_AddArrayToObject(record, "files");
@@ -145,7 +144,7 @@ static void merge_provenance(eccflow_gathering *gathering, eccflow_job *job) {
                                  cJSON_DetachItemViaPointer(inputs, inputs->child));
         cJSON_Delete(record);
     }
-    if (eccflow_job_input(job) && gathering->provenance)
+    if (eccflow_job_input(job))
         cJSON_AddItemToArray(json_get(gathering->provenance, "files"), cJSON_CreateString(eccflow_job_input(job)));
 }
 

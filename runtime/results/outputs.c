@@ -80,8 +80,22 @@ eccflow_output eccflow_job_output(eccflow_job *job, size_t combination_index, co
     return output;
 }
 
-eccflow_output eccflow_job_sinks(eccflow_job *job) {
+/* A sink may be skipped by a condition. But if nothing at all comes of a job for lack of a file, that is a failure. */
+static eccflow_output missing_file(const eccflow_job *job) {
     eccflow_output output = {0};
+    for (size_t n = 0; n < job->graph->node_count; n++) {
+        const node *current = &job->graph->nodes[n];
+        const size_t cause = job->runs[n].cause;
+        if (current->kept || (current->is_sink && job->runs[n].state != ECCFLOW_SKIPPED))
+            return (eccflow_output){0};
+        if (current->is_sink && job->graph->nodes[cause].by_claim && !job->graph->nodes[cause].upstream_count)
+            output = failure_of(job, n);
+    }
+    return output;
+}
+
+eccflow_output eccflow_job_sinks(eccflow_job *job) {
+    eccflow_output output = missing_file(job);
     for (size_t n = 0; n < job->graph->node_count && !output.status; n++) {
         const eccflow_node_state state = job->runs[n].state;
         if (!job->graph->nodes[n].is_sink || state == ECCFLOW_SKIPPED || (state == ECCFLOW_RAN && output.warning_count))

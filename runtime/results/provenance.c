@@ -119,7 +119,7 @@ cJSON *common_provenance(const eccflow_job *job, const char *placeholder) {
     return record;
 }
 
-char *build_provenance(const eccflow_job *job) {
+cJSON *provenance_record(const eccflow_job *job) {
     const eccflow_graph *graph = job->graph;
     cJSON *record = new_record(), *versions = json_get(record, "versions");
     cJSON_AddStringToObject(versions, "libuv", uv_version_string());
@@ -135,6 +135,11 @@ char *build_provenance(const eccflow_job *job) {
             add_file(plugins, plugin);
     }
     json_put(record, "pipeline", graph->axis_count ? swept_pipeline(job) : resolved_pipeline(job));
+    return record;
+}
+
+char *build_provenance(const eccflow_job *job) {
+    cJSON *record = provenance_record(job);
     char *text = json_print(record);
     cJSON_Delete(record);
     return text;

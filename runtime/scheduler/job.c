@@ -95,10 +95,6 @@ static bool refill(const eccflow_job *job, const mention *mentioned, option_valu
     return fine;
 }
 
-static bool feeds(const char *parameter, const mention *mentioned) {
-    return same(mentioned->parameter, parameter) || json_get(mentioned->filling, parameter);
-}
-
 /* Sets every option that the parameter feeds: to `text`, or if that is NULL to `numbers`. */
 static bool override(eccflow_job *job, const char *parameter, const char *text, ecc_list numbers,
                      eccflow_error *error) {

@@ -67,7 +67,8 @@ ecc_warning *collect_warnings(const eccflow_job *job, size_t node_number, size_t
 const ecc_table *find_diagnostic(const eccflow_job *job, size_t node_number, const char *name);
 /* A flag for each node, set for this one and all upstream of it. Free it. */
 bool *ancestors_of(const eccflow_job *job, size_t node_number, bool through_disregarded);
-/* Free it. */
+cJSON *provenance_record(const eccflow_job *job);
+/* The same as text. Free it. */
 char *build_provenance(const eccflow_job *job);
 /* What holds for every job of the graph, from one whose input is `placeholder`. */
 cJSON *common_provenance(const eccflow_job *job, const char *placeholder);

@@ -105,6 +105,8 @@ const char *eccflow_graph_axis_name(const eccflow_graph *graph, size_t axis);
 /* Empty if that combination leaves the axis alone. */
 const char *eccflow_graph_label(const eccflow_graph *graph, size_t combination_index, size_t axis);
 bool eccflow_graph_has_result(const eccflow_graph *graph);
+/* Refuses a graph in which the jobs of different inputs would write the same file. */
+bool eccflow_graph_takes_many_inputs(const eccflow_graph *graph, eccflow_error *error);
 /* The first option that a parameter feeds, or NULL. */
 const ecc_option *eccflow_graph_option_of(const eccflow_graph *graph, const char *parameter);
 
