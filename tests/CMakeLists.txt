@@ -1,6 +1,6 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
-add_library(test_support STATIC support/harness.c)
+add_library(test_support STATIC support/harness.c support/step.c)
 target_include_directories(test_support PUBLIC support)
 target_link_libraries(test_support PUBLIC eccflow eccflow_kit PkgConfig::CMOCKA)
 
