@@ -35,7 +35,17 @@ static bool is_merger(const ecc_modes *modes, size_t peak) {
            after.fastest > climb * before.fastest;
 }
 
+/* For data that stop at the peak, or are too coarse to follow the ringdown: only a plunge is this much faster than the
+ * pericenters before it. */
+static bool ends_a_plunge(const ecc_modes *modes, size_t peak) {
+    const ecc_walk last = ecc_walk_phase(modes, peak, -1, ECC_ORBIT / 2);
+    const ecc_walk earlier = ecc_walk_phase(modes, last.index, -1, 3 * ECC_ORBIT);
+    return earlier.phase >= 2 * ECC_ORBIT && last.fastest > 1.3 * earlier.fastest;
+}
+
 static double top_of_parabola(const ecc_modes *modes, size_t i) {
+    if (i + 1 == modes->length)
+        return modes->t[i];
     const double *t = modes->t + i, left = t[0] - t[-1], right = t[1] - t[0];
     const double middle = sqrt(ecc_power_at(modes, i));
     const double rise = (middle - sqrt(ecc_power_at(modes, i - 1))) / left;
@@ -48,7 +58,7 @@ bool ecc_merger_from(const ecc_modes *modes, size_t loudest, double *t_merger) {
     /* A pericenter burst, or junk, can be louder than the merger. */
     if (!is_merger(modes, peak)) {
         peak = last_peak(modes, ecc_power_at(modes, loudest) / 4);
-        if (!is_merger(modes, peak))
+        if (!is_merger(modes, peak) && !ends_a_plunge(modes, peak))
             return false;
     }
     *t_merger = top_of_parabola(modes, peak);

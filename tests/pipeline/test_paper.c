@@ -97,12 +97,12 @@ static void noise_is_smoothed_away(void **state) {
 static void the_merger_is_the_last_peak(void **state) {
     (void)state;
     const char *binaries[] = {"source.eccentricity=0", "source.eccentricity=0.7 source.orbits=15",
-                              "source.mass_ratio=20"};
+                              "source.mass_ratio=20", "source.step=10"};
     for (size_t i = 0; i < ECC_COUNT(binaries); i++) {
         eccflow_job *job = run_job(PAPER, "%s", binaries[i]);
         const ecc_modes *inspiral = value_of(job, "inspiral");
         assert_true(inspiral->has_merger);
-        assert_near(inspiral->t_merger, 0, 1);
+        assert_near(inspiral->t_merger, 0, i == 3 ? 5 : 1); /* half a step, where that is coarse */;
         eccflow_job_free(job);
     }
     uint64_t seed = 5;

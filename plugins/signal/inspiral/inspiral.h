@@ -15,9 +15,6 @@ bool skip_zeros(const ecc_modes *modes, span *kept);
  * If so, gives the sample at which it is half way, and one that is clear of the ramp. */
 bool find_taper(const ecc_modes *modes, int direction, size_t *half_way, size_t *clear);
 
-/* Whether the data stop in the plunge, just short of the peak. */
-bool ends_in_plunge(const ecc_modes *modes);
-
 /* The samples within `orbits` / 2 of the reference times or frequencies. */
 span window_about(const ecc_modes *modes, double orbits, ecc_list tref, ecc_list fref);
 

@@ -95,10 +95,6 @@ static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, double t
     const size_t loudest =
         ecc_locate(searched.length, searched.t, t_loudest) + (t_loudest == searched.t[searched.length - 1]);
     modes->has_merger = modes->has_merger || ecc_merger_from(&searched, loudest, &modes->t_merger);
-    if (!modes->has_merger && ends_in_plunge(modes)) {
-        modes->has_merger = true;
-        modes->t_merger = modes->t[modes->length - 1];
-    }
     return ECC_OK;
 }
 

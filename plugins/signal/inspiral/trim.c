@@ -62,9 +62,3 @@ bool find_taper(const ecc_modes *modes, int direction, size_t *half_way, size_t 
     *clear = ecc_locate(modes->length, modes->t, end_of_ramp) + (direction > 0);
     return true;
 }
-
-bool ends_in_plunge(const ecc_modes *modes) {
-    const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, ECC_ORBIT / 2);
-    const ecc_walk earlier = ecc_walk_phase(modes, last.index, -1, 3 * ECC_ORBIT);
-    return earlier.phase >= 2 * ECC_ORBIT && last.fastest > 1.3 * earlier.fastest;
-}

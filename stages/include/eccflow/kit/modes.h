@@ -27,7 +27,7 @@ ecc_status ecc_check_modes(const ecc_call *call, const ecc_modes *modes);
 ecc_status ecc_check_and_survey(const ecc_call *call, const ecc_modes *modes, ecc_survey *survey);
 
 /* The time of the merger: the last high peak of the summed power, from which the signal rings down. False when the
- * modes end before it. The modes must have passed ecc_check_modes. */
+ * modes end before the plunge. The modes must have passed ecc_check_modes. */
 bool ecc_find_merger(const ecc_call *call, const ecc_modes *modes, double *t_merger);
 /* The same, from a survey's loudest sample. */
 bool ecc_merger_from(const ecc_modes *modes, size_t loudest, double *t_merger);
