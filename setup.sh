@@ -5,7 +5,8 @@ set -eu
 cd "$(dirname "$0")"
 
 BUILD_PACKAGES="gcc libc6-dev cmake ninja-build pkg-config libuv1-dev libcjson-dev libxxhash-dev libfftw3-dev
-    libhdf5-dev libsundials-dev zlib1g-dev libbz2-dev libmd-dev libgsl-dev liblapacke-dev libcmocka-dev"
+    libhdf5-dev libsundials-dev zlib1g-dev libbz2-dev libmd-dev libgsl-dev liblapacke-dev libcmocka-dev
+    libcairo2-dev fonts-dejavu-core"
 TEST_PACKAGES="python3-venv python3-dev ca-certificates"
 
 install_packages() {

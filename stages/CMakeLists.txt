@@ -12,6 +12,12 @@ file(GLOB study_sources CONFIGURE_DEPENDS draw/*.c study/*.c)
 add_library(eccflow_study STATIC ${study_sources})
 target_link_libraries(eccflow_study PUBLIC eccflow_kit)
 
+# cairo keeps its fonts until the process ends, so a plugin that has used it must stay loaded.
+pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET GLOBAL cairo cairo-pdf cairo-png)
+add_library(eccflow_cairo STATIC cairo/save.c)
+target_link_libraries(eccflow_cairo PUBLIC eccflow_study PRIVATE PkgConfig::CAIRO)
+target_link_options(eccflow_cairo INTERFACE LINKER:-z,nodelete)
+
 # What readers share: files, names, columns and restarts.
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
 file(GLOB read_sources CONFIGURE_DEPENDS read/*.c)

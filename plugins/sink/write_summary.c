@@ -48,7 +48,7 @@ static ecc_status write_methods(const ecc_study *study, FILE *out) {
 }
 
 static void write_reason(const ecc_study *study, const ecc_reason *reason, FILE *out) {
-    fprintf(out, "\n%zu failed: %s\n  ", reason->count, reason->message);
+    fprintf(out, "\n%zu failed%s: %s\n  ", reason->count, reason->varies ? " like this" : "", reason->message);
     size_t listed = 0;
     for (size_t m = 0; m < study->method_count && listed < MOST_NAMES; m++)
         if (reason->methods[m])

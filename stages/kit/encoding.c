@@ -73,3 +73,13 @@ size_t ecc_decode_text(const unsigned char *bytes, size_t size, char *text) {
     *to = '\0';
     return (size_t)(to - text);
 }
+
+size_t ecc_character_length(const unsigned char *c) {
+    const size_t length = *c < 0x80 ? 1 : *c < 0xC2 ? 0 : *c < 0xE0 ? 2 : *c < 0xF0 ? 3 : *c < 0xF5 ? 4 : 0;
+    for (size_t i = 1; i < length; i++)
+        if ((c[i] & 0xC0) != 0x80)
+            return 0;
+    const bool overlong = (*c == 0xE0 && c[1] < 0xA0) || (*c == 0xF0 && c[1] < 0x90);
+    const bool unassignable = (*c == 0xED && c[1] > 0x9F) || (*c == 0xF4 && c[1] > 0x8F);
+    return overlong || unassignable ? 0 : length;
+}

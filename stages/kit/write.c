@@ -1,4 +1,5 @@
 #include <eccflow/kit/call.h>
+#include <eccflow/kit/encoding.h>
 #include <eccflow/kit/flatten.h>
 #include <eccflow/kit/write.h>
 #include <errno.h>
@@ -27,16 +28,26 @@ ecc_status ecc_read_report(const ecc_call *call, ecc_report *report) {
     return ecc_as_table(call, call->input_types[0], call->inputs[0], &report->table);
 }
 
-ecc_status ecc_write_file(const ecc_call *call, const char *path, const ecc_report *report, ecc_writer *write) {
-    const char *draft = call->host->draft_file(call, path);
-    if (!draft)
+static ecc_status cannot_write(const ecc_draft *draft) {
+    return ecc_fail(draft->call, "cannot write %s: %s; check the free space", draft->path, strerror(errno));
+}
+
+ecc_status ecc_open_draft(const ecc_call *call, const char *path, ecc_draft *draft) {
+    const char *name = call->host->draft_file(call, path);
+    if (!name)
         return ECC_FAILED;
-    FILE *out = fopen(draft, "we");
-    const ecc_status status = out ? write(call, report, out) : ECC_OK;
-    const bool written = out && !ferror(out);
-    if ((out && fclose(out) != 0) || !written)
-        return ecc_fail(call, "cannot write %s: %s; check the free space", path, strerror(errno));
-    return status;
+    *draft = (ecc_draft){call, path, fopen(name, "we")};
+    return draft->out ? ECC_OK : cannot_write(draft);
+}
+
+ecc_status ecc_close_draft(const ecc_draft *draft, ecc_status status) {
+    const bool written = !ferror(draft->out);
+    return fclose(draft->out) == 0 && written ? status : cannot_write(draft);
+}
+
+ecc_status ecc_write_file(const ecc_call *call, const char *path, const ecc_report *report, ecc_writer *write) {
+    ecc_draft draft;
+    return ecc_open_draft(call, path, &draft) ? ECC_FAILED : ecc_close_draft(&draft, write(call, report, draft.out));
 }
 
 bool ecc_has_extension(const char *path, const char *extension) {
@@ -52,21 +63,10 @@ void ecc_write_number(FILE *out, double number) {
     fputs(text, out);
 }
 
-/* The bytes of the UTF-8 character at `c`, or 0 if there is none. */
-static size_t character_length(const unsigned char *c) {
-    const size_t length = *c < 0x80 ? 1 : *c < 0xC2 ? 0 : *c < 0xE0 ? 2 : *c < 0xF0 ? 3 : *c < 0xF5 ? 4 : 0;
-    for (size_t i = 1; i < length; i++)
-        if ((c[i] & 0xC0) != 0x80)
-            return 0;
-    const bool overlong = (*c == 0xE0 && c[1] < 0xA0) || (*c == 0xF0 && c[1] < 0x90);
-    const bool unassignable = (*c == 0xED && c[1] > 0x9F) || (*c == 0xF4 && c[1] > 0x8F);
-    return overlong || unassignable ? 0 : length;
-}
-
 void ecc_write_json_text(FILE *out, const char *text) {
     fputc('"', out);
     for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        const size_t length = character_length(c);
+        const size_t length = ecc_character_length(c);
         if (*c == '"' || *c == '\\')
             fprintf(out, "\\%c", *c);
         else if (*c < ' ' || !length)
@@ -80,7 +80,7 @@ void ecc_write_json_text(FILE *out, const char *text) {
 
 void ecc_write_json(FILE *out, const char *json) {
     for (const unsigned char *c = (const unsigned char *)json; *c;) {
-        const size_t length = character_length(c);
+        const size_t length = ecc_character_length(c);
         if (length)
             fwrite(c, 1, length, out);
         else

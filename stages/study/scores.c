@@ -54,6 +54,20 @@ ecc_status ecc_standing_of(const ecc_study *study, size_t method, ecc_standing *
     return ECC_OK;
 }
 
+static const char *after_number(const char *text) {
+    const char *digits = text + (*text == '-');
+    return *digits >= '0' && *digits <= '9' ? digits + strspn(digits, "0123456789.") : text;
+}
+
+static bool differ_in_numbers_only(const char *one, const char *other) {
+    for (;; one++, other++) {
+        one = after_number(one);
+        other = after_number(other);
+        if (*one != *other || !*one)
+            return *one == *other;
+    }
+}
+
 /* Of equally common reasons, the one that was met first comes first. */
 static void move_up(ecc_reason *reasons, size_t r) {
     for (; r && reasons[r - 1].count < reasons[r].count; r--) {
@@ -73,7 +87,7 @@ ecc_status ecc_list_reasons(const ecc_study *study, size_t *count, ecc_reason **
         if (!*message)
             continue;
         size_t r = 0;
-        while (r < *count && strcmp(found[r].message, message) != 0)
+        while (r < *count && !differ_in_numbers_only(found[r].message, message))
             r++;
         if (r == *count) {
             bool *marks = ECC_SCRATCH(study->call, bool, waveforms + methods);
@@ -83,6 +97,7 @@ ecc_status ecc_list_reasons(const ecc_study *study, size_t *count, ecc_reason **
             found[(*count)++] = (ecc_reason){message, .waveforms = marks, .methods = marks + waveforms};
         }
         found[r].count++;
+        found[r].varies |= strcmp(found[r].message, message) != 0;
         found[r].waveform_count += !found[r].waveforms[w];
         found[r].method_count += !found[r].methods[m];
         found[r].waveforms[w] = found[r].methods[m] = true;

@@ -12,4 +12,7 @@ size_t ecc_code_unit(const unsigned char *bytes, size_t size);
  * length. `text` needs room for 2 * size + 1 bytes; if the code unit is 1 it may be `bytes`, with room for size + 1. */
 size_t ecc_decode_text(const unsigned char *bytes, size_t size, char *text);
 
+/* The bytes of the UTF-8 character at `c`, or 0 if there is none. */
+size_t ecc_character_length(const unsigned char *c);
+
 #endif

@@ -21,7 +21,16 @@ typedef struct {
 } ecc_report;
 ecc_status ecc_read_report(const ecc_call *call, ecc_report *report);
 
-/* Calls `write` on a file that becomes `path` if the stage succeeds. */
+/* A file that becomes `path` if the stage succeeds. Closing it returns `status`, unless the writing failed. */
+typedef struct {
+    const ecc_call *call;
+    const char *path;
+    FILE *out;
+} ecc_draft;
+ecc_status ecc_open_draft(const ecc_call *call, const char *path, ecc_draft *draft);
+ecc_status ecc_close_draft(const ecc_draft *draft, ecc_status status);
+
+/* Calls `write` on such a file. */
 typedef ecc_status ecc_writer(const ecc_call *call, const ecc_report *report, FILE *out);
 ecc_status ecc_write_file(const ecc_call *call, const char *path, const ecc_report *report, ecc_writer *write);
 

@@ -58,7 +58,8 @@ const char *ecc_common_baseline(const ecc_study *study);
 
 /* Trials that failed with the same words, the most common first. */
 typedef struct {
-    const char *message;
+    const char *message; /* the first one's */
+    bool varies;         /* in its numbers */
     size_t count, waveform_count, method_count;
     bool *waveforms, *methods; /* which are among them */
 } ecc_reason;
