@@ -70,6 +70,8 @@ static ecc_status judge(const ecc_call *call, verdict *found) {
     const options *chosen = call->options;
     const ecc_decision *doubt = call->inputs[DOUBT];
     found->reason = doubt->reason;
+    if (chosen->estimator == ECC_BY_ORBIT_FIT)
+        return ECC_OK;
     if (doubt->yes && call->inputs[FIT_EXTREMA] && call->inputs[FIT_ERRORS]) {
         ecc_errors fit;
         if (ecc_read_errors(call, call->inputs[FIT_ERRORS], &fit))

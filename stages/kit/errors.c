@@ -59,7 +59,7 @@ double ecc_upper_bound(ecc_error_row row) {
 
 /* The factors are the spread between the methods on clean waveforms (docs/accuracy.md). */
 double ecc_eccentricity_ambiguity(double eccentricity, double chirp) {
-    return eccentricity * (1 - eccentricity) * (3e-4 + 0.03 * chirp);
+    return eccentricity * (1 - eccentricity) * (3e-4 + chirp * (0.02 + 0.1 * chirp));
 }
 
 double ecc_anomaly_ambiguity(double chirp) {

@@ -26,8 +26,8 @@ static void pick_curve(choice *made) {
             first = standing++ ? first : paper->t[i];
             last = paper->t[i];
         }
-    size_t offered = isnan(fit->from) ? 0 : rows_of(fit);
-    if (offered && standing == rows_of(paper) && last - first > ENOUGH_RANGE * (fit->t[offered - 1] - fit->t[0]))
+    size_t offered = rows_of(fit);
+    if (offered && 2 * standing >= rows_of(paper) && last - first > ENOUGH_RANGE * (fit->t[offered - 1] - fit->t[0]))
         offered = 0;
     for (size_t i = 0; i < offered && fit->t[i] < first; i++)
         take(made, fit, i);

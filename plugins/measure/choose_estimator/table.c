@@ -52,9 +52,16 @@ static void merge_attributes(const choice *made, ecc_table_builder *table) {
     const estimate *paper = &made->paper, *fit = &made->fit;
     for (size_t i = 0; i < made->leader->table->attribute_count; i++)
         ecc_table_put_attribute(table, made->leader->table->attributes[i]);
-    size_t answered = paper->used + fit->used;
-    if (made->leader == fit || !fit->table || isnan(fit->from) || (!fit->used && answered == made->count))
+    if (made->leader == fit || !fit->table)
         return;
+    if (paper->used == made->count) {
+        /* A curve that was cut short says so. */
+        if (made->count < paper->table->rows) {
+            ecc_table_number(table, "tmin", paper->t[made->picks[0].row]);
+            ecc_table_number(table, "tmax", paper->t[made->picks[made->count - 1].row]);
+        }
+        return;
+    }
     static const char *const limits[] = {"tmin", "tmax", "fmin", "fmax"};
     for (size_t k = 0; k < ECC_COUNT(limits); k++) {
         const double own = ecc_attribute_number(paper->table, limits[k]);

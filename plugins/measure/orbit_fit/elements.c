@@ -30,7 +30,7 @@ static void elements_at(const window *fit, double phase, double values[ELEMENTS]
     const model *orbit = &fit->orbit;
     const place where = place_at(orbit, phase);
     double basis[MAX_TERMS], upper[MAX_TERMS] = {0}, lower[MAX_TERMS] = {0}, turning[MAX_TERMS] = {0}, trend = 0;
-    linear_basis(orbit, phase, basis, 1);
+    linear_basis(orbit, &where, basis, 1);
     for (size_t j = 0; j < group_size(orbit, TREND); j++)
         trend += orbit->terms[j] * basis[j];
     const extremum pericenter = extremum_near(orbit, where, 0, upper);

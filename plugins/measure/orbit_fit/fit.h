@@ -33,7 +33,8 @@ typedef struct {
     double coalescence;       /* the phase at which the power laws diverge */
     double middle, half_span; /* of ln(coalescence - phase) */
     double advance;           /* 1 - (radial frequency / orbital frequency) at the middle, as first found */
-    size_t start[GROUPS + 1]; /* where each group begins in `terms` */
+    double spin_advance; /* the same for the spins, as guessed */
+ size_t start[GROUPS + 1]; /* where each group begins in `terms` */
     double terms[MAX_TERMS];
 } model;
 
@@ -52,7 +53,7 @@ static inline size_t group_size(const model *orbit, group which) {
 
 place place_at(const model *orbit, double phase);
 /* The trend's and the wobble's basis functions, `stride` apart. */
-void linear_basis(const model *orbit, double phase, double *basis, size_t stride);
+void linear_basis(const model *orbit, const place *where, double *basis, size_t stride);
 /* 0 at a pericenter, 2 pi at the next. With a gradient, only the ADVANCE group is written. */
 double radial_phase(const model *orbit, const place *where, double *gradient, size_t stride);
 double model_eccentricity(const model *orbit, const place *where);

@@ -22,15 +22,18 @@ static void chebyshev(double x, size_t count, double scale, double *values, size
     }
 }
 
-void linear_basis(const model *orbit, double phase, double *basis, size_t stride) {
+void linear_basis(const model *orbit, const place *where, double *basis, size_t stride) {
     /* Outside the window only the lowest terms go on. */
-    const double age = place_at(orbit, phase).age;
-    chebyshev(fmax(-1, fmin(1, age)), group_size(orbit, TREND), 1, basis, stride);
-    chebyshev(age, 3, 1, basis, stride);
-    const double x = (2 * phase - orbit->first - orbit->last) / (orbit->last - orbit->first);
+    chebyshev(fmax(-1, fmin(1, where->age)), group_size(orbit, TREND), 1, basis, stride);
+    chebyshev(where->age, 3, 1, basis, stride);
+    /* The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins precess, in
+     * step with the periastron. */
+    const double early = place_at(orbit, orbit->first).advanced, late = place_at(orbit, orbit->last).advanced;
+    const double x = (2 * where->advanced - early - late) / (late - early), size = where->strength * where->strength;
+    const double angle = 2 * (where->turned - orbit->spin_advance * where->advanced);
     double *wobble = basis + orbit->start[WOBBLE] * stride;
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, cos(phase), wobble, 2 * stride);
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, sin(phase), wobble + stride, 2 * stride);
+    chebyshev(x, group_size(orbit, WOBBLE) / 2, size * cos(angle), wobble, 2 * stride);
+    chebyshev(x, group_size(orbit, WOBBLE) / 2, size * sin(angle), wobble + stride, 2 * stride);
 }
 
 double radial_phase(const model *orbit, const place *where, double *gradient, size_t stride) {

@@ -12,7 +12,7 @@ typedef struct {
     double first_anchor, last_anchor; /* the phases of the outermost pericenters that the data hold */
 } chart;
 
-/* y at x, where both increase; straight on beyond the ends. */
+/* y at x, as a bowed chord that keeps its direction; straight on beyond the ends. */
 static double look_up(size_t count, const double *x, const double *y, double at) {
     const size_t i = ecc_locate(count, x, at);
     const double width = x[i + 1] - x[i], u = (at - x[i]) / width, chord = y[i] + u * (y[i + 1] - y[i]);
@@ -21,7 +21,8 @@ static double look_up(size_t count, const double *x, const double *y, double at)
     const double before = (y[i] - y[i - 1]) / (x[i] - x[i - 1]), here = (y[i + 1] - y[i]) / width;
     const double after = (y[i + 2] - y[i + 1]) / (x[i + 2] - x[i + 1]);
     const double bend = (here - before) / (x[i + 1] - x[i - 1]) + (after - here) / (x[i + 2] - x[i]);
-    return chord - u * (1 - u) * width * width * bend / 2;
+    const double most = 0.9 * fabs(here); /* a larger bow would turn the curve back */
+    return chord - u * (1 - u) * width * fmax(-most, fmin(most, width * bend / 2));
 }
 
 static double at_phase(const chart *map, const double *values, double phase) {
@@ -116,10 +117,12 @@ static ecc_status publish_errors(const chart *map) {
         const double *log_mean = knots->values[LOG_MEAN] + ecc_min_size(k, knots->count - 2);
         const double chirp = fmin(1, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
         const double outside = fmax(0, fmax(map->first_anchor - map->phase[k], map->phase[k] - map->last_anchor));
-        const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
+        /* Within an orbit of either end, one of the envelopes has no passage beyond it. */
+ const double edge = fmax(0, 1 - fmin(map->phase[k], map->span - map->phase[k]) / ECC_ORBIT);
+ const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
         const double l_error =
             hypot(knots->values[PHASE_ERROR][k], ecc_anomaly_ambiguity(chirp * (1 + 2 * outside / ECC_ORBIT)));
-        rows[k] = (ecc_error_row){map->t[k], e, hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp)),
+        rows[k] = (ecc_error_row){map->t[k], e, hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp * (1 + edge))),
                                   fmin(ECC_PI, l_error), knots->values[SIGNIFICANCE][k]};
     }
     const ecc_table_builder table = ecc_errors_table(map->call, knots->count, rows);

@@ -44,14 +44,16 @@ static bool detrend(window *fit, const timetable *times, size_t ticks, double co
     model *orbit = &fit->orbit;
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);
     *orbit = (model){orbit->first, orbit->last, coalescence, (early + late) / 2, (early - late) / 2};
-    lay_out(fit, 0);
+    if (fit->precessing && !isnan(fit->expected_advance))
+ orbit->spin_advance = 0.22 * fit->expected_advance;
+ lay_out(fit, 0);
     fit->bins_an_orbit = TICKS_AN_ORBIT / ticks;
     fit->count =
         bin_frequency(times, lrint(orbit->first / TICK), lrint(orbit->last / TICK), ticks, fit->phase, fit->log_omega);
     fit->active = orbit->start[SIZE];
     for (size_t i = 0; i < fit->count; i++) {
         fit->places[i] = place_at(orbit, fit->phase[i]);
-        linear_basis(orbit, fit->phase[i], fit->jacobian + i, fit->count);
+        linear_basis(orbit, &fit->places[i], fit->jacobian + i, fit->count);
         fit->weight[i] = 10;
     }
     for (group which = TREND; which < GROUPS; which++)
