@@ -1,11 +1,11 @@
 /* Settles a doubt: the paper's answer stands on the longest stretch where the orbit fit confirms it. */
 #include <eccflow/kit.h>
 
-enum { DOUBT, EXTREMA, ERRORS, FIT_EXTREMA, FIT_ERRORS };
+enum { DOUBT, EXTREMA, ERRORS, FIT_EXTREMA, FIT_ERRORS, SIGNAL };
 
 typedef struct {
     int estimator;
-    double tolerance, anomaly_tolerance;
+    double tolerance, anomaly_tolerance, coverage;
 } options;
 
 typedef struct {
@@ -49,7 +49,13 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
     const char *doubt = found->reason;
     compare(call, fit, found);
     const size_t standing = found->end - found->first;
-    if (standing == found->count) {
+    const ecc_series *signal = call->inputs[SIGNAL];
+    const double duration = standing ? found->rows[found->end - 1].t - found->rows[found->first].t : 0;
+    const bool suffices = standing >= 4 && duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]);
+    if (!suffices && chosen->estimator == ECC_BY_EITHER) {
+        found->reason = ecc_text(call, "%s, and %s", doubt, 2 * standing < found->count ? "the orbit fit contradicts the paper's method" : "the paper's method holds on too little of the inspiral");
+        found->first = found->end = 0;
+    } else if (standing == found->count) {
         found->reason = ecc_text(call, "%s, but the orbit fit confirms the paper's method", doubt);
     } else if (chosen->estimator == ECC_BY_EXTREMA) {
         ecc_warn(call, "estimators_disagree",
@@ -58,9 +64,6 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
                  doubt, standing, found->count);
         found->first = 0;
         found->end = found->count;
-    } else if (3 * standing < 2 * found->count || standing < 4) {
-        found->first = found->end = 0;
-        found->reason = ecc_text(call, "%s, and the orbit fit contradicts the paper's method", doubt);
     } else {
         found->reason = ecc_text(call, "%s, and the orbit fit confirms the paper's method only in part", doubt);
     }
@@ -117,6 +120,7 @@ static const ecc_port inputs[] = {
     [ERRORS] = {"errors", ECC_TABLE, "its errors"},
     [FIT_EXTREMA] = {"fit_extrema", ECC_EXTREMA, "the orbit fit's passages", ECC_OPTIONAL | ECC_TOLERANT},
     [FIT_ERRORS] = {"fit_errors", ECC_TABLE, "its errors", ECC_OPTIONAL | ECC_TOLERANT},
+[SIGNAL] = {"signal", ECC_SERIES, "the inspiral that both measure"},
     {0}};
 static const ecc_port outputs[] = {
     {"errors", ECC_TABLE, "the paper's errors, revised, with 'trusted_from', 'trusted_to' and the 'reason'"}, {0}};
@@ -124,6 +128,7 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, estimator, ECC_CHOICE), "auto", ECC_ESTIMATOR_HELP, .words = ECC_ESTIMATORS},
     {ECC_OPTION(options, tolerance, ECC_NUMBER), "0.02", "the relative difference in e_gw that is let pass", 0, 1e9},
     {ECC_OPTION(options, anomaly_tolerance, ECC_NUMBER), "0.15", "the same for l_gw", 0, 4, .unit = "rad"},
+{ECC_OPTION(options, coverage, ECC_NUMBER), "0.55", "the share of the inspiral on which the paper's method must stand, or give way", 0, 1},
     {0}};
 
 ECC_STAGE(.name = "compare_estimators", .family = "check",

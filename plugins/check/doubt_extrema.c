@@ -89,7 +89,8 @@ static ecc_status run(const ecc_call *call) {
         doubt = yes(1, "it was asked for");
     } else if (!measured) {
         const char *why = call->host->input_failure(call, ERRORS);
-        doubt = yes(1, ecc_text(call, "the paper's method failed: %s", why ? why : "it gave no result"));
+        why = why ? why : "it gave no result";
+doubt = yes(1, ecc_text(call, "the paper's method failed: %.*s", ecc_cause_length(why), why));
     } else {
         if (ecc_read_errors(call, call->inputs[ERRORS], &found.errors))
             return ECC_FAILED;

@@ -3,6 +3,7 @@
 #include <eccflow/kit/orbit.h>
 #include <eccflow/kit/sample.h>
 #include <math.h>
+#include <string.h>
 
 static const char *const names[] = {"t", "eccentricity", "eccentricity_error", "mean_anomaly_error", "significance"};
 
@@ -70,4 +71,8 @@ double ecc_anomaly_difference(const ecc_extrema *first, const ecc_extrema *secon
     const double turns =
         (ecc_unwrapped_anomaly(&first->pericenters, t) - ecc_unwrapped_anomaly(&second->pericenters, t)) / (2 * ECC_PI);
     return 2 * ECC_PI * (turns - rint(turns));
+}
+
+int ecc_cause_length(const char *failure) {
+    return (int)strcspn(failure, ";");
 }

@@ -28,8 +28,7 @@ typedef struct {
     pick *picks;
 } choice;
 
-/* rows.c. `asked` says that both tables hold the user's reference points, and not a curve each. */
-ecc_status pick_rows(choice *made, bool asked);
+
 
 /* table.c: the picked rows with their errors, status and warnings. */
 ecc_table_builder merge_tables(const choice *made);

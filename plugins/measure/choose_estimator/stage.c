@@ -27,11 +27,30 @@ static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed
     return errors ? ecc_read_errors(call, errors, &self->errors) : ECC_OK;
 }
 
+static bool answers(const estimate *self, size_t row) {
+    return self->table && row < self->table->rows && !isnan(self->e[row]) && self->t[row] >= self->from &&
+           self->t[row] <= self->to;
+}
+
+/* If points were `asked` for, both tables hold them. Otherwise each has a curve of its own, and the leader's serves. */
+static ecc_status pick_rows(choice *made, bool asked) {
+    if (!(made->picks = ECC_SCRATCH(made->call, pick, made->leader->table->rows)))
+        return ECC_FAILED;
+    for (size_t row = 0; row < made->leader->table->rows; row++) {
+        estimate *by = asked && !answers(made->leader, row) && answers(&made->fit, row) ? &made->fit : made->leader;
+        const bool answered = answers(by, row);
+        by->used += answered;
+        if (asked || answered)
+            made->picks[made->count++] = (pick){by, row, answered};
+    }
+    return made->count ? ECC_OK : ecc_fail(made->call, "no point of the curve is in the trusted range; ask for more");
+}
+
 static ecc_status fail_both(const ecc_call *call, int estimator) {
     const char *paper = estimator == ECC_BY_ORBIT_FIT ? NULL : call->host->input_failure(call, PAPER + RESULT);
     const char *fit = estimator == ECC_BY_EXTREMA ? NULL : call->host->input_failure(call, FIT + RESULT);
     if (paper && fit && strcmp(paper, fit) != 0)
-        return ecc_fail(call, "%s. (The paper's method failed too: %s)", fit, paper);
+        return ecc_fail(call, "%s. (The paper's method failed too: %.*s)", fit, ecc_cause_length(paper), paper);
     if (paper && estimator == ECC_BY_EXTREMA)
         return ecc_fail(call, "%s. With --estimator auto, the orbit fit would be tried", paper);
     return ecc_fail(call, "%s", fit ? fit : paper ? paper : "neither estimator gave a result");

@@ -1,7 +1,7 @@
 #include "choice.h"
 
 /* Measurements less significant or less precise than this are flagged. */
-static const double FIRM_SIGNIFICANCE = 8, FIRM_ERROR = 0.1;
+static const double FIRM_SIGNIFICANCE = 8, FIRM_ERROR = 0.2;
 
 /* Whole turns from the orbit fit's count of pericenters to the paper's, which the result keeps. */
 static double turns_between(const choice *made) {

@@ -83,8 +83,8 @@ typedef struct {
 /* priors.c */
 void set_priors(window *fit);
 void learn_freedom(window *fit);
-/* How unlikely a periastron advance is, as a chi-squared. */
-double surprise(const window *fit, double advance);
+/* A factor on the power of an oscillation with this advance. It is never 0, so a strong signal may have any. */
+double plausibility(const window *fit, double advance);
 
 /* solve.c. `descend` returns minus twice the log posterior, or NaN if the normal equations are singular. */
 double descend(window *fit, int steps);

@@ -53,11 +53,9 @@ void set_priors(window *fit) {
 
 /* Near a merger the advance is known to some tens of percent, whatever the masses and spins. That sets eccentricity
  * apart from slow drifts, and from the once-an-orbit beat of a moving centre of mass. */
-double surprise(const window *fit, double advance) {
-    if (isnan(fit->expected_advance))
-        return 0;
+double plausibility(const window *fit, double advance) { if (isnan(fit->expected_advance)) return 1;
     const double pull = log(fmax(advance / fit->expected_advance, 0.15) / 1.1) / 0.2;
-    return pull * pull;
+    return fmax(0.1, 1 / (1 + pull * pull / 4));
 }
 
 /* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. Only the

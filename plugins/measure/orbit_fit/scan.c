@@ -19,11 +19,6 @@ ECC_KERNEL(sum_and_turn,
     sums[1] = sum_im;
 }
 
-/* A strong signal may have any advance, but a likely one wins among peaks of similar height. */
-static double plausibility(const window *fit, double advance) {
-    return fmax(0.1, 1 / (1 + surprise(fit, advance) / 4));
-}
-
 /* Keeps the list sorted, with one candidate for each peak. */
 static void consider(candidate found[MAX_CANDIDATES], candidate peak, double resolution) {
     size_t slot = MAX_CANDIDATES - 1;

@@ -132,7 +132,7 @@ static double significance(const window *fit) {
     }
     const double trials = fmax(1, orbits_of(&fit->orbit) / 4),
                  advance = fit->orbit.terms[fit->orbit.start[ADVANCE] + 1];
-    return sqrt(fmax(0, 1 / least - 2 * log(trials) - surprise(fit, advance)));
+    return sqrt(fmax(0, 1 / least - 2 * log(trials)) * plausibility(fit, advance));
 }
 
 /* Where the trend's slope says that the power laws diverge, kept at a distance that they can be expanded about. */

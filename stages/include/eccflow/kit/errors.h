@@ -46,4 +46,8 @@ double ecc_anomaly_ambiguity(double chirp);
 /* The difference of two estimates of l_gw at a time, from -pi to pi. */
 double ecc_anomaly_difference(const ecc_extrema *first, const ecc_extrema *second, double t);
 
+/* A failure's message gives the cause, a semicolon and the cure. Once another estimator has been tried, only the cause
+ * is worth quoting. */
+int ecc_cause_length(const char *failure);
+
 #endif
