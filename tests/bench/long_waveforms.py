@@ -1,0 +1,42 @@
+"""How time and memory grow with a waveform's length, at 1,000 samples an orbit."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from stage_times import time_stages
+
+ALIGNED = "source.chi_p=0"
+METHODS = {
+    "amplitude_fits": ("paper", ALIGNED),
+    "frequency_fits": ("paper", ALIGNED, "extrema=frequency_fits"),
+    "amplitude, spline": ("paper", ALIGNED, "extrema=amplitude", "envelope=spline"),
+    "frequency": ("paper", ALIGNED, "extrema=frequency"),
+    "residual_amplitude": ("paper", ALIGNED, "extrema=residual_amplitude"),
+    "residual_frequency": ("paper", ALIGNED, "extrema=residual_frequency"),
+    "precessing": ("paper",),
+    "precessing, filtered": ("paper", "source.eccentricity=0.003", "source.asymmetry=1", "source.wobble=1", "filter=on"),
+    "noisy": ("paper", ALIGNED, "source.noise=1e-4"),
+    "automatic": ("measure", ALIGNED),
+    "orbit_fit": ("measure", ALIGNED, "estimator=orbit_fit"),
+}
+
+
+def length(samples: int) -> tuple[str, ...]:
+    """An inspiral that stops before its plunge, so that one even step resolves all of it."""
+    return f"source.samples={samples}", f"source.orbits={samples // 1000}", "source.merger=no"
+
+
+def long_waveforms(build: Path) -> None:
+    print("Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; peak memory over the input at 1e7 (target under 3)")
+    for name, (pipeline, *settings) in METHODS.items():
+        runs = [time_stages(build, pipeline, *length(10**power), *settings) for power in (5, 6, 7)]
+        costs = "".join(f"{1e9 * run.seconds / run.samples:8.1f}" for run in runs)
+        print(f"    {name:22}{costs}{runs[-1].peak_over_input:8.1f}")
+    longest = (*length(10**7), ALIGNED)
+    whole = time_stages(build, "paper", *longest).seconds
+    window = time_stages(build, "paper", *longest, "tref=-1e7", "window_orbits=12").seconds
+    print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
+    for name, settings in {"aligned": [ALIGNED], "precessing": []}.items():
+        one, two = (time_stages(build, "paper", *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2))
+        print(f"Two threads on 1e7 samples, {name}: {one / two:.2f} times as fast as one")
