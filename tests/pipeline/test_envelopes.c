@@ -5,6 +5,17 @@ enum { MOST = 400 };
 static const char *const METHODS[] = {"monotone_cubic", "akima",     "smoothing_spline",
                                       "aaa_rational",   "power_law", "pn_evolution"};
 
+static const char *const GRAPH =
+    "{'nodes': {'x': {'stage': 'amplitude'}, 'e': {'stage': 'spline', 'inputs': {'extrema': 'x.extrema'}},"
+    "           'mean': {'stage': 'average_orbit', 'inputs': {'extrema': 'x.extrema'}},"
+    "           'measured': {'stage': 'e_gw', 'options': {'tref': [-50, 50]},"
+    "                        'inputs': {'extrema': 'x.extrema', 'pericenter': 'e.pericenter',"
+    "                                   'apocenter': 'e.apocenter', 'average': 'mean'}},"
+    "           'checked': {'stage': 'pn_check', 'options': {'extrapolate': true},"
+    "                       'inputs': {'result': 'measured', 'extrema': 'x.extrema', 'pericenter': 'e.pericenter',"
+    "                                  'apocenter': 'e.apocenter'}}},"
+    " 'outputs': ['measured', 'checked'], 'result': 'e.pericenter'}";
+
 typedef struct {
     size_t count;
     double t[2][MOST], omega[2][MOST], phase[2][MOST];
@@ -37,10 +48,7 @@ static points passages_on(double (*curve)(double), size_t count) {
 
 static eccflow_job *job_for(const points *given, const char *method, const char *settings) {
     eccflow_error error;
-    eccflow_pipeline *pipeline = try_pipeline(
-        "{'nodes': {'x': {'stage': 'amplitude'}, 'e': {'stage': 'spline', 'inputs': {'extrema': 'x.extrema'}}},"
-        " 'result': 'e.pericenter'}",
-        &error);
+    eccflow_pipeline *pipeline = try_pipeline(GRAPH, &error);
     assert_non_null(pipeline);
     assert_true(eccflow_pipeline_supply(pipeline, "x.extrema", ECC_EXTREMA, &error));
     assert_true(eccflow_pipeline_set(pipeline, "e.stage", method, &error));
@@ -151,11 +159,35 @@ static void bad_extrema_and_failed_allocations_are_failures(void **state) {
     }
 }
 
+static void erratic_extrema_never_cost_the_check_a_result(void **state) {
+    (void)state;
+    uint64_t seed = 9;
+    int results = 0;
+    for (size_t trial = 0; trial < 300; trial++) {
+        points erratic = passages_on(trial % 5 ? chirp : jump, (size_t)uniform(&seed, 2, 30));
+        const double size = pow(10, uniform(&seed, -3, 0.5)), depth = pow(10, uniform(&seed, -3, 0.2));
+        for (size_t i = 0; i < 2 * erratic.count; i++) {
+            erratic.omega[i % 2][i / 2] *= exp(uniform(&seed, -size, size)) * (i % 2 ? depth : 1);
+            erratic.phase[i % 2][i / 2] += uniform(&seed, -10 * size, 10 * size);
+        }
+        eccflow_job *job = join(&erratic, METHODS[trial % ECC_COUNT(METHODS)], "");
+        if (eccflow_job_output(job, 0, "measured").value) {
+            assert_near(column_of(job, "checked", "eccentricity")[1], column_of(job, "measured", "eccentricity")[1], 0);
+            const double early = column_of(job, "checked", "eccentricity")[0];
+            assert_true(column_of(job, "checked", "extrapolated")[0] ? early >= 0 && early <= 1 : isnan(early));
+            results++;
+        }
+        eccflow_job_free(job);
+    }
+    assert_true(results > 200);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_is_exact_on_its_own_kind_of_curve),
                                        cmocka_unit_test(the_local_cubics_converge_and_do_not_ring),
                                        cmocka_unit_test(smoothing_beats_interpolation_on_noise),
                                        cmocka_unit_test(slopes_are_derivatives_and_units_do_not_matter),
+                                       cmocka_unit_test(erratic_extrema_never_cost_the_check_a_result),
                                        cmocka_unit_test(bad_extrema_and_failed_allocations_are_failures)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,6 +95,21 @@ static void the_memory_is_zero_at_the_sample_nearest_the_start(void **state) {
     eccflow_job_free(job);
 }
 
+static void every_allocation_may_fail(void **state) {
+    (void)state;
+    bool failed = true;
+    for (size_t allowed = 0; failed; allowed++) {
+        eccflow_job *job = new_job(REMOVAL, "source.merger=false source.orbits=2 memory.ell_max=2");
+        eccflow_job_limit_allocations(job, allowed);
+        eccflow_run(job, 1);
+        const char *failure = eccflow_job_output(job, 0, NULL).failure;
+        failed = failure != NULL;
+        if (failed)
+            assert_contains(failure, "out of memory");
+        eccflow_job_free(job);
+    }
+}
+
 enum { LENGTH = 601 };
 
 /* A steady (2,2) wave, whose |dh/dt|^2 is 1e-4, beside empty modes. Only m >= 0 is given. */
@@ -138,6 +153,7 @@ int main(void) {
                                        cmocka_unit_test(memory_that_is_not_there_is_noticed),
                                        cmocka_unit_test(passing_through_copies_nothing),
                                        cmocka_unit_test(the_memory_is_zero_at_the_sample_nearest_the_start),
+                                       cmocka_unit_test(every_allocation_may_fail),
                                        cmocka_unit_test(a_steady_wave_has_the_known_memory_in_each_l)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
