@@ -18,6 +18,11 @@ add_library(eccflow_cairo STATIC cairo/save.c)
 target_link_libraries(eccflow_cairo PUBLIC eccflow_study PRIVATE PkgConfig::CAIRO)
 target_link_options(eccflow_cairo INTERFACE LINKER:-z,nodelete)
 
+# The templates of `eccflow new-plugin` are compiled only so that they get the same warnings as all else.
+file(GLOB template_sources CONFIGURE_DEPENDS templates/*.c)
+add_library(eccflow_templates OBJECT ${template_sources})
+target_link_libraries(eccflow_templates PRIVATE eccflow_stage)
+
 # What readers share: files, names, columns and restarts.
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET GLOBAL zlib)
 file(GLOB read_sources CONFIGURE_DEPENDS read/*.c)

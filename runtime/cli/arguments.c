@@ -7,12 +7,15 @@ const flag common_flags[] = {{"--plugins", "PATH", "also use this plugin, or fol
                              {"--help", NULL, "show this help"},
                              {0}};
 const flag pipeline_flags[] = {{"--set", "NODE.OPTION=VALUE", "set an option of any node, or a PARAMETER"}, {0}};
-const flag result_flags[] = {{"-o", "OUT", "write to a file: .json, .csv, .h5, .txt, or .html for a report"},
-                             {"--json", NULL, "write JSON"},
-                             {"--csv", NULL, "write CSV"},
-                             {"-j", "N", "use N threads (default: one for each core)"},
-                             {"--trace", NULL, "show each node's time"},
-                             {0}};
+const flag result_flags[] = {
+    {"-o", "OUT", "write to a file: .json, .csv, .h5, .txt, or .html for a report"},
+    {"--json", NULL, "write JSON"},
+    {"--csv", NULL, "write CSV"},
+    {"--save", "NODE[.PORT]=FILE",
+     "also write a node's output, even if a later node fails; FILE may hold {input}, and {AXIS} in a sweep"},
+    {"-j", "N", "use N threads (default: one for each core)"},
+    {"--trace", NULL, "show each node's time"},
+    {0}};
 
 /* The command's flag of that name; failing that, `advice` has seen them all. */
 static const flag *find_flag(const command *called, const char *name, name_advice *advice) {
@@ -55,7 +58,22 @@ static bool looks_like_flag(const char *word) {
     return word[0] == '-' && word[1] && !isdigit((unsigned char)word[1]) && word[1] != '.';
 }
 
+static int check_word(const flag *known, const char *value) {
+    name_advice advice = {.wrong = value};
+    char *words = copy_text(known->words), *rest;
+    bool matches = false;
+    for (const char *word = strtok_r(words, "|", &rest); word; word = strtok_r(NULL, "|", &rest)) {
+        matches |= same(word, value);
+        consider_name(&advice, word);
+    }
+    free(words);
+    return matches ? ECCFLOW_OK
+                   : complain(ECCFLOW_INVALID, "%s cannot be '%s'; %s", known->name, value, advise(&advice));
+}
+
 static int take_own_flag(invocation *call, const flag *known, const char *value) {
+    if (known->words && check_word(known, value))
+        return ECCFLOW_INVALID;
     APPEND(call->flags, call->flag_count) = (setting){copy_text(known->name), value};
     eccflow_error error;
     if (same(known->name, "--plugins") && !eccflow_add_plugins(call->runtime, value, &error))
@@ -102,7 +120,7 @@ static int take_flag(invocation *call, int count, char **words, int *at) {
     return ECCFLOW_OK;
 }
 
-static int apply_settings(const invocation *call, eccflow_pipeline *pipeline) {
+int apply_settings(const invocation *call, eccflow_pipeline *pipeline) {
     eccflow_error error;
     for (size_t i = 0; i < call->setting_count; i++)
         if (!eccflow_pipeline_set(pipeline, call->settings[i].name, call->settings[i].value, &error))

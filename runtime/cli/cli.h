@@ -38,6 +38,8 @@ struct invocation {
     setting *flags, *settings; /* the command's own flags; parameters and NODE.OPTION */
     size_t argument_count, flag_count, setting_count;
     const char *pipeline_name;
+    const char *const *other_inputs; /* files that are read, and not named on the command line */
+    size_t other_input_count;
     size_t threads; /* 0 is one for each core */
 };
 
@@ -50,6 +52,7 @@ int parse_invocation(invocation *call, int count, char **words);
 void free_invocation(invocation *call);
 /* The last value given to one of the command's flags, such as "--json" ("" for a switch), or NULL. */
 const char *flag_value(const invocation *call, const char *name);
+int apply_settings(const invocation *call, eccflow_pipeline *pipeline);
 /* Loads a pipeline and applies the invocation's settings. NULL, having said what is wrong. */
 eccflow_pipeline *load_with_settings(const invocation *call, const char *name);
 /* Puts that pipeline in the place of the invocation's own. `name` must last. Returns an exit status. */
@@ -75,6 +78,10 @@ int run_invocation(invocation *call);
 int write_result(const invocation *call, const eccflow_output *output, const char *provenance);
 /* Refuses an output that is one of the inputs. */
 int check_output_path(const invocation *call, const char *path);
+/* The three steps of --save: before compiling, before running, and after each job. They return an exit status. */
+int keep_saved_outputs(invocation *call);
+int check_saved_files(const invocation *call, const eccflow_graph *graph);
+int save_outputs(const invocation *call, const eccflow_graph *graph, eccflow_job *job);
 void print_trace(const eccflow_graph *graph, const eccflow_job *job);
 
 /* Replaces one character by another throughout, and returns the text. */
@@ -103,6 +110,7 @@ help_list list_help(const invocation *call);
 void free_help(help_list help);
 
 void print_overview(FILE *out);
+void print_stage_reference(eccflow_runtime *runtime);
 void print_command_help(invocation *call);
 /* One entry of a help list: the term, then wrapped text. */
 void print_entry(const char *term, const char *text);

@@ -38,20 +38,24 @@ eccflow_job *start_job(eccflow_graph *graph, const char *input) {
     return NULL;
 }
 
+static bool is_file(const char *path, const struct stat *file) {
+    struct stat other;
+    return path && stat(path, &other) == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
+}
+
 int check_output_path(const invocation *call, const char *path) {
-    struct stat output, input;
+    struct stat output;
     if (!path || stat(path, &output) != 0 || !S_ISREG(output.st_mode))
         return ECCFLOW_OK;
-    for (size_t i = 0; i <= call->argument_count + call->setting_count; i++) {
-        const char *read = i < call->argument_count ? call->arguments[i]
-                           : i < call->argument_count + call->setting_count
-                               ? call->settings[i - call->argument_count].value
-                               : call->pipeline_name;
-        if (read && read != path && stat(read, &input) == 0 && input.st_dev == output.st_dev &&
-            input.st_ino == output.st_ino)
-            return complain(ECCFLOW_INVALID, "%s is an input, and would be overwritten; choose another output", path);
-    }
-    return ECCFLOW_OK;
+    bool is_read = is_file(call->pipeline_name, &output);
+    for (size_t i = 0; i < call->argument_count; i++)
+        is_read |= is_file(call->arguments[i], &output);
+    for (size_t i = 0; i < call->setting_count; i++)
+        is_read |= call->settings[i].value != path && is_file(call->settings[i].value, &output);
+    for (size_t i = 0; i < call->other_input_count; i++)
+        is_read |= is_file(call->other_inputs[i], &output);
+    return is_read ? complain(ECCFLOW_INVALID, "%s is an input, and would be overwritten; choose another output", path)
+                   : ECCFLOW_OK;
 }
 
 void print_trace(const eccflow_graph *graph, const eccflow_job *job) {
@@ -124,7 +128,8 @@ static void finish_job(void *context, eccflow_job *job) {
     if (flag_value(run->call, "--trace"))
         print_trace(run->graph, job);
     const int status = was_interrupted(NULL) ? ECCFLOW_OK : deliver(run, job);
-    run->status = run->status ? run->status : status;
+    const int saved = was_interrupted(NULL) ? ECCFLOW_OK : save_outputs(run->call, run->graph, job);
+    run->status = run->status ? run->status : status ? status : saved;
     eccflow_job_free(job);
 }
 
@@ -132,8 +137,13 @@ int run_invocation(invocation *call) {
     if (flag_value(call, "--json") && flag_value(call, "--csv"))
         return complain(ECCFLOW_INVALID, "choose one of --json and --csv");
     run_state run = {.call = call};
-    if (check_output_path(call, flag_value(call, "-o")) || !(run.graph = compile_invocation(call)))
+    if (check_output_path(call, flag_value(call, "-o")) || keep_saved_outputs(call) ||
+        !(run.graph = compile_invocation(call)))
         return ECCFLOW_INVALID;
+    if (check_saved_files(call, run.graph)) {
+        eccflow_graph_release(run.graph);
+        return ECCFLOW_INVALID;
+    }
     if (!eccflow_graph_has_result(run.graph) && flag_value(call, "-o")) {
         eccflow_graph_release(run.graph);
         return complain(ECCFLOW_INVALID, "%s has no \"result\" for -o to write; name a node as its result",

@@ -41,6 +41,12 @@ static bool list_stages(eccflow_runtime *runtime, const char *family) {
 }
 
 static int describe(invocation *call) {
+    if (flag_value(call, "--markdown") && call->argument_count)
+        return complain(ECCFLOW_INVALID, "--markdown describes all stages; leave out '%s'", call->arguments[0]);
+    if (flag_value(call, "--markdown")) {
+        print_stage_reference(call->runtime);
+        return ECCFLOW_OK;
+    }
     if (!call->argument_count)
         return list_stages(call->runtime, NULL) ? ECCFLOW_OK
                                                 : complain(ECCFLOW_FAILED, "found no plugins; reinstall eccflow");
@@ -57,5 +63,7 @@ static int describe(invocation *call) {
     return ECCFLOW_OK;
 }
 
+static const flag flags[] = {{"--markdown", NULL, "print the whole reference as Markdown"}, {0}};
+
 const command stages_command = {"stages", "[STAGE | FAMILY]", "list the stages, or show one's ports and options",
-                                describe};
+                                describe, flags};

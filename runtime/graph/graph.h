@@ -8,6 +8,7 @@
 #include <stdatomic.h>
 
 #define NOWHERE SIZE_MAX
+#define SUPPLIED_STAGE "(supplied)"
 
 /* One output of one node. */
 typedef struct {

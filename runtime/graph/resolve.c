@@ -172,7 +172,7 @@ static bool build(resolver *r, node *built, const cJSON *spec, FILE *identity) {
     const cJSON *supplied = json_get(r->pipeline->supplied, built->name), *stage_spec = json_get(spec, "stage");
     if (supplied) {
         built->supplied = true;
-        built->stage_name = copy_text("(supplied)");
+        built->stage_name = copy_text(SUPPLIED_STAGE);
         for (const cJSON *port = supplied->child; port; port = port->next)
             APPEND(built->slots, built->slot_count) = (slot){.name = copy_text(port->string), .type = port->valueint};
         fprintf(identity, "(%s)", built->name);

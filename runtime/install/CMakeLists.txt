@@ -33,6 +33,12 @@ endfunction()
 ship(completion.bash bash-completion/completions/eccflow)
 ship(completion.zsh zsh/site-functions/_eccflow)
 
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/stages/templates ${PROJECT_BINARY_DIR}/share/eccflow/templates SYMBOLIC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/stages/templates DESTINATION share/eccflow)
+
+add_custom_target(regenerate VERBATIM COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:eccflow_cli>
+                  -DSOURCE=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/regenerate.cmake)
+
 # The program writes its own man page. The builder's own plugins stay out of it.
 if(NOT CMAKE_CROSSCOMPILING)
   install(CODE "execute_process(COMMAND env -u HOME -u ECCFLOW_PLUGIN_PATH [[$<TARGET_FILE:eccflow_cli>]] manual

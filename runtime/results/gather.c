@@ -138,6 +138,8 @@ static void merge_provenance(eccflow_gathering *gathering, eccflow_job *job) {
     if (!gathering->provenance) {
         gathering->provenance = record;
         cJSON_AddArrayToObject(record, "files");
+        if (record && eccflow_job_input(job)) /* the resolved graph would fit the first file alone */
+            json_put(record, "pipeline", swept_pipeline(job));
     } else {
         while (inputs && inputs->child)
             cJSON_AddItemToArray(json_get(gathering->provenance, "inputs"),

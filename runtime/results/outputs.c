@@ -51,7 +51,7 @@ const ecc_table *find_diagnostic(const eccflow_job *job, size_t node_number, con
     return found;
 }
 
-static endpoint find_output(const eccflow_job *job, size_t combination_index, const char *name) {
+endpoint kept_output(const eccflow_job *job, size_t combination_index, const char *name) {
     const size_t index = output_index(job->graph, name);
     if (index == NOWHERE || combination_index >= job->graph->combination_count)
         return (endpoint){NOWHERE, 0};
@@ -69,7 +69,7 @@ static eccflow_output failure_of(const eccflow_job *job, size_t node_number) {
 }
 
 eccflow_output eccflow_job_output(eccflow_job *job, size_t combination_index, const char *name) {
-    const endpoint found = find_output(job, combination_index, name);
+    const endpoint found = kept_output(job, combination_index, name);
     if (found.node == NOWHERE)
         return (eccflow_output){
             .status = ECCFLOW_INVALID, .failure = "the pipeline does not keep that output", .failed_node = ""};
@@ -108,7 +108,7 @@ eccflow_output eccflow_job_sinks(eccflow_job *job) {
 
 const ecc_table *eccflow_job_diagnostic(eccflow_job *job, size_t combination_index, const char *output,
                                         const char *name) {
-    const endpoint found = find_output(job, combination_index, output);
+    const endpoint found = kept_output(job, combination_index, output);
     return found.node == NOWHERE ? NULL : find_diagnostic(job, found.node, name);
 }
 
@@ -120,7 +120,7 @@ eccflow_trace eccflow_job_trace(const eccflow_job *job, size_t node_number) {
 }
 
 double eccflow_job_seconds(const eccflow_job *job, size_t combination_index) {
-    const endpoint found = find_output(job, combination_index, NULL);
+    const endpoint found = kept_output(job, combination_index, NULL);
     if (found.node == NOWHERE)
         return 0;
     bool *reached = ancestors_of(job, found.node, true);

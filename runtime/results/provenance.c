@@ -3,23 +3,30 @@
 #include "scheduler/job.h"
 #include <uv.h>
 
-enum { PROVENANCE_FORMAT = 1 };
-
 /* The stage that a node ran, or will; NULL while a claim is undecided. */
 static const variant *variant_of(const eccflow_job *job, size_t n) {
     const node *current = &job->graph->nodes[n];
     return current->by_claim ? atomic_load(&job->runs[n].chosen) : current->variants;
 }
 
-static cJSON *reference_to(const eccflow_graph *graph, endpoint source) {
-    const node *from = &graph->nodes[source.node];
-    char *text = format_text("%s.%s", from->name, from->slots[source.slot].name);
+/* `only` flags the nodes that are recorded, up to the last of them; NULL is all. In a sweep, two can share a name. */
+static char *recorded_name(const eccflow_graph *graph, const bool *only, size_t n) {
+    for (size_t earlier = 0; only && earlier < n; earlier++)
+        if (only[earlier] && same(graph->nodes[earlier].name, graph->nodes[n].name))
+            return format_text("%s-%zu", graph->nodes[n].name, n);
+    return copy_text(graph->nodes[n].name);
+}
+
+static cJSON *reference_to(const eccflow_graph *graph, const bool *only, endpoint source) {
+    char *name = recorded_name(graph, only, source.node);
+    char *text = format_text("%s.%s", name, graph->nodes[source.node].slots[source.slot].name);
+    free(name);
     cJSON *reference = cJSON_CreateString(text);
     free(text);
     return reference;
 }
 
-static cJSON *resolved_node(const eccflow_job *job, size_t n) {
+static cJSON *resolved_node(const eccflow_job *job, const bool *only, size_t n) {
     const node *current = &job->graph->nodes[n];
     const variant *chosen = variant_of(job, n);
     cJSON *spec = cJSON_CreateObject();
@@ -34,9 +41,10 @@ static cJSON *resolved_node(const eccflow_job *job, size_t n) {
     }
     for (size_t w = 0; w < current->wire_count; w++) {
         const wire *input = &current->wires[w];
-        cJSON *sources = input->source_count > 1 ? cJSON_CreateArray() : reference_to(job->graph, input->sources[0]);
+        cJSON *sources =
+            input->source_count > 1 ? cJSON_CreateArray() : reference_to(job->graph, only, input->sources[0]);
         for (size_t s = 0; input->source_count > 1 && s < input->source_count; s++)
-            cJSON_AddItemToArray(sources, reference_to(job->graph, input->sources[s]));
+            cJSON_AddItemToArray(sources, reference_to(job->graph, only, input->sources[s]));
         json_put(input->is_condition ? spec : json_object_at(spec, "inputs"), input->name, sources);
     }
     return spec;
@@ -44,24 +52,24 @@ static cJSON *resolved_node(const eccflow_job *job, size_t n) {
 
 /* Every option is written out, so that it gives the same result after a default has changed. Sinks are left out, so
  * that running it overwrites nothing. */
-static cJSON *resolved_pipeline(const eccflow_job *job) {
+static cJSON *resolved_pipeline(const eccflow_job *job, const bool *only, endpoint result) {
     const eccflow_graph *graph = job->graph;
     cJSON *pipeline = cJSON_CreateObject(), *nodes = json_object_at(pipeline, "nodes");
-    endpoint result = graph->combinations[0].outputs[0];
-    for (size_t n = 0; n < graph->node_count; n++) {
+    for (size_t n = 0; n < (only ? result.node + 1 : graph->node_count); n++) {
         const node *current = &graph->nodes[n];
-        if (current->live && !current->is_sink)
-            json_put(nodes, current->name, resolved_node(job, n));
+        char *name = recorded_name(graph, only, n);
+        if (only ? only[n] : current->live && !current->is_sink)
+            json_put(nodes, name, resolved_node(job, only, n));
+        free(name);
         if (current->is_sink && result.node == NOWHERE && current->wire_count)
             result = current->wires[current->wires[0].is_condition && current->wire_count > 1].sources[0];
     }
     if (result.node != NOWHERE)
-        json_put(pipeline, "result", reference_to(graph, result));
+        json_put(pipeline, "result", reference_to(graph, only, result));
     return pipeline;
 }
 
-/* A sweep is recorded unexpanded, with what was set written in as the defaults. */
-static cJSON *swept_pipeline(const eccflow_job *job) {
+cJSON *swept_pipeline(const eccflow_job *job) {
     const eccflow_pipeline *pipeline = job->graph->pipeline;
     cJSON *document = cJSON_Duplicate(pipeline->document, true), *parameters = json_get(document, "parameters");
     cJSON *values = parameter_values(pipeline, NULL), *sweep = json_get(document, "sweep");
@@ -75,6 +83,8 @@ static cJSON *swept_pipeline(const eccflow_job *job) {
     for (const cJSON *pinned = pipeline->settings->child; pinned; pinned = pinned->next)
         for (cJSON *axes = cJSON_IsArray(sweep) ? sweep->child : sweep; axes; axes = axes == sweep ? NULL : axes->next)
             cJSON_DeleteItemFromObjectCaseSensitive(axes, pinned->string);
+    for (const cJSON *supplied = pipeline->supplied->child; supplied; supplied = supplied->next)
+        json_put(json_get(json_get(document, "nodes"), supplied->string), "stage", cJSON_CreateString(SUPPLIED_STAGE));
     cJSON_Delete(values);
     return document;
 }
@@ -119,14 +129,14 @@ cJSON *common_provenance(const eccflow_job *job, const char *placeholder) {
     return record;
 }
 
-cJSON *provenance_record(const eccflow_job *job) {
+static cJSON *record_of(const eccflow_job *job, const bool *only, endpoint result) {
     const eccflow_graph *graph = job->graph;
     cJSON *record = new_record(), *versions = json_get(record, "versions");
     cJSON_AddStringToObject(versions, "libuv", uv_version_string());
     cJSON_AddStringToObject(versions, "vectors", eccflow_vectors());
     cJSON *inputs = cJSON_AddArrayToObject(record, "inputs"), *plugins = cJSON_AddArrayToObject(record, "plugins");
-    for (size_t n = 0; n < graph->node_count; n++) {
-        const variant *chosen = graph->nodes[n].live ? variant_of(job, n) : NULL;
+    for (size_t n = 0; n < (only ? result.node + 1 : graph->node_count); n++) {
+        const variant *chosen = (only ? only[n] : graph->nodes[n].live) ? variant_of(job, n) : NULL;
         const char *path = chosen ? options_path(job_options(job, n, chosen), chosen->stage) : NULL;
         const char *plugin = chosen ? outside_plugin_path(graph->pipeline->runtime, chosen->stage) : NULL;
         if (path && !graph->nodes[n].is_sink)
@@ -134,15 +144,34 @@ cJSON *provenance_record(const eccflow_job *job) {
         if (plugin)
             add_file(plugins, plugin);
     }
-    json_put(record, "pipeline", graph->axis_count ? swept_pipeline(job) : resolved_pipeline(job));
+    json_put(record, "pipeline",
+             graph->axis_count && !only ? swept_pipeline(job) : resolved_pipeline(job, only, result));
     return record;
 }
 
-char *build_provenance(const eccflow_job *job) {
-    cJSON *record = provenance_record(job);
+cJSON *provenance_record(const eccflow_job *job) {
+    return record_of(job, NULL, job->graph->combinations[0].outputs[0]);
+}
+
+/* Takes ownership. */
+static char *print_record(cJSON *record) {
     char *text = json_print(record);
     cJSON_Delete(record);
     return text;
+}
+
+char *build_provenance(const eccflow_job *job) {
+    return print_record(provenance_record(job));
+}
+
+const char *eccflow_output_provenance(eccflow_job *job, size_t combination_index, const char *name) {
+    const endpoint found = kept_output(job, combination_index, name);
+    if (found.node == NOWHERE)
+        return NULL;
+    bool *only = ancestors_of(job, found.node, true);
+    char *text = print_record(record_of(job, only, found));
+    free(only);
+    return job_own(job, text);
 }
 
 const char *eccflow_job_provenance(eccflow_job *job) {

@@ -67,6 +67,11 @@ ecc_warning *collect_warnings(const eccflow_job *job, size_t node_number, size_t
 const ecc_table *find_diagnostic(const eccflow_job *job, size_t node_number, const char *name);
 /* A flag for each node, set for this one and all upstream of it. Free it. */
 bool *ancestors_of(const eccflow_job *job, size_t node_number, bool through_disregarded);
+/* Its node is NOWHERE if the pipeline does not keep it. */
+endpoint kept_output(const eccflow_job *job, size_t combination_index, const char *name);
+enum { PROVENANCE_FORMAT = 1 };
+/* The pipeline unexpanded, with what was set written in as the defaults: how a sweep or many files are recorded. */
+cJSON *swept_pipeline(const eccflow_job *job);
 cJSON *provenance_record(const eccflow_job *job);
 /* The same as text. Free it. */
 char *build_provenance(const eccflow_job *job);

@@ -60,6 +60,9 @@ const char *eccflow_describe_option(const ecc_option *option, char *text, size_t
 
 /* ---- Pipelines ---- */
 
+/* The JSON Schema of a pipeline file, with every stage that the runtime knows. Free it with free(). */
+char *eccflow_schema(eccflow_runtime *runtime);
+
 /* The folder of shipped pipelines. */
 const char *eccflow_pipeline_folder(const eccflow_runtime *runtime);
 /* The names of the shipped pipelines, such as "paper" and "conformance/extrema", sorted and ending with NULL. Free each
@@ -125,6 +128,10 @@ size_t eccflow_graph_size(const eccflow_graph *graph);
 eccflow_node eccflow_graph_node(const eccflow_graph *graph, size_t node_number);
 eccflow_edge eccflow_graph_edge(const eccflow_graph *graph, size_t node_number, size_t input);
 
+/* Writes a drawing, whole or not at all. `format` is "svg", "dot", or NULL to go by the path; "-" is standard output.
+ */
+bool eccflow_graph_draw(const eccflow_graph *graph, const char *path, const char *format, eccflow_error *error);
+
 /* ---- Jobs ---- */
 
 eccflow_job *eccflow_job_new(eccflow_graph *graph);
@@ -180,6 +187,8 @@ const ecc_table *eccflow_job_diagnostic(eccflow_job *job, size_t combination_ind
                                         const char *name);
 /* One JSON object: versions, the inputs with their checksums, and a pipeline that gives the same result. */
 const char *eccflow_job_provenance(eccflow_job *job);
+/* The same for one kept output, with only the nodes behind it; NULL if it is not kept. */
+const char *eccflow_output_provenance(eccflow_job *job, size_t combination_index, const char *name);
 /* The parameter "input", or NULL. */
 const char *eccflow_job_input(const eccflow_job *job);
 
@@ -210,6 +219,20 @@ void eccflow_gathering_free(eccflow_gathering *gathering);
  * NULL to go by the path's extension; "-" is standard output. */
 bool eccflow_save(eccflow_runtime *runtime, const eccflow_output *output, const char *provenance, const char *path,
                   const char *format, eccflow_error *error);
+
+/* What a saved result says of how it was made. */
+typedef struct {
+    eccflow_pipeline *pipeline; /* without its sinks */
+    size_t file_count, input_count, warning_count;
+    const char *const *files;    /* the parameter "input" of each job; none if one job makes the result */
+    const char *const *inputs;   /* all that will be read */
+    const ecc_warning *warnings; /* of what has changed since: input_changed, plugin_changed, version_changed */
+} eccflow_recollection;
+/* `moved` are new places for the inputs that are gone, or for all of them, in order. It loads no plugin that the
+ * runtime does not have already. */
+eccflow_recollection *eccflow_recall(eccflow_runtime *runtime, const char *result, size_t moved_count,
+                                     const char *const *moved, eccflow_error *error);
+void eccflow_recollection_free(eccflow_recollection *recalled);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus
