@@ -3,6 +3,7 @@
  * and within it the newest ready node, which keeps few values alive. */
 #include "scheduler/job.h"
 
+#include <pthread.h>
 #include <stdio.h>
 #include <uv.h>
 
@@ -173,11 +174,40 @@ void return_threads(scheduler *owner, size_t count) {
     uv_mutex_unlock(&owner->mutex);
 }
 
+static atomic_bool pool_is_inherited;
+
+static void do_nothing(uv_work_t *request) {
+    (void)request;
+}
+
+/* At exit libuv joins the threads of its pool. A forked child has none of them, and crashes unless it has used the
+ * pool itself, which makes new ones. */
+static void renew_pool(void) {
+    uv_loop_t loop;
+    uv_work_t request;
+    if (!atomic_load(&pool_is_inherited) || uv_loop_init(&loop) != 0)
+        return;
+    uv_queue_work(&loop, &request, do_nothing, NULL);
+    uv_run(&loop, UV_RUN_DEFAULT);
+    uv_loop_close(&loop);
+}
+
+static void note_fork(void) {
+    atomic_store(&pool_is_inherited, true);
+}
+
+static void prepare_pool_for_forks(void) {
+    pthread_atfork(NULL, NULL, note_fork);
+    atexit(renew_pool);
+}
+
 /* libuv sizes its pool once, from the environment, when it is first used. */
 static void size_pool(size_t threads) {
     char size[24];
     snprintf(size, sizeof size, "%zu", threads > uv_available_parallelism() ? threads : uv_available_parallelism());
     lock_named("thread pool");
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, prepare_pool_for_forks);
     if (!getenv("UV_THREADPOOL_SIZE"))
         setenv("UV_THREADPOOL_SIZE", size, 0);
     unlock_named("thread pool");
