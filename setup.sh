@@ -6,8 +6,8 @@ cd "$(dirname "$0")"
 
 BUILD_PACKAGES="gcc libc6-dev cmake ninja-build pkg-config libuv1-dev libcjson-dev libxxhash-dev libfftw3-dev
     libhdf5-dev libsundials-dev zlib1g-dev libbz2-dev libmd-dev libgsl-dev liblapacke-dev libcmocka-dev
-    libcairo2-dev fonts-dejavu-core"
-TEST_PACKAGES="python3-venv python3-dev ca-certificates"
+    libcairo2-dev fonts-dejavu-core python3-dev python3-numpy"
+TEST_PACKAGES="python3-venv ca-certificates"
 
 install_packages() {
     if ! command -v apt-get >/dev/null; then
@@ -35,11 +35,14 @@ prepare_python() {
     install_packages $TEST_PACKAGES
     [ -x build/venv/bin/python ] || python3 -m venv build/venv
     build/venv/bin/pip install -q -r tests/requirements.txt
+    for site in build/venv/lib/python3*/site-packages; do
+        echo ../../../../python >"$site/eccflow.pth" # lets it import the build tree's package
+    done
 }
 
 case "${1:-measure}" in
 measure)
-    build --target eccflow_cli >&2
+    build --target eccflow_cli eccflow_python >&2
     build/bin/eccflow measure
     ;;
 test)

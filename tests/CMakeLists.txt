@@ -37,3 +37,13 @@ foreach(folder IN LISTS python_folders)
   add_test(NAME pytest_${name} COMMAND ${ECCFLOW_TEST_PYTHON} -m pytest -q -m "not shared and not oracle" ${folder})
   set_tests_properties(pytest_${name} PROPERTIES LABELS pytest ENVIRONMENT ECCFLOW_PROGRAM=$<TARGET_FILE:eccflow_cli>)
 endforeach()
+
+# Python itself is built without sanitizers, so their runtime must be loaded first. Only gcc's address one allows that.
+if(ECCFLOW_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL GNU)
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE asan
+                  OUTPUT_STRIP_TRAILING_WHITESPACE)
+  set_property(TEST pytest_python APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=detect_leaks=0
+               "LD_PRELOAD=${asan} libstdc++.so.6")
+elseif(ECCFLOW_SANITIZE)
+  set_tests_properties(pytest_python PROPERTIES DISABLED ON)
+endif()

@@ -6,12 +6,15 @@ ECCFLOW_PROGRAM names the program under test, and ECCFLOW_SHARED the folder of r
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from workshop import Workshop
 
 ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = Path(os.environ.get("ECCFLOW_PROGRAM", ROOT / "build/bin/eccflow")).resolve()
+sys.path.insert(0, str(PROGRAM.parents[1] / "lib/eccflow/python"))  # the package that was built with it
 
 
 class Program:
@@ -30,7 +33,7 @@ class Program:
 
 @pytest.fixture(scope="session")
 def eccflow():
-    return Program(Path(os.environ.get("ECCFLOW_PROGRAM", ROOT / "build/bin/eccflow")).resolve())
+    return Program(PROGRAM)
 
 
 @pytest.fixture(scope="session")

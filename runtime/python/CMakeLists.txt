@@ -5,6 +5,7 @@ if(NOT Python_FOUND)
     message(FATAL_ERROR "Python's headers are missing; Debian has them in python3-dev")
   endif()
   message(STATUS "No Python with headers (Debian's python3-dev), so the Python package is left out")
+  add_custom_target(eccflow_python)
   return()
 endif()
 

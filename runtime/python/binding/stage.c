@@ -107,10 +107,33 @@ static bool take_curve(const stage_run *run, PyObject *object, ecc_curve *curve)
 
 /* An extrema method may give times alone; they are looked up in its first series. */
 static bool complete_passages(const ecc_call *call, ecc_passages *passages) {
-    for (size_t i = 0; !passages->omega && call->stage->inputs[i].name; i++)
-        if (call->input_types[i] == ECC_SERIES && call->inputs[i])
-            return ecc_sample_passages(call, call->inputs[i], passages->count, passages->t, passages) == ECC_OK;
+    for (size_t i = 0; !passages->omega && call->stage->inputs[i].name; i++) {
+        const ecc_series *signal = call->input_types[i] == ECC_SERIES ? call->inputs[i] : NULL;
+        if (!signal)
+            continue;
+        if (passages->count &&
+            (passages->t[0] < signal->t[0] || passages->t[passages->count - 1] > signal->t[signal->length - 1]))
+            return PyErr_Format(PyExc_ValueError, "an extremum lies outside the signal; return times, and not indices");
+        return ecc_sample_passages(call, signal, passages->count, passages->t, passages) == ECC_OK;
+    }
     return true;
+}
+
+/* A grid that a stage passes on stays even. On a GPS time axis, round-off in t would hide that. */
+static double inherited_step(const ecc_call *call, size_t length, const double *t) {
+    for (size_t i = 0; call->stage->inputs[i].name; i++) {
+        const ecc_modes *modes = call->input_types[i] == ECC_MODES ? call->inputs[i] : NULL;
+        const ecc_series *series = call->input_types[i] == ECC_SERIES ? call->inputs[i] : NULL;
+        const ecc_grid grid = modes    ? (ecc_grid){modes->length, modes->t, modes->step}
+                              : series ? ecc_series_grid(series)
+                                       : (ecc_grid){0};
+        size_t same = 0;
+        while (grid.length == length && same < length && grid.t[same] == t[same])
+            same++;
+        if (same == length)
+            return grid.step;
+    }
+    return 0;
 }
 
 static bool publish(const ecc_call *call, const stage_run *run, size_t index, PyObject *object) {
@@ -121,6 +144,10 @@ static bool publish(const ecc_call *call, const stage_run *run, size_t index, Py
     if (type == ECC_CURVE ? !take_curve(run, object, &value.curve)
                           : !value_from_python(&run->job->held, type, object, &value))
         return false;
+    if (type == ECC_MODES)
+        value.modes.step = inherited_step(call, value.modes.length, value.modes.t);
+    if (type == ECC_SERIES)
+        value.series.step = inherited_step(call, value.series.length, value.series.t);
     if (type == ECC_EXTREMA &&
         !(complete_passages(call, &value.extrema.pericenters) && complete_passages(call, &value.extrema.apocenters)))
         return false;

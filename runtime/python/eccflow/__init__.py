@@ -1,9 +1,63 @@
 """Orbital eccentricity and mean anomaly from gravitational waveforms.
 
-`measure_eccentricity` takes the place of gw_eccentricity's.
+`measure_eccentricity` takes the place of gw_eccentricity's. `load`, `measure`, `run` and `compare` are the command
+line's abilities, and `stage` makes a Python function a node of the graph.
 """
 
-from ._dropin.measure import get_available_methods, measure_eccentricity
+from ._details import Details
+from ._dropin.measure import get_available_methods, measure_eccentricity, truncate_waveform_by_flow
+from ._errors import (
+    EccflowError,
+    EccflowWarning,
+    FileError,
+    InputError,
+    MeasurementError,
+    MissingInputError,
+    OutOfRangeError,
+    StageError,
+)
+from ._inputs import as_waveform
+from ._interface import compare, measure, run, save
 from ._native import version as __version__
+from ._result import Result
+from ._sources import load, synthetic
+from ._stages import StageInfo, add_plugins, flag, remove_stage, stage, stages
+from ._table import Table
+from ._values import Curve, Decision, Extrema, Passages, Series, Waveform
 
-__all__ = ["__version__", "get_available_methods", "measure_eccentricity"]
+__all__ = [
+    "Curve",
+    "Decision",
+    "Details",
+    "EccflowError",
+    "EccflowWarning",
+    "Extrema",
+    "FileError",
+    "InputError",
+    "MeasurementError",
+    "MissingInputError",
+    "OutOfRangeError",
+    "Passages",
+    "Result",
+    "Series",
+    "StageError",
+    "StageInfo",
+    "Table",
+    "Waveform",
+    "__version__",
+    "add_plugins",
+    "as_waveform",
+    "compare",
+    "flag",
+    "get_available_methods",
+    "load",
+    "measure",
+    "measure_eccentricity",
+    "remove_stage",
+    "run",
+    "save",
+    "stage",
+    "stages",
+    "synthetic",
+    "truncate_waveform_by_flow",
+]

@@ -13,13 +13,14 @@ from ._call import Call
 from ._dropin.options import AVERAGES, KEYWORDS, averaging
 from ._engine import as_setting
 from ._errors import InputError, MeasurementError, OutOfRangeError
-from ._plots import Plots
+from ._panels import Panels
+from ._table import Table
 from ._values import Curve, Extrema, Series, unpack
 
 TURN = 2 * np.pi
 
 
-class Details(Plots):
+class Details(Panels):
     """Extrema, envelopes, series and plots of one measurement.
 
     The measurement itself keeps only its result. All else is made on first use, by measuring again, so the input's
@@ -79,14 +80,12 @@ class Details(Plots):
     def _diagnostic(self, name: str, changes: dict[str, str] | None = None) -> Any:
         self._check_input()
         job = self._call.with_settings({"inspiral.phase_step": "0", **(changes or {})}).run(diagnostics=True).job
-        return unpack(6, _native.diagnostic(job, name))
+        return unpack(Table._KIND, _native.diagnostic(job, name))
 
     def _at(self, t: Any, method: str | None = None) -> Any:
-        """The result's columns and attributes at other times, by the same estimator and on the same window."""
+        """The result's columns and attributes at other times, on the same window."""
         self._check_input()
         changes = dict(filter(None, [method and averaging(method)]))
-        if self._call.pipeline == "measure":
-            changes["estimator"] = self._attributes["estimator"]
         parameters = {name: value for name, value in self._call.parameters.items() if name not in ("tref", "fref")}
         if "window_orbits" in dict(self._call.settings):
             changes |= {
@@ -147,7 +146,7 @@ class Details(Plots):
         return self._column_at("mean_anomaly", t)
 
     def derivative_of_eccentricity(self, t: Any, n: int = 1) -> Any:
-        """The first or second derivative in time, from the parabola through three points a twentieth of an orbit apart."""
+        """The first or second one, from the parabola through three points a twentieth of an orbit apart."""
         if n not in (1, 2):
             raise InputError(f"n is {n!r}; give 1 or 2")
         self.compute_eccentricity([np.min(t), np.max(t)])

@@ -42,18 +42,32 @@ _registry: Registry | None = None
 _problems: list[str] = []
 
 
+def _renew_lock() -> None:
+    global _registering
+    _registering = threading.RLock()
+
+
+_registering = threading.RLock()
+os.register_at_fork(after_in_child=_renew_lock)  # the thread that holds it does not exist there
+
+
 def registry() -> Registry:
-    return _registry or register((), {})
+    return _registry or register()
 
 
-def register(plugins: tuple[bytes, ...], stages: Mapping[str, tuple[Any, ...]]) -> Registry:
+def register(plugins: tuple[bytes, ...] = (), stages: Mapping[str, tuple[Any, ...] | None] | None = None) -> Registry:
+    """Adds plugins, and adds, replaces or with None removes stages."""
     global _registry
-    try:
-        _registry = Registry(_native.open(plugins, tuple(stages.values()), _problems), plugins, stages)
-    except _native.Error as error:
-        raise refusal(error) from None
-    cached_graph.cache_clear()
-    return _registry
+    with _registering:
+        plugins = (*(_registry.plugins if _registry else ()), *plugins)
+        merged = {**(_registry.stages if _registry else {}), **(stages or {})}
+        remaining = {name: declaration for name, declaration in merged.items() if declaration}
+        try:
+            _registry = Registry(_native.open(plugins, tuple(remaining.values()), _problems), plugins, remaining)
+        except _native.Error as error:
+            raise refusal(error) from None
+        cached_graph.cache_clear()
+        return _registry
 
 
 def report_problems() -> None:
@@ -131,7 +145,9 @@ def fail(failure: tuple[int, str, str], raised: Raised, names: Mapping[str, str]
     cause = next((exception for said, exception in raised if said is None or said in message), None)
     error: EccflowError
     if cause:
-        error = StageError(f"node {node!r} failed: {message}")
+        error = StageError(
+            f"a Python stage failed: {message}" + ("" if type(cause).__name__ in message else f" (after {cause!r})")
+        )
     elif status == INVALID:
         error = InputError(message)
     elif node in ("source", "counterpart_source", "write"):
@@ -142,10 +158,17 @@ def fail(failure: tuple[int, str, str], raised: Raised, names: Mapping[str, str]
     raise error from cause
 
 
+def stage_name(value: Any) -> str | None:
+    """A decorated function may stand for its stage's name."""
+    return getattr(value, "eccflow_stage", None)
+
+
 def as_setting(value: Any) -> str:
     """A value as it would be typed on the command line."""
-    if isinstance(value, (str, bytes, os.PathLike)):
-        return os.fsdecode(value)
+    if type(value) in (int, float, str):
+        return str(value)
+    if isinstance(value, (str, bytes, os.PathLike)) or stage_name(value):
+        return stage_name(value) or os.fsdecode(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, (list, tuple, range)):

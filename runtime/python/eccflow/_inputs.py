@@ -21,7 +21,7 @@ _FROM_COLUMNS = """{"nodes": {"given": {"stage": "supplied"},
                     "result": "modes.modes"}"""
 
 
-def as_waveform(source: Any) -> Waveform:
+def as_waveform(source: Any, memory_is_decided: bool = False) -> Waveform:
     """A Waveform from a dataDict, a pair (t, modes) as pyseobnr gives, or a waveform or simulation of sxs or scri."""
     if isinstance(source, Waveform):
         return source
@@ -33,7 +33,7 @@ def as_waveform(source: Any) -> Waveform:
     if hasattr(source, "LM") or hasattr(type(source), "strain"):
         from ._sxs import from_sxs
 
-        return from_sxs(source)
+        return from_sxs(source, memory_is_decided)
     raise InputError(
         f"cannot take a waveform from this {type(source).__name__}; give a path, a pair (t, modes), "
         "a dict with 't' and 'hlm', an eccflow.Waveform, or a waveform of the sxs package"

@@ -13,6 +13,7 @@ from .._details import Details
 from .._engine import as_keywords
 from .._errors import InputError, MeasurementError, MissingInputError, warn
 from .._inputs import as_waveform, from_data_dict
+from .._sources import settings_of
 from .._values import Waveform
 from .options import KEYWORDS, METHODS, settings_for
 
@@ -91,3 +92,25 @@ def _report(warnings: list[tuple[str, str]], debug_level: int) -> None:
             raise MeasurementError(f"{as_keywords(message, KEYWORDS)} (a warning, raised since debug_level is 2)")
         if debug_level >= (1 if flag == "out_of_range" else 0):
             warn(flag, as_keywords(message, KEYWORDS))
+
+
+def truncate_waveform_by_flow(
+    dataDict: Any = None,
+    flow: float | None = None,
+    m_max: int | None = None,
+    method: str = "Amplitude",
+    extra_kwargs: Mapping[str, Any] | None = None,
+) -> tuple[dict[str, Any], Details]:
+    """Cuts off the start of a waveform, and keeps every frequency from `flow` on in the modes up to `m_max`.
+
+    Returns {"t": ..., "hlm": ...} in new arrays, and the gwecc_object of the measurement behind the cut.
+    """
+    if flow is None or method == "Auto":
+        raise MissingInputError("give flow, the lowest frequency to keep, and a named method")
+    measurement = Call("paper", settings_for(method, 2, False, "inertial", extra_kwargs), _waveform_of(dataDict), {})
+    cut = measurement._replace(pipeline="truncate").with_settings(dict(settings_of({"flow": flow, "m_max": m_max})))
+    (t, modes, *_), warnings = cut.run().packed(KEYWORDS)
+    _report(warnings, 0)
+    (columns, attributes), _ = measurement.run().packed(KEYWORDS)
+    truncated = {"t": t.copy(), "hlm": {mode: h.copy() for mode, h in modes.items()}}
+    return truncated, Details(measurement, columns, attributes, slice(None), method)

@@ -115,7 +115,7 @@ def _translate(given: Any, known: Mapping[str, Any], place: str) -> Iterator[tup
                 yield setting
         elif isinstance(meaning, dict):
             yield from _translate({} if value is None else value, meaning, f"{place}[{key!r}]")
-        elif hasattr(value, "__array__") and value.ndim or value != meaning[0]:
+        elif (hasattr(value, "__array__") and value.ndim) or value != meaning[0]:
             cure = "call gwecc_object.make_diagnostic_plots()" if key == "debug_plots" else "leave it out"
             warn("unused_option", f"{place}[{key!r}] has no counterpart in eccflow and is not used; {cure}")
 
