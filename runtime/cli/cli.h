@@ -84,6 +84,9 @@ int check_saved_files(const invocation *call, const eccflow_graph *graph);
 int save_outputs(const invocation *call, const eccflow_graph *graph, eccflow_job *job);
 void print_trace(const eccflow_graph *graph, const eccflow_job *job);
 
+/* Becomes the Python package's command, for these words. If it returns, it has said what is wrong. */
+int hand_over_to_python(int count, char **words);
+
 /* Replaces one character by another throughout, and returns the text. */
 char *respell(char *text, char from, char to);
 /* The folder that holds bin, lib, include and share. Free it. */

@@ -1,0 +1,1 @@
+"""Waveform generators for `eccflow posterior`. Each module needs its model's package."""

@@ -1,0 +1,253 @@
+"""eccflow posterior."""
+
+import gzip
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import eccflow as ef
+import h5py
+import models
+import numpy as np
+import pandas as pd
+import pytest
+from eccflow.posterior import add_eccentricity
+from numpy.testing import assert_allclose, assert_array_equal
+
+SUN = 4.925490947641267e-6
+MODELS = Path(__file__).with_name("models.py")
+MASSES = np.linspace(55, 65, 6)
+SAMPLES = pd.DataFrame(
+    {
+        "row": np.arange(6),
+        "chirp_mass": MASSES * (2 / 9) ** 0.6,
+        "mass_ratio": 0.5,
+        "eccentricity": np.linspace(0.1, 0.3, 6),
+        "approximant": "Model",
+    }
+)
+ADDED = ["e_gw", "l_gw", "e_gw_error", "l_gw_error", "e_gw_status", "e_gw_flags", "e_gw_failure"]
+
+
+def expected(frequencies):
+    rows = SAMPLES.to_dict("records")
+    results = [ef.measure(models.binary(row), fref=f) for row, f in zip(rows, frequencies, strict=True)]
+    return np.array([[result.eccentricity, result.mean_anomaly] for result in results]).T
+
+
+@pytest.fixture(scope="module")
+def at_25_hertz():
+    return expected(25 * MASSES * SUN)
+
+
+@pytest.fixture
+def table(tmp_path, monkeypatch):
+    monkeypatch.setenv("ECCFLOW_PYTHON", sys.executable)
+    SAMPLES.to_csv(tmp_path / "samples.csv", index=False)
+    return tmp_path / "samples.csv"
+
+
+def convert(path, output=None, **arguments):
+    return add_eccentricity(path, output, **{"generator": models.in_seconds, "fref": 25} | arguments).output
+
+
+def test_the_command_adds_columns_and_keeps_every_line(eccflow, table, at_25_hertz):
+    before = table.read_text()
+    said = eccflow("posterior", table, "--generator", "models:in_seconds", "--fref", 25, cwd=MODELS.parent).stderr
+    output = table.with_name("samples_egw.csv")
+    frame = pd.read_csv(output)
+    assert list(frame) == [*SAMPLES, *ADDED] and "6 samples: 6 measured" in said
+    assert_allclose(frame[["e_gw", "l_gw"]].T, at_25_hertz, rtol=1e-5)
+    assert all(map(str.startswith, output.read_text().splitlines(), before.splitlines()))
+    assert table.read_text() == before and sorted(table.parent.iterdir()) == [table, output]
+
+
+@pytest.mark.parametrize("generator", [{"generator": models.binary, "geometric": True}, {}])
+def test_frequencies_and_waveforms_come_in_either_unit(table, generator, at_25_hertz):
+    assert_allclose(pd.read_csv(convert(table, **generator)).e_gw, at_25_hertz[0], rtol=1e-5)
+    by_mass = pd.read_csv(convert(table, **generator, fref=None, mfref=0.008))
+    assert_allclose(by_mass.e_gw, expected(6 * [0.008])[0], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "writing", "reading"),
+    [
+        ("a.dat", {"sep": " ", "index": False}, {"sep": r"\s+"}),
+        ("a.tsv", {"sep": "\t", "lineterminator": "\r\n", "encoding": "utf-16"}, {"sep": "\t"}),
+        ("a.csv", {"sep": ";", "decimal": ",", "encoding": "utf-8-sig"}, {"sep": ";", "decimal": ","}),
+        ("a.csv.gz", {}, {}),
+    ],
+)
+def test_tables_as_people_save_them(tmp_path, name, writing, reading, at_25_hertz):
+    SAMPLES.to_csv(tmp_path / name, **writing)
+    frame = pd.read_csv(convert(tmp_path / name), **reading)
+    pd.testing.assert_frame_equal(frame[list(SAMPLES)], SAMPLES)
+    assert_allclose(frame.e_gw, at_25_hertz[0], rtol=1e-5)
+
+
+def test_a_header_that_is_a_comment_and_masses_at_the_source(tmp_path, at_25_hertz):
+    columns = [MASSES / 1.5 * 2 / 3, MASSES / 1.5 / 3, np.full(6, 0.5), SAMPLES.eccentricity]
+    np.savetxt(tmp_path / "a.txt", np.transpose(columns), header="mass_1_source mass_2_source redshift eccentricity")
+    assert_allclose(np.genfromtxt(convert(tmp_path / "a.txt"), names=True)["e_gw"], at_25_hertz[0], rtol=1e-5)
+
+
+def test_json_keeps_all_else_and_can_become_csv(tmp_path, at_25_hertz):
+    document = {"label": "é", "posterior": {"__dataframe__": True, "content": SAMPLES.to_dict("list")}, "x": [0.1]}
+    (tmp_path / "a.json.gz").write_bytes(gzip.compress(json.dumps(document).encode()))
+    written = json.loads(gzip.decompress(convert(tmp_path / "a.json.gz").read_bytes()))
+    added = {name: written["posterior"]["content"].pop(name) for name in ADDED}
+    assert written == document
+    assert_allclose(added["e_gw"], at_25_hertz[0], rtol=1e-5)
+    assert_allclose(pd.read_csv(convert(tmp_path / "a.json.gz", tmp_path / "b.csv")).e_gw, added["e_gw"], rtol=1e-14)
+
+
+def test_records_in_hdf5_and_a_second_frequency(tmp_path, at_25_hertz):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for label in ("first", "second"):
+            file[f"{label}/posterior_samples"] = SAMPLES.drop(columns="approximant").to_records(index=False)
+    with pytest.raises(ef.FileError, match="--group"):
+        convert(tmp_path / "a.h5")
+    once = convert(tmp_path / "a.h5", group="second/posterior_samples")
+    with pytest.raises(ef.InputError, match="--suffix"):
+        convert(once, group="second/posterior_samples")
+    with h5py.File(convert(once, group="second/posterior_samples", fref=30, suffix="_30")) as file:
+        records = file["second/posterior_samples"][:]
+        assert "e_gw" not in file["first/posterior_samples"].dtype.names
+    assert_allclose(records["e_gw"], at_25_hertz[0], rtol=1e-5)
+    assert all(records["e_gw_30"] < records["e_gw"]) and set(records["e_gw_status"]) == {b"measured"}
+
+
+def test_an_exception_a_crash_and_a_hang_cost_one_sample_each(eccflow, table, at_25_hertz):
+    arguments = ("--generator", f"{MODELS}:unruly", "--fref", 25, "--timeout", 3, "-j", 3)
+    said = eccflow("posterior", table, *arguments, cwd=table.parent).stderr
+    frame = pd.read_csv(table.with_name("samples_egw.csv"))
+    assert list(frame.e_gw_status) == ["measured", "failed", "failed", "failed", "out_of_range", "measured"]
+    assert_allclose(frame.e_gw, np.where(frame.e_gw_status == "measured", at_25_hertz[0], np.nan), rtol=1e-5)
+    for row, words in enumerate(["ArithmeticError: no orbit", "crashed", "over 3 s", "out of range"], 1):
+        assert words in frame.e_gw_failure[row] and f"1 like sample {row}: {frame.e_gw_failure[row]}" in said
+
+
+@pytest.mark.parametrize("kill", [signal.SIGKILL, signal.SIGINT])
+def test_after_a_kill_the_same_command_finishes_the_rest(eccflow, table, kill, at_25_hertz):
+    log, gate, journal = (table.with_name(name) for name in ("log", "gate", "samples_egw.csv.progress"))
+    words = [
+        "posterior",
+        table,
+        "-g",
+        f"{MODELS}:logged",
+        "--option",
+        f"log={log}",
+        "--option",
+        f"gate={gate}",
+        "-j",
+        "1",
+    ]
+    with subprocess.Popen(
+        [eccflow.path, *words, "--fref", "25"],
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as first:
+        while not (log.exists() and "3" in log.read_text() and journal.read_text().count("\n") == 4):
+            assert first.poll() is None
+            time.sleep(0.02)
+        try:
+            assert "another run" in eccflow(*words, "--fref", 25, status=2).stderr
+        finally:
+            os.killpg(first.pid, kill)
+    assert first.returncode == (130 if kill == signal.SIGINT else -kill)
+    gate.touch()
+    with journal.open("a") as file:
+        file.write("[3, [0.1")
+    assert "another frequency" in eccflow(*words, "--fref", 26, status=2).stderr
+    assert "3 from an earlier run" in eccflow(*words, "--fref", 25).stderr
+    assert log.read_text().split() == list("0123345") and not journal.exists()
+    assert_allclose(pd.read_csv(table.with_name("samples_egw.csv")).e_gw, at_25_hertz[0], rtol=1e-5)
+
+
+def test_a_terminal_shows_a_bar(eccflow, table):
+    reader, terminal = os.openpty()
+    subprocess.run([eccflow.path, "posterior", table, "-g", f"{MODELS}:in_seconds", "--fref", "25"], stderr=terminal)
+    assert b"####] 6/6 samples" in os.read(reader, 1 << 16)
+    os.close(reader)
+    os.close(terminal)
+
+
+def test_nothing_is_written_if_no_sample_has_a_value(eccflow, table):
+    said = eccflow("posterior", table, "-g", f"{MODELS}:in_seconds", "--fref", 1, status=1).stderr
+    assert "6 like sample 0" in said and list(table.parent.iterdir()) == [table]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"output": "link.csv"}, "would be overwritten"),
+        ({"output": "out.json"}, "keeps the input's format"),
+        ({"output": "absent/out.csv"}, "folder that exists"),
+        ({"generator": "models"}, "MODULE:FUNCTION"),
+        ({"generator": "absent:f"}, "cannot import absent"),
+        ({"generator": "models:absent"}, "no function"),
+        ({"generator_options": {"spin": 1}}, "these options"),
+        ({"fref": -1}, "positive"),
+        ({"extrema": "amplitud"}, "did you mean"),
+    ],
+)
+def test_a_wrong_call_is_refused_before_any_work(table, monkeypatch, arguments, words):
+    monkeypatch.chdir(table.parent)
+    os.link(table, "link.csv")
+    with pytest.raises(ef.InputError, match=words):
+        convert(table, **arguments)
+    assert len(os.listdir()) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "no samples"),
+        (b"a,b\n", "no samples"),
+        (b"1 2\n3 4\n", "no header"),
+        (b"a,b\n1,2\n3,4,5\n", "line 3"),
+        (b'{"posterior": {"content": {"a": [1', "cannot read"),
+        (b'{"samples": []}', "no 'posterior'"),
+        (b"\x80\x04K\x01.", "pickle"),
+        (b"\x89HDF\r\n\x1a\n", "cannot read"),
+        (gzip.compress(b"a,b\n1,2\n")[:-9], "cannot read"),
+    ],
+)
+def test_a_bad_file_is_named_as_such(tmp_path, content, words):
+    (tmp_path / "bad").write_bytes(content)
+    with pytest.raises(ef.FileError, match=words):
+        convert(tmp_path / "bad")
+
+
+@pytest.mark.oracle
+@pytest.mark.parametrize("extension", ["json", "hdf5"])
+def test_bilby_reads_back_a_result_that_it_wrote(tmp_path, extension):
+    import bilby
+
+    posterior = SAMPLES.assign(chirp_mass=SAMPLES.chirp_mass / 3, H1_matched_filter_snr=3 + 1j, log_likelihood=-1.0)
+    priors = bilby.core.prior.PriorDict({"eccentricity": bilby.core.prior.Uniform(0, 0.4)})
+    meta_data = {"likelihood": {"waveform_arguments": {"minimum_frequency": 20.0}}}
+    result = bilby.core.result.Result(
+        "run", tmp_path, search_parameter_keys=["eccentricity"], priors=priors, posterior=posterior, meta_data=meta_data
+    )
+    result.save_to_file(extension=extension)
+    path = tmp_path / f"run_result.{extension}"
+    before, after = (bilby.read_in_result(str(p)) for p in (path, convert(path, generator="EccentricTD", fref=22)))
+    pd.testing.assert_frame_equal(after.posterior[list(before.posterior)], before.posterior)
+    assert after.priors == before.priors and set(after.posterior.e_gw_status) == {"measured"}
+    # The model's e is Newtonian and holds at its start, and e falls about as 1 / f.
+    assert_allclose(after.posterior.e_gw, SAMPLES.eccentricity * 20 / 22, rtol=0.15)
+
+
+@pytest.mark.oracle
+def test_seobnrv5ehm_is_measured_at_the_frequency_that_defines_its_eccentricity(tmp_path):
+    samples = SAMPLES[:3].assign(chi_1=0.3, a_2=0.2, tilt_2=[np.pi, 0, 1], rel_anomaly=0.0, minimum_frequency=10)
+    samples.to_csv(tmp_path / "a.csv")
+    frame = pd.read_csv(convert(tmp_path / "a.csv", generator="SEOBNRv5EHM", fref=10))
+    assert_array_equal(frame.e_gw_status, ["measured", "measured", "failed"])
+    assert_allclose(frame.e_gw[:2], samples.eccentricity[:2], rtol=0.1)
+    assert "tilted" in frame.e_gw_failure[2]
