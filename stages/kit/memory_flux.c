@@ -119,7 +119,7 @@ ECC_INLINE void slope_weights(const ecc_modes *modes, ptrdiff_t first, lanes wei
                                     : modes->t[i] - modes->t[near];
 #pragma GCC unroll 7
     for (int k = 0; k < STENCIL; k++)
-        EACH_LANE {
+        for (int i = 0; i < LANES; i++) {
             double above = 1, below = t[i + k] - t[i + REACH];
 #pragma GCC unroll 7
             for (int j = 0; j < STENCIL; j++)
@@ -152,7 +152,7 @@ ECC_INLINE void differentiate_modes(const memory_plan *plan, ptrdiff_t first) {
             re[k] = source.re_sign * h[2 * k];
             im[k] = source.im_sign * h[2 * k + 1];
         }
-        EACH_LANE {
+        for (int i = 0; i < LANES; i++) {
             double sum_re = 0, sum_im = 0;
 #pragma GCC unroll 7
             for (int k = 0; k < STENCIL; k++) {
