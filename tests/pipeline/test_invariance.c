@@ -87,15 +87,25 @@ static void threads_change_no_bit(void **state) {
     const binary *binaries = *state;
     for (size_t i = 0; i < BINARIES; i++)
         expect_same(&binaries[i], "", 1, 0, 2 + i % 3, 0);
-    /* Long enough for a stage to share its samples among threads. */
-    double eccentricity[2];
-    for (size_t threads = 1; threads <= 2; threads++) {
-        eccflow_job *job = new_job("paper", "source.samples=700000 inspiral.phase_step=0 tref=-5000");
-        eccflow_run(job, threads * threads);
-        eccentricity[threads - 1] = column_of(job, NULL, "eccentricity")[0];
-        eccflow_job_free(job);
+}
+
+/* Edge-on, so that the axis changes sides between the blocks that threads share. */
+static void a_long_waveform_is_joined_without_seams(void **state) {
+    (void)state;
+    const char *binary_settings = "source.samples=700000 source.rotation=0,1.5,0 envelope=spline";
+    eccflow_job *thinned = run_job("paper", "%s", binary_settings);
+    eccflow_job *alone = run_job("paper", "%s inspiral.phase_step=0", binary_settings);
+    eccflow_job *shared = new_job("paper", "%s inspiral.phase_step=0", binary_settings);
+    eccflow_run(shared, 4);
+    for (size_t i = 0; i < 190; i++) {
+        const double eccentricity = column_of(alone, NULL, "eccentricity")[i];
+        assert_near(column_of(shared, NULL, "eccentricity")[i], eccentricity, 0);
+        assert_close(column_of(thinned, NULL, "eccentricity")[i], eccentricity, 1e-4);
     }
-    assert_near(eccentricity[1], eccentricity[0], 0);
+    assert_false(has_flag(alone, NULL, "undersampled"));
+    eccflow_job_free(thinned);
+    eccflow_job_free(alone);
+    eccflow_job_free(shared);
 }
 
 static int draw_all(void **state) {
@@ -116,6 +126,7 @@ int main(void) {
         cmocka_unit_test(a_fixed_rotation_changes_nothing),
         cmocka_unit_test(resampling_changes_little),
         cmocka_unit_test(threads_change_no_bit),
+        cmocka_unit_test(a_long_waveform_is_joined_without_seams),
     };
     return cmocka_run_group_tests(tests, draw_all, NULL);
 }

@@ -155,33 +155,86 @@ ECC_KERNEL(rotate,
     }
 }
 
-ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const double *const h[5], double *upper,
-                                  double *lower) {
+/* Rotates `count` samples from `first` on into `upper` and `lower`, going on from entry 0 of the frame. */
+static void rotate_range(const ecc_call *call, const double *const h[5], size_t first, size_t count, piece *frame,
+                         double *upper, double *lower) {
+    for (size_t done = 0; done < count; done += PIECE) {
+        const size_t length = ecc_min_size(PIECE, count - done), at = 2 * (first + done);
+        const double *const from[5] = {h[0] + at, h[1] + at, h[2] + at, h[3] + at, h[4] + at};
+        find_axes(call, length, from, frame);
+        keep_axes_continuous(length, frame);
+        find_spinors(call, length, frame);
+        accumulate_turns(length, frame);
+        rotate(call, length, from, frame, upper + 2 * done, lower + 2 * done);
+        const double size = hypot(frame->turn_re[length], frame->turn_im[length]);
+        frame->x[0] = frame->x[length];
+        frame->y[0] = frame->y[length];
+        frame->z[0] = frame->z[length];
+        frame->turn_re[0] = frame->turn_re[length] / size;
+        frame->turn_im[0] = frame->turn_im[length] / size;
+    }
+}
+
+/* Blocks are rotated apart, each from the last sample of the one before. That sample, seen from both, tells how to turn
+ * the block, and whether its axis points the other way. */
+typedef struct {
+    double first_axis[3], last_axis[3], upper[2], lower[2];
+    pair turn;
+    bool flipped;
+} seam;
+
+typedef struct {
+    const double *const *h;
+    double *upper, *lower;
+    seam *seams;
+} rotation;
+
+static void rotate_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    const rotation *work = context;
+    seam *own = &work->seams[first / ECC_BLOCK];
     piece frame;
     frame.x[0] = frame.y[0] = frame.turn_im[0] = 0;
     frame.z[0] = frame.turn_re[0] = 1;
-    for (size_t first = 0; first < length; first += PIECE) {
-        const size_t count = ecc_min_size(PIECE, length - first);
-        const double *const from[5] = {h[0] + 2 * first, h[1] + 2 * first, h[2] + 2 * first, h[3] + 2 * first,
-                                       h[4] + 2 * first};
-        find_axes(call, count, from, &frame);
-        keep_axes_continuous(count, &frame);
-        find_spinors(call, count, &frame);
-        accumulate_turns(count, &frame);
-        rotate(call, count, from, &frame, upper + 2 * first, lower + 2 * first);
-        const double size = hypot(frame.turn_re[count], frame.turn_im[count]);
-        if (!isfinite(size))
-            return ecc_fail(call,
-                            "the modes have no dominant axis of emission near sample %zu of the inspiral, where they "
-                            "vanish or are not a binary's; drop that part with --junk-orbits or --exclude-orbits",
-                            first);
-        if (ecc_cancelled(call))
-            return ECC_FAILED;
-        frame.x[0] = frame.x[count];
-        frame.y[0] = frame.y[count];
-        frame.z[0] = frame.z[count];
-        frame.turn_re[0] = frame.turn_re[count] / size;
-        frame.turn_im[0] = frame.turn_im[count] / size;
+    *own = (seam){.turn = {1, 0}};
+    if (first)
+        rotate_range(call, work->h, first - 1, 1, &frame, own->upper, own->lower);
+    memcpy(own->first_axis, (double[]){frame.x[0], frame.y[0], frame.z[0]}, sizeof own->first_axis);
+    rotate_range(call, work->h, first, count, &frame, work->upper + 2 * first, work->lower + 2 * first);
+    memcpy(own->last_axis, (double[]){frame.x[0], frame.y[0], frame.z[0]}, sizeof own->last_axis);
+}
+
+static void join_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    (void)call;
+    const rotation *work = context;
+    const seam own = work->seams[first / ECC_BLOCK];
+    const double *uppers = own.flipped ? work->lower : work->upper, *lowers = own.flipped ? work->upper : work->lower;
+    for (size_t i = first; first && i < first + count; i++) {
+        const pair up = times(own.turn, sample(uppers, i)), down = times(conjugate(own.turn), sample(lowers, i));
+        memcpy(work->upper + 2 * i, &up, sizeof up);
+        memcpy(work->lower + 2 * i, &down, sizeof down);
     }
-    return ECC_OK;
+}
+
+ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const double *const h[5], double *upper,
+                                  double *lower) {
+    const size_t blocks = (length + ECC_BLOCK - 1) / ECC_BLOCK;
+    rotation work = {h, upper, lower, ECC_SCRATCH(call, seam, blocks)};
+    if (!work.seams || ecc_in_blocks(call, length, rotate_block, &work))
+        return ECC_FAILED;
+    for (size_t b = 0; b < blocks; b++) {
+        const size_t last = ecc_min_size((b + 1) * ECC_BLOCK, length) - 1;
+        const seam *own = &work.seams[b];
+        const pair reached = times(own->turn, sample(own->flipped ? lower : upper, last));
+        if (!(norm(reached) > 0)) /* a NaN is carried to the end of its block */
+            return ecc_fail(call,
+                            "the modes have no dominant axis of emission somewhere in the inspiral, where they vanish "
+                            "or are not a binary's; drop that part with --junk-orbits or --exclude-orbits");
+        if (b + 1 == blocks)
+            break;
+        seam *next = &work.seams[b + 1];
+        next->flipped = own->flipped != (ecc_vector_dot(3, own->last_axis, next->first_axis) < 0);
+        const pair turn = times(reached, conjugate(sample(next->flipped ? next->lower : next->upper, 0)));
+        next->turn = mix(1 / hypot(turn.re, turn.im), turn, 0, turn);
+    }
+    return ecc_in_blocks(call, length, join_block, &work);
 }
