@@ -29,8 +29,9 @@ static void describe_grid(ecc_table_builder *table, const ecc_modes *modes) {
     const double *t = modes->t;
     double least = NAN, most = NAN;
     for (size_t i = 1; i < modes->length; i++) {
-        least = fmin(least, t[i] - t[i - 1]);
-        most = fmax(most, t[i] - t[i - 1]);
+        const double step = t[i] - t[i - 1];
+        least = least <= step ? least : step;
+        most = most >= step ? most : step;
     }
     ecc_table_number(table, "samples", (double)modes->length);
     ecc_table_number(table, "t_start", modes->length ? t[0] : NAN);
@@ -41,13 +42,14 @@ static void describe_grid(ecc_table_builder *table, const ecc_modes *modes) {
 
 static ecc_status describe_orbits(ecc_table_builder *table, const ecc_modes *strain) {
     double merger = NAN, orbits = NAN;
+    size_t peak;
     if (strain) {
         if (ecc_check_modes(table->call, strain))
             return ECC_FAILED;
         if (strain->has_merger)
             merger = strain->t_merger;
         else if (!ecc_find_merger(table->call, strain, &merger))
-            merger = NAN;
+            merger = ecc_find_ringdown(strain, &peak) ? strain->t[peak] : NAN;
         const size_t end = isnan(merger) ? strain->length - 1 : ecc_locate(strain->length, strain->t, merger);
         orbits = round(10 * ecc_walk_phase(strain, end, -1, INFINITY).phase / ECC_ORBIT) / 10;
     }
@@ -66,8 +68,8 @@ static ecc_status run(const ecc_call *call) {
     describe_grid(&table, stored);
     if (describe_orbits(&table, call->inputs[STRAIN]))
         return ECC_FAILED;
-    /* The (2,2) mode alone says nothing of precession. */
-    const double precessing = rotated && ecc_find_mode(stored, 2, -2) ? rotated->frame == ECC_COPRECESSING : NAN;
+    /* Without (2,-2) nothing can show precession. The frame stage keeps that mode only if the binary precesses. */
+    const double precessing = rotated && ecc_find_mode(stored, 2, -2) ? rotated->count > 1 : NAN;
     double *truth = ECC_KEEP(call, double, 1);
     if (truth)
         *truth = precessing;

@@ -35,21 +35,36 @@ static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading
     return ECC_OK;
 }
 
+/* Whatever else the file holds is passed over, unless its name makes it a part of the waveform. */
+static ecc_status keep_arrays(const ecc_h5 *file, const char *group, ecc_names *names) {
+    size_t count = 0;
+    for (size_t k = 0; k < names->count; k++) {
+        const char *name = names->items[k];
+        const ecc_meaning meaning = ecc_parse_column_name(name);
+        if (ecc_h5_is_array(file, group, name))
+            names->items[count++] = name;
+        else if ((meaning.role || names->count == 1) && !ecc_h5_has(file, group, name))
+            return ecc_fail(file->call,
+                            "%s: %s cannot be opened. It is damaged, a broken link, or in a newer format than HDF5 "
+                            "%d.%d reads; in that case save it without libver='latest'",
+                            file->path, name, H5_VERS_MAJOR, H5_VERS_MINOR);
+        else if (meaning.has_mode && !ecc_h5_is_group(file, group, name))
+            return ecc_fail(file->call, "%s: %s is not a list of real or complex numbers", file->path, name);
+    }
+    names->count = count;
+    return ECC_OK;
+}
+
 static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
     ecc_names names;
     if (ecc_h5_list(file, group, false, &names))
         return ECC_FAILED;
     if (!*group && names.count == 1 && ecc_h5_is_group(file, group, names.items[0]))
         group = names.items[0];
-    if (read_attributes(file, group, found) || ecc_h5_list(file, group, true, &names))
+    if (read_attributes(file, group, found) || ecc_h5_list(file, group, true, &names) ||
+        keep_arrays(file, group, &names))
         return ECC_FAILED;
-    size_t count = 0;
-    for (size_t k = 0; k < names.count; k++)
-        if (ecc_h5_is_array(file, group, names.items[k]))
-            names.items[count++] = names.items[k];
-        else if (ecc_parse_column_name(names.items[k]).has_mode && !ecc_h5_is_group(file, group, names.items[k]))
-            return ecc_fail(file->call, "%s: %s is damaged, or is not a list of real or complex numbers", file->path,
-                            names.items[k]);
+    const size_t count = names.count;
     bool *wanted = ECC_SCRATCH(file->call, bool, count);
     if (!wanted || ecc_choose_arrays(&found->source, count, names.items, wanted))
         return ECC_FAILED;

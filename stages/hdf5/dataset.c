@@ -188,10 +188,8 @@ static ecc_status read_bytes(const ecc_h5 *file, dataset *set, const char *name,
         return ecc_fail(file->call, "%s lacks the dataset %s, or it is damaged", file->path, name);
     if (check_size(file, set, name))
         return ECC_FAILED;
-    bytes->size = set->extent[0] * set->extent[1] * H5Tget_size(set->type);
-    if (!(bytes->data = ECC_SCRATCH(file->call, unsigned char, bytes->size + 2)))
+    if (ecc_new_bytes(file->call, set->extent[0] * set->extent[1] * H5Tget_size(set->type), bytes))
         return ECC_FAILED;
-    bytes->data[bytes->size] = bytes->data[bytes->size + 1] = 0;
     return read_with_library(file, set, name, set->type, bytes->data);
 }
 

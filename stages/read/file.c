@@ -57,6 +57,13 @@ static ecc_status fail_with_errno(const ecc_call *call, const char *path) {
     return ecc_fail(call, "%s cannot be read: %s", path, strerror_r(errno, reason, sizeof reason));
 }
 
+ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes) {
+    *bytes = (ecc_bytes){ECC_SCRATCH(call, unsigned char, size + ECC_PADDING), size};
+    if (bytes->data)
+        memset(bytes->data + size, 0, ECC_PADDING);
+    return bytes->data ? ECC_OK : ECC_FAILED;
+}
+
 ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *bytes) {
     enum { PORTION = 1 << 26 };
     struct stat about;
@@ -64,9 +71,7 @@ ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *byte
         return ecc_check_file(call, path) ? ECC_FAILED : fail_with_errno(call, path);
     if (ecc_check_expansion(call, path, (double)about.st_size, (double)about.st_size))
         return ECC_FAILED;
-    bytes->size = (size_t)about.st_size;
-    bytes->data = ECC_SCRATCH(call, unsigned char, bytes->size + 2);
-    if (!bytes->data)
+    if (ecc_new_bytes(call, (size_t)about.st_size, bytes))
         return ECC_FAILED;
     for (size_t done = 0; done < bytes->size; done += PORTION) {
         const size_t portion = ecc_min_size(PORTION, bytes->size - done);
@@ -75,7 +80,6 @@ ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *byte
         if (ecc_peek(path, done, bytes->data + done, portion) != portion)
             return ecc_fail(call, "%s could not be read to its end; is something writing to it?", path);
     }
-    bytes->data[bytes->size] = bytes->data[bytes->size + 1] = 0;
     return ECC_OK;
 }
 

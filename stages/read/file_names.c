@@ -77,7 +77,7 @@ static ecc_label find_quantity(const char *text) {
         if (is_weyl || is_among(text, length, "news rnews hdot rhdot") ||
             (text[-1] == '_' && !strncmp(text, "phi2_l", 6)))
             return ECC_SAYS_OTHER;
-        if (is_among(text, length, "h rh hlm"))
+        if (is_among(text, length, "h rh hlm") && text[-1] != '.') /* not the ending .h5 */
             label = ECC_SAYS_STRAIN;
     }
     return label;

@@ -67,7 +67,7 @@ static bool is_modulus(const ecc_column *column, const ecc_column *re, const ecc
 }
 
 static bool is_elliptic(const ecc_source *source, const ecc_column *time, const ecc_column *re, const ecc_column *im) {
-    const size_t length = time->length;
+    const size_t length = ecc_min_size(time->length, 1 << 17); /* the first orbits show it */
     double *t = ECC_SCRATCH(source->call, double, 3 * length), ellipticity[2];
     for (size_t i = 0; t && i < length; i++) {
         t[i] = at(time, i);

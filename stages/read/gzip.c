@@ -48,7 +48,7 @@ static ecc_status grow(const ecc_call *call, const char *where, size_t stored, e
     *room = ecc_max_size(2 * *room, 4 * stored + 64);
     if (ecc_check_expansion(call, where, (double)stored, (double)plain->size))
         return ECC_FAILED;
-    unsigned char *larger = ECC_SCRATCH(call, unsigned char, *room + 2);
+    unsigned char *larger = ECC_SCRATCH(call, unsigned char, *room + ECC_PADDING);
     if (larger && plain->size)
         memcpy(larger, plain->data, plain->size);
     plain->data = larger;
@@ -87,7 +87,7 @@ ecc_status ecc_gunzip(const ecc_call *call, const char *where, ecc_bytes *bytes)
     inflateEnd(&stream);
     if (status)
         return ECC_FAILED;
-    plain.data[plain.size] = plain.data[plain.size + 1] = 0;
+    memset(plain.data + plain.size, 0, ECC_PADDING);
     *bytes = plain;
     return ECC_OK;
 }

@@ -7,12 +7,12 @@ enum { OUTERMOST = 0, NO_ORDER = -1 };
 
 static bool is_waveform(const ecc_h5 *file, const char *group) {
     char format[64];
-    return *ecc_h5_text(file, group, "sxs_format", format, sizeof format)
-               ? ecc_h5_has(file, group, "data") || ecc_h5_has(file, group, "modes")
-               : ecc_h5_has(file, group, "Y_l2_m2.dat");
+    return ecc_h5_has(file, group, "Y_l2_m2.dat") ||
+           (*ecc_h5_text(file, group, "sxs_format", format, sizeof format) &&
+            (ecc_h5_has(file, group, "data") || ecc_h5_has(file, group, "modes")));
 }
 
-/* Below the root, only groups named as SXS names them are searched, so that a claim costs other files little. */
+/* Only groups that are named as SXS names them, or stand alone, are searched, so a claim costs other files little. */
 static ecc_status list_waveforms(const ecc_h5 *file, const char *group, int depth, ecc_names *found) {
     ecc_names children;
     if (is_waveform(file, group))
@@ -21,7 +21,8 @@ static ecc_status list_waveforms(const ecc_h5 *file, const char *group, int dept
         return ECC_OK;
     for (size_t k = 0; k < children.count; k++) {
         const char *name = children.items[k];
-        if (!ecc_ends_with(name, ".dir") && !strstr(name, "Strain") && !strstr(name, "Asymptotic"))
+        if (children.count > 1 && !ecc_ends_with(name, ".dir") && !strstr(name, "Strain") &&
+            !strstr(name, "Asymptotic"))
             continue;
         const char *child = ecc_join(file->call, group, name);
         if (!child || list_waveforms(file, child, depth + 1, found))

@@ -46,10 +46,11 @@ static ecc_status decompress(const ecc_call *call, const char *where, ecc_bytes 
     if (result == BZ_MEM_ERROR)
         return ecc_fail(call, "%s cannot be decompressed: out of memory", where);
     if (got > size || (result == BZ_STREAM_END && got < size))
-        return ecc_fail(call,
-                        "%s: its sizes do not add up: n_times, ell_min and ell_max call for %zu bytes, and the data "
-                        "hold %s. Download it again",
-                        where, size, got > size ? "more" : "fewer");
+        return ecc_fail(
+            call,
+            "%s is damaged: its sizes do not add up. n_times, ell_min and ell_max call for %zu bytes, and the data "
+            "hold %s. Download it again",
+            where, size, got > size ? "more" : "fewer");
     if (result != BZ_STREAM_END)
         return ecc_fail(call, "%s is damaged: its bzip2 stream %s. Download it again", where,
                         result == BZ_OK ? "is truncated" : "is corrupt or has the wrong checksum");

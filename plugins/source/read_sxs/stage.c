@@ -49,7 +49,8 @@ static ecc_status read_header(waveform *wave) {
     ecc_h5 file;
     if (read_sidecar(wave->call, wave->path, wave->group, &wave->about) || ecc_h5_open(wave->call, wave->path, &file))
         return ECC_FAILED;
-    ecc_h5_text(&file, wave->group, "sxs_format", wave->format, sizeof wave->format);
+    if (!ecc_h5_has(&file, wave->group, "Y_l2_m2.dat"))
+        ecc_h5_text(&file, wave->group, "sxs_format", wave->format, sizeof wave->format);
     return ecc_h5_close(&file, *wave->format ? read_packed(&file, wave) : ECC_OK);
 }
 
@@ -171,7 +172,10 @@ static int claim(const ecc_call *call, const char *path) {
     const char *file, *group;
     if (ecc_is_folder(path))
         return find_strain_file(call, path) ? 80 : 0;
-    return ecc_h5_split(call, path, "", &file, &group) && ecc_h5_passes(call, file, group, holds_sxs_waveform) ? 90 : 0;
+    return ecc_h5_split(call, path, ((const ecc_reader_options *)call->options)->group, &file, &group) &&
+                   ecc_h5_passes(call, file, group, holds_sxs_waveform)
+               ? 90
+               : 0;
 }
 
 static const ecc_option option_table[] = {

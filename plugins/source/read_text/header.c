@@ -98,10 +98,10 @@ static void offer(const ecc_source *source, const name_list *names, text_table *
     const bool indexed = names->count + 1 == table->count && first->length > 2 &&
                          (first->numbers[0] == 0 || first->numbers[0] == 1) &&
                          first->numbers[2 * first->stride] == first->numbers[0] + 2;
-    if (names->count != table->count && !labelled && !indexed)
+    if (names->count != table->count && !labelled && !indexed && !(table->has_notes && names->count > table->count))
         return;
     size_t times = 0, others = 0, picked = 0;
-    for (size_t k = labelled; k < names->count; k++) {
+    for (size_t k = labelled; k + indexed < table->count + labelled; k++) {
         const ecc_role role = ecc_parse_column_name(names->items[k]).role;
         times += role == ECC_TIME;
         others += role > ECC_TIME;

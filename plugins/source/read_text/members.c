@@ -31,7 +31,15 @@ bool is_archive(const unsigned char *head, size_t size) {
     return size >= BLOCK && !memcmp(head + 257, "ustar", 5);
 }
 
-/* A tar header has the name at 0, the size in octal at 124, and the kind at 156. GNU's kind L holds a long name. */
+/* A long name is in an entry before its file: all of one of kind L, or after " path=" in one of kind x. */
+static const char *find_long_name(const char *header, size_t size, size_t *length) {
+    const char *const body = header + BLOCK, *path = header[156] == 'x' ? memmem(body, size, " path=", 6) : NULL;
+    const char *const end = path ? memchr(path, '\n', size - (size_t)(path - body)) : NULL;
+    *length = end ? (size_t)(end - path) - 6 : size;
+    return end ? path + 6 : header[156] == 'L' ? body : NULL;
+}
+
+/* A tar header has the name at 0, the size in octal at 124, and the kind at 156. */
 static ecc_status walk_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
     const char *long_name = NULL;
     size_t long_length = 0;
@@ -54,8 +62,7 @@ static ecc_status walk_archive(const ecc_call *call, const char *path, ecc_bytes
                 members->items[members->count] = file;
             members->count++;
         }
-        long_name = header[156] == 'L' ? header + BLOCK : NULL;
-        long_length = size;
+        long_name = find_long_name(header, size, &long_length);
         at += BLOCK + (size + BLOCK - 1) / BLOCK * BLOCK;
     }
     return ECC_OK;
@@ -78,7 +85,7 @@ ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archiv
 
 /* The strain comes before files that do not say, and those before psi4, unless psi4 was asked for. */
 static int rank(const ecc_reader_options *options, const member *file) {
-    if (strncmp(ecc_base_name(file->path), options->group, strlen(options->group)) != 0)
+    if (!strstr(ecc_base_name(file->path), options->group))
         return -1;
     const ecc_label preferred = options->quantity == ECC_SAYS_PSI4 ? ECC_SAYS_PSI4 : ECC_SAYS_STRAIN;
     return file->name.quantity == preferred ? 2 : file->name.quantity == ECC_UNSAID;
@@ -93,14 +100,14 @@ static ecc_status choose_members(const ecc_call *call, const char *where, member
             best = *file;
     if (!best.path)
         return ecc_fail(call, "%s has no text files %s%s%snamed after their modes, as in strain_l2_m2.dat", where,
-                        *options->group ? "that start with " : "", options->group, *options->group ? " and are " : "");
+                        *options->group ? "whose names hold " : "", options->group, *options->group ? " and are " : "");
     double *radii = ECC_SCRATCH(call, double, members->count);
     size_t count = 0, kept = 0;
     for (const member *file = members->items; radii && file < members->items + members->count; file++) {
         if (rank(options, file) < rank(options, &best))
             continue;
         if (strcmp(file->name.family, best.name.family) != 0)
-            return ecc_fail(call, "%s holds more than one waveform: %s and %s. Pick one with --group START-OF-NAME",
+            return ecc_fail(call, "%s holds more than one waveform: %s and %s. Pick one with --group PART-OF-NAME",
                             where, best.name.family, file->name.family);
         radii[count] = file->name.radius;
         members->items[count++] = *file;
@@ -120,7 +127,7 @@ static ecc_status read_member(const ecc_call *call, const member *file, ecc_mode
     ecc_bytes bytes = file->bytes;
     text_table table;
     if (file->bytes.data) { /* a copy, since the zero after it could fall on the next member's header */
-        if (!(bytes.data = ECC_SCRATCH(call, unsigned char, bytes.size + 2)))
+        if (ecc_new_bytes(call, file->bytes.size, &bytes))
             return ECC_FAILED;
         memcpy(bytes.data, file->bytes.data, bytes.size);
     } else if (ecc_read_file(call, file->path, &bytes) || ecc_gunzip(call, file->path, &bytes)) {

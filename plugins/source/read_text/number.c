@@ -1,10 +1,12 @@
 #include "text.h"
+#include <eccflow/kit/vector.h>
 #include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { EXACT_POWERS = 27, MANTISSA_DIGITS = 19 };
+enum { EXACT_POWERS = 27 };
 
 /* All of these are exact in a 64-bit mantissa. */
 static const long double powers_of_ten[EXACT_POWERS + 1] = {
@@ -29,6 +31,10 @@ static double convert_slowly(const char *start, const char *end, long exponent) 
 
 /* In extended precision, which settles the rounding unless the result lies within its error of a tie. */
 static bool convert_quickly(uint64_t mantissa, long exponent, double *number) {
+    if (FLT_EVAL_METHOD == 0 && mantissa < (uint64_t)1 << DBL_MANT_DIG && exponent <= 0 && exponent >= -22) {
+        *number = (double)mantissa / (double)powers_of_ten[-exponent]; /* both are exact as doubles */
+        return true;
+    }
     if (LDBL_MANT_DIG < 64 || exponent > EXACT_POWERS || exponent < -2 * EXACT_POWERS)
         return false;
     long double value = (long double)mantissa;
@@ -72,10 +78,26 @@ static const char *read_word(const char *text, double *number) {
     return NULL;
 }
 
+/* The value of eight digits at once, in three multiplications; false if they are not all digits. */
+static bool read_eight_digits(const char *at, uint64_t *value) {
+    const uint64_t each = 0x0101010101010101U;
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    word -= '0' * each;
+    if (__BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || (word | (word + 0x76 * each)) & 0x80 * each)
+        return false;
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+    *value = (word * 10000 + (word >> 32)) & 0xFFFFFFFFU;
+    return true;
+}
+
 /* Adds digits to the mantissa while it has room, and counts those that it took. */
-static const char *read_digits(const char *at, uint64_t *mantissa, long *taken) {
+ECC_INLINE const char *read_digits(const char *at, uint64_t *mantissa, long *taken) {
     const char *const start = at;
     uint64_t value = *mantissa;
+    for (uint64_t eight; value < 10000000000U && read_eight_digits(at, &eight); at += 8)
+        value = 100000000 * value + eight;
     for (; ecc_is_digit(*at) && value < 1000000000000000000U; at++)
         value = 10 * value + (uint64_t)(*at - '0');
     *mantissa = value;

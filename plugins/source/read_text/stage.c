@@ -45,7 +45,7 @@ static const ecc_option option_table[] = {
     ECC_COLUMNS_OPTION,
     ECC_QUANTITY_OPTION,
     ECC_RADIUS_OPTION,
-    {ECC_READER_OPTION(group, ECC_TEXT), "", "how the files' names start, in a folder with several waveforms"},
+    {ECC_READER_OPTION(group, ECC_TEXT), "", "a part of the files' names, in a folder with several waveforms"},
     {0}};
 
 ECC_STAGE(.name = "read_text", .family = "source",

@@ -42,8 +42,9 @@ ecc_status read_table(ecc_source *source, ecc_bytes bytes, text_table *table) {
     const char *fault = bytes.size ? ecc_known_fault(bytes.data, bytes.size) : NULL;
     if (fault)
         return ecc_fail(source->call, "%s %s", source->where, fault);
-    char *text = ecc_code_unit(bytes.data, bytes.size) == 1 ? (char *)bytes.data
-                                                            : ECC_SCRATCH(source->call, char, 2 * bytes.size + 1);
+    char *text = ecc_code_unit(bytes.data, bytes.size) == 1
+                     ? (char *)bytes.data
+                     : ECC_SCRATCH(source->call, char, 2 * bytes.size + ECC_PADDING);
     if (!text || read_rows(source, text, make_plain(text, ecc_decode_text(bytes.data, bytes.size, text)), table))
         return ECC_FAILED;
     return table->count ? read_header(source, table) : ECC_OK;

@@ -8,7 +8,7 @@
 enum { POINT_SEEN = 1, COMMA_SEEN = 2 };
 
 /* Reads a number, correctly rounded and in any locale, and returns its end or NULL. `marks` gathers which decimal
- * marks were seen. The text must end with a zero. */
+ * marks were seen. The text must end with a zero, and have ECC_PADDING bytes from there on. */
 const char *read_number(const char *text, bool decimal_comma, double *number, unsigned *marks);
 
 typedef struct {
@@ -16,6 +16,7 @@ typedef struct {
     char separator;               /* ' ' stands for any white space */
     size_t count;
     ecc_column *columns;
+    bool has_notes; /* in further columns */
 } text_table;
 
 /* Parses decoded text. The columns have no names yet; there are none if the text has no row of numbers. */

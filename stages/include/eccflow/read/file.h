@@ -4,7 +4,8 @@
 
 #include <eccflow/stage.h>
 
-/* The contents of a file. Two zero bytes follow them. */
+/* The contents of a file. ECC_PADDING zeros follow them, so that a parser may look ahead. */
+enum { ECC_PADDING = 8 };
 typedef struct {
     unsigned char *data;
     size_t size;
@@ -24,6 +25,8 @@ const char *ecc_join(const ecc_call *call, const char *folder, const char *name)
 
 /* Reads up to `room` bytes of a regular file from `offset` on, and says how many it got. It records no failure. */
 size_t ecc_peek(const char *path, uint64_t offset, void *buffer, size_t room);
+/* Room for `size` bytes, and the zeros after them. */
+ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes);
 ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *bytes);
 
 /* Adds a copy of `name`. */
