@@ -26,6 +26,7 @@ foreach(source IN LISTS bench_sources)
   target_link_libraries(${name} PRIVATE eccflow eccflow_kit PkgConfig::LAPACKE)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 endforeach()
+add_subdirectory(fuzz)
 
 # One CTest entry for each folder of pytest files. Tests that need real waveforms or an oracle run from .ci/run.
 set(ECCFLOW_TEST_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "A Python with tests/requirements.txt")
