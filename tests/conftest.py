@@ -47,3 +47,11 @@ def shared():
 @pytest.fixture
 def workshop(eccflow, tmp_path):
     return Workshop(eccflow.path, tmp_path)
+
+
+@pytest.fixture
+def read(eccflow, tmp_path_factory):
+    """For the tests in cli/: the waveform that a reader makes of a file."""
+    from waveform_files import Reader
+
+    return Reader(eccflow, tmp_path_factory.mktemp("reader"))
