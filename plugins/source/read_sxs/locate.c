@@ -77,8 +77,31 @@ static const char *better_file(const ecc_call *call, const char *folder, bool de
     return best;
 }
 
+/* The length of what comes before the resolution or the kind of file, as in SXS:BBH:0001_Lev3_Strain_N2.h5. */
+static size_t run_name_length(const char *name) {
+    static const char *const marks[] = {"Lev", "Strain_", "ExtraWaveforms", "rhOverM_"};
+    size_t length = strlen(name);
+    for (size_t k = 0; k < ECC_COUNT(marks); k++)
+        if (strstr(name, marks[k]))
+            length = ecc_min_size(length, (size_t)(strstr(name, marks[k]) - name));
+    return length;
+}
+
+static bool holds_other_runs(const ecc_call *call, const char *folder, const char *chosen) {
+    ecc_names paths;
+    const size_t length = run_name_length(chosen);
+    bool found = ecc_list_folder(call, folder, &paths) != ECC_OK;
+    for (size_t i = 0; !found && i < paths.count; i++) {
+        const char *name = ecc_base_name(paths.items[i]);
+        found = rank_file(paths.items[i]) && (run_name_length(name) != length || strncmp(name, chosen, length) != 0);
+    }
+    return found;
+}
+
 const char *find_strain_file(const ecc_call *call, const char *folder) {
     const char *best = better_file(call, folder, true, NULL);
+    if (best && holds_other_runs(call, folder, ecc_base_name(best)))
+        return NULL;
     return best ? best : ecc_h5_find(call, folder, holds_sxs_waveform);
 }
 
