@@ -78,6 +78,17 @@ def test_readers_decide_which_folders_are_one_waveform(workshop, waveform):
     assert "read as one waveform" in workshop.run("batch", "runs/b/modes", "-o", "t.csv").stderr
 
 
+@pytest.mark.parametrize(
+    ("names", "count"),
+    [(["0001_Lev2_Strain_N2.h5", "0001_Lev3_Strain_N2.h5"], 1), (["0001_Strain_N2.h5", "0002_Strain_N2.h5"], 2)],
+)
+def test_several_sxs_runs_in_one_folder_are_not_taken_for_one(workshop, names, count):
+    for name in names:
+        workshop.write(f"in/{name}", "damaged")
+    workshop.run("batch", "in", "-o", "t.csv", status=1)
+    assert len(workshop.rows()) == count
+
+
 @pytest.mark.shared
 def test_real_simulation_folders_are_one_input_each(workshop, shared):
     folder = shared / "data/nr"

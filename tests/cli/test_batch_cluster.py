@@ -3,8 +3,10 @@
 import json
 import os
 import pwd
+import re
 import shutil
 import signal
+import subprocess
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -78,6 +80,24 @@ def test_merge_refuses_missing_and_damaged_shards(workshop):
     (workshop / "s1.csv").write_text((workshop / "s1.csv").read_text().replace(",5,", ",6,"))
     assert "s1.csv does not match" in refusal(*shards)
     assert not (workshop / "t.csv").exists()
+
+
+@pytest.mark.parametrize("scheduler", ["Slurm", "HTCondor"])
+def test_the_manual_s_job_arrays_give_the_serial_table(workshop, scheduler):
+    manual = (Path(__file__).parents[2] / "docs/batch.md").read_text().split(f"### {scheduler}")[1]
+    job, submission = re.findall(r"```\w+\n(.*?)```", manual, re.DOTALL)[:2]
+    if scheduler == "HTCondor":
+        job = "eccflow " + re.search("arguments = (.*)", job)[1].replace("$(Process)", "${number}")
+    workshop.write("binary.json", json.dumps({"nodes": {"source": {"stage": "synthetic"}}, "result": "source.modes"}))
+    workshop.run("run", "binary.json", "-o", "binary.h5")
+    workshop.write("files.txt", "binary.h5", *(f"absent{i}" for i in range(11)), "binary.h5")
+    script = f"""set -e
+        for number in $(seq 0 9); do SLURM_ARRAY_TASK_ID=$number SLURM_CPUS_PER_TASK=2\n{job}\ndone
+        {re.search("eccflow merge .*? table.csv", submission)[0]}"""
+    path = {"PATH": f"{workshop.program.parent}:{os.environ['PATH']}"}
+    subprocess.run(["sh", "-c", script], cwd=workshop.folder, env=workshop.environment | path, check=True)
+    workshop.run("batch", "--list", "files.txt", "--fref", 0.008, "-o", "t.csv")
+    assert workshop.product("table.csv") == workshop.product()
 
 
 class Cluster(Workshop):
