@@ -28,10 +28,15 @@ static void add_text(eccflow_job *job, block *part, const char *name, const char
     add_field(part, (ecc_field){name, ECC_TEXTS, true, 1, NULL, job_own(job, copy_bytes(&text, sizeof text))});
 }
 
-static bool is_taken(const batch_plan *plan, const char *name) {
-    bool taken = same(name, FILE_COLUMN);
+static bool is_outcome(const char *name) {
     for (size_t i = 0; i < OUTCOME_COLUMNS; i++)
-        taken |= same(name, outcome_columns[i]);
+        if (same(name, outcome_columns[i]))
+            return true;
+    return false;
+}
+
+static bool is_taken(const batch_plan *plan, const char *name) {
+    bool taken = same(name, FILE_COLUMN) || is_outcome(name);
     for (const char *const *point = plan->points; *point; point++)
         taken |= same(name, *point);
     return taken;
@@ -157,8 +162,11 @@ message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *j
         add_text(job, &parts[i], FILE_COLUMN, task->text);
         any |= fill_block(plan, job, i, failure, &parts[i]);
         for (size_t c = 0; c < parts[i].count; c++)
-            add_field(&header, parts[i].fields[c]);
+            if (!is_outcome(parts[i].fields[c].name))
+                add_field(&header, parts[i].fields[c]);
     }
+    for (size_t i = 0; i < OUTCOME_COLUMNS; i++) /* last, as in the table, which can then copy the rows */
+        add_field(&header, (ecc_field){outcome_columns[i]});
     char *text;
     size_t length, rows = 0;
     void *locale = enter_c_locale();
