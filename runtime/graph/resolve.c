@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-enum { GRAPH_LIMIT = 200000, BUCKETS = 4096 };
+enum { GRAPH_LIMIT = 200000, BUCKETS = 4096, DEEPEST_RECURSION = 200 };
 
 /* Nodes by the hash of their identity, chained through `next`. Entries are a node's index plus one. */
 struct node_index {
@@ -241,6 +241,11 @@ static size_t resolve(resolver *r, const char *name) {
         return position == NOWHERE ? NOWHERE : r->built[position];
     if (closes_cycle(r, name))
         return NOWHERE;
+    if (r->depth == DEEPEST_RECURSION) {
+        set_error(r->error, ECCFLOW_INVALID,
+                  "more than %d nodes in a chain come before their inputs; list inputs first", DEEPEST_RECURSION);
+        return NOWHERE;
+    }
     node built = {.name = copy_text(name)};
     size_t length;
     FILE *identity = open_memstream(&built.identity, &length);

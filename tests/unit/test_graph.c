@@ -153,19 +153,32 @@ static void axes_can_be_pinned_joined_and_labelled(void **state) {
                  "low=103 high=130");
 }
 
-static void the_longest_chain_is_checked_and_run(void **state) {
-    (void)state;
+static char *longest_chain(bool backwards) {
     char *text;
     size_t length;
     FILE *out = open_memstream(&text, &length);
     assert_non_null(out);
-    fputs("{'result': 'n1999', 'nodes': {", out);
-    for (int n = 1999; n > 0; n--)
-        fprintf(out, "'n%d': {'stage': 'step', 'options': {'add': 1}, 'inputs': {'a': 'n%d'}},", n, n - 1);
-    fputs("'n0': {'stage': 'step'}}}", out);
+    fputs("{'result': 'n1999', 'nodes': {'n0': {'stage': 'step'}", out);
+    for (int i = 1; i < 2000; i++) {
+        const int n = backwards ? 2000 - i : i;
+        fprintf(out, ", 'n%d': {'stage': 'step', 'options': {'add': 1}, 'inputs': {'a': 'n%d'}}", n, n - 1);
+    }
+    fputs("}}", out);
     fclose(out);
-    assert_near(result_with(text, ""), 1999, 0);
-    free(text);
+    return text;
+}
+
+static void a_long_chain_does_not_exhaust_the_stack(void **state) {
+    (void)state;
+    char *forwards = longest_chain(false), *backwards = longest_chain(true);
+    assert_near(result_with(forwards, ""), 1999, 0);
+    eccflow_error error;
+    eccflow_pipeline *pipeline = try_pipeline(backwards, &error);
+    assert_null(eccflow_compile(pipeline, &error));
+    assert_contains(error.message, "list inputs first");
+    eccflow_pipeline_free(pipeline);
+    free(forwards);
+    free(backwards);
 }
 
 int main(void) {
@@ -180,7 +193,7 @@ int main(void) {
         cmocka_unit_test_setup(equal_nodes_of_a_sweep_run_once, prepare_steps),
         cmocka_unit_test_setup(a_failing_combination_leaves_the_others, prepare_steps),
         cmocka_unit_test_setup(axes_can_be_pinned_joined_and_labelled, prepare_steps),
-        cmocka_unit_test_setup(the_longest_chain_is_checked_and_run, prepare_steps),
+        cmocka_unit_test_setup(a_long_chain_does_not_exhaust_the_stack, prepare_steps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
