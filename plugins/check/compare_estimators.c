@@ -10,7 +10,8 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    ecc_error_row *rows;
+const double *t;
+ ecc_error_row *rows;
     size_t first, end; /* the rows that stand */
     const char *reason;
 } verdict;
@@ -19,6 +20,10 @@ typedef struct {
 static bool compare_row(const ecc_call *call, const ecc_errors *fit, ecc_error_row *row) {
     const options *chosen = call->options;
     const ecc_error_row other = ecc_errors_at(fit, row->t);
+    /* A bound does not contradict a clear measurement below it. */
+    if (!ecc_is_detected(other) && row->eccentricity < ecc_upper_bound(other) &&
+        row->eccentricity_error < chosen->tolerance * row->eccentricity)
+        return true;
     const double e_change = fabs(row->eccentricity - other.eccentricity);
     const double l_change = fabs(ecc_anomaly_difference(call->inputs[EXTREMA], call->inputs[FIT_EXTREMA], row->t));
     const double e_error = hypot(e_change, other.eccentricity_error);
@@ -51,7 +56,7 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
     const size_t standing = found->end - found->first;
     const ecc_series *signal = call->inputs[SIGNAL];
     const double duration = standing ? found->rows[found->end - 1].t - found->rows[found->first].t : 0;
-    const bool suffices = standing >= 4 && duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]);
+    const bool suffices = standing >= 4 && duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]) && !ecc_stops_short(signal, standing, found->t + found->first);
     if (!suffices && chosen->estimator == ECC_BY_EITHER) {
         found->reason = ecc_text(call, "%s, and %s", doubt, 2 * standing < found->count ? "the orbit fit contradicts the paper's method" : "the paper's method holds on too little of the inspiral");
         found->first = found->end = 0;
@@ -94,7 +99,7 @@ static ecc_status run(const ecc_call *call) {
     ecc_errors errors;
     if (ecc_read_errors(call, call->inputs[ERRORS], &errors))
         return ECC_FAILED;
-    verdict found = {errors.count, ECC_SCRATCH(call, ecc_error_row, errors.count), 0, errors.count};
+    verdict found = {errors.count, errors.t, ECC_SCRATCH(call, ecc_error_row, errors.count), 0, errors.count};
     if (!found.rows)
         return ECC_FAILED;
     for (size_t i = 0; i < errors.count; i++)

@@ -30,7 +30,7 @@ static ecc_decision doubt_passages(const evidence *found) {
         return yes(count, ecc_text(found->call, "there are only %zu extrema of a kind", count));
     const double covered = (found->errors.t[found->errors.count - 1] - found->errors.t[0]) /
                            (signal->t[signal->length - 1] - signal->t[0]);
-    if (covered < found->chosen->coverage)
+    if (covered < found->chosen->coverage || ecc_stops_short(signal, found->errors.count, found->errors.t))
         return yes(covered, ecc_text(found->call, "the extrema cover %.0f %% of the inspiral", 100 * covered));
     /* Near a merger the periastron advances by tens of percent; a beat once an orbit has another cause. */
     const double gap = (peri->phase[peri->count - 1] - peri->phase[peri->count - 2]) / ECC_ORBIT;

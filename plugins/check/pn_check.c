@@ -2,6 +2,7 @@
  * Whatever goes wrong with the fit, the result passes through. */
 #include <eccflow/kit.h>
 #include <eccflow/kit/pn_fit.h>
+#include <eccflow/kit/reference.h>
 
 enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS };
 enum { ORBIT_AVERAGE };
@@ -122,11 +123,6 @@ static ecc_status extrapolate(check *self, bool fitted) {
     return outcome == ECC_SOLVED ? fill_rows(self, count, points, rows, marks) : outcome == ECC_INTERRUPTED;
 }
 
-static bool holds_e_gw(const ecc_table *result) {
-    const ecc_field *definition = ecc_find_attribute(result, "definition");
-    return !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
-}
-
 static ecc_status run(const ecc_call *call) {
     const ecc_table *result = call->inputs[RESULT];
     const double *t = ecc_column_numbers(result, "tref"), *e = ecc_column_numbers(result, "eccentricity");
@@ -139,7 +135,7 @@ static ecc_status run(const ecc_call *call) {
         return ECC_FAILED;
 
     ecc_ode_outcome outcome = ECC_UNSOLVED;
-    if (call->inputs[EXTREMA] && call->inputs[PERICENTER] && call->inputs[APOCENTER] && holds_e_gw(result))
+    if (call->inputs[EXTREMA] && call->inputs[PERICENTER] && call->inputs[APOCENTER] && ecc_holds_e_gw(result))
         outcome = ecc_fit_pn(call, call->inputs[EXTREMA], call->inputs[PERICENTER], call->inputs[APOCENTER], &self.fit);
     if (outcome == ECC_INTERRUPTED)
         return ECC_FAILED;

@@ -4,6 +4,7 @@
 #include <eccflow/kit/reference.h>
 #include <eccflow/kit/table.h>
 #include <math.h>
+#include <string.h>
 
 #define TURN (2 * ECC_PI)
 #define NOTICEABLE_RISE 2e-3 /* of e itself */
@@ -187,4 +188,9 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     if (options->check_range && !table.failed && ecc_check_range(call, &table.table))
         return ECC_FAILED;
     return ecc_table_publish(&table, 0);
+}
+
+bool ecc_holds_e_gw(const ecc_table *result) {
+    const ecc_field *definition = ecc_find_attribute(result, "definition");
+    return !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
 }

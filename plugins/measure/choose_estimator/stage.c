@@ -74,8 +74,12 @@ static ecc_status pass_on_leader(const choice *made) {
     const ecc_call *call = made->call;
     const size_t first = made->leader == &made->fit ? FIT : PAPER;
     const ecc_errors *errors = &made->leader->errors;
-    if (!errors->count || (first == FIT && !ecc_is_detected(ecc_errors_row(errors, errors->count / 3))))
+    if (!errors->count)
         return ECC_OK;
+    if (first == FIT && !ecc_is_detected(ecc_errors_row(errors, errors->count / 3))) {
+        call->host->disregard(call, FIT + RESULT); /* nor is the shape of a bound worth a warning */
+        return ECC_OK;
+    }
     const ecc_extrema *extrema = call->inputs[first + EXTREMA];
     const ecc_curve *pericenter = call->inputs[first + PERICENTER], *apocenter = call->inputs[first + APOCENTER];
     if (!extrema || !pericenter || !apocenter)

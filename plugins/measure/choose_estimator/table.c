@@ -1,5 +1,7 @@
 #include "choice.h"
 
+#include <eccflow/kit/reference.h>
+
 /* Measurements less significant or less precise than this are flagged. */
 static const double FIRM_SIGNIFICANCE = 8, FIRM_ERROR = 0.2;
 
@@ -101,7 +103,8 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
     double *e = (double *)ecc_column_numbers(&table->table, "eccentricity");
     double *anomalies[] = {(double *)ecc_column_numbers(&table->table, "mean_anomaly"),
                            (double *)ecc_column_numbers(&table->table, "unwrapped_anomaly"), l_error};
-    size_t bounds = 0, weak = 0;
+    const bool is_e_gw = ecc_holds_e_gw(made->leader->table);
+ size_t bounds = 0, weak = 0;
     for (size_t i = 0; i < made->count; i++) {
         const pick chosen = made->picks[i];
         status[i] = chosen.answered ? "measured" : "out_of_range";
@@ -110,7 +113,9 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
         if (!chosen.answered || !chosen.by->errors.count)
             continue;
         const ecc_error_row row = ecc_errors_at(&chosen.by->errors, chosen.by->t[chosen.row]);
-        e_error[i] = row.eccentricity_error;
+        /* The errors are those of e_gw; another definition takes them in proportion. */
+        const double scale = is_e_gw || !(row.eccentricity > 0) ? 1 : fabs(e[i]) / row.eccentricity;
+        e_error[i] = scale * row.eccentricity_error;
         l_error[i] = row.mean_anomaly_error;
         if (chosen.by == &made->paper || ecc_is_detected(row)) {
             weak += row.significance < FIRM_SIGNIFICANCE || !(e_error[i] < FIRM_ERROR * e[i]);
@@ -118,7 +123,7 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
         }
         bounds++;
         status[i] = "upper_bound";
-        e[i] = e_error[i] = ecc_upper_bound(row);
+        e[i] = e_error[i] = scale * ecc_upper_bound(row);
         for (size_t k = 0; k < ECC_COUNT(anomalies); k++)
             if (anomalies[k])
                 anomalies[k][i] = NAN;

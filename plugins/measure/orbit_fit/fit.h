@@ -23,10 +23,10 @@ size_t bin_frequency(const timetable *times, size_t first, size_t last, size_t t
 
 /* ---- model.c: ln omega_gw as a function of phase ---- */
 
-/* Groups of parameters, in the order in which they are stored. The first two enter linearly. */
-typedef enum { TREND, WOBBLE, SIZE, ADVANCE, HARMONICS, GROUPS } group;
-enum { MAX_TREND = 12, MAX_WOBBLE = 12, MAX_POWERS = 6, MAX_HARMONIC = 10, TERMS_A_HARMONIC = 4 };
-enum { MAX_TERMS = MAX_TREND + 2 * MAX_WOBBLE + 2 * MAX_POWERS + TERMS_A_HARMONIC * (MAX_HARMONIC - 1) };
+/* Groups of parameters, in the order in which they are stored. The first three enter linearly. */
+typedef enum { TREND, WOBBLE, BEAT, SIZE, ADVANCE, HARMONICS, GROUPS } group;
+enum { MAX_TREND = 12, MAX_WOBBLE = 12, BEAT_TERMS = 4, MAX_POWERS = 6, MAX_HARMONIC = 10, TERMS_A_HARMONIC = 4 };
+enum { MAX_TERMS = MAX_TREND + 2 * MAX_WOBBLE + BEAT_TERMS + 2 * MAX_POWERS + TERMS_A_HARMONIC * (MAX_HARMONIC - 1) };
 
 typedef struct {
     double first, last;       /* the phases that it covers */
@@ -52,7 +52,7 @@ static inline size_t group_size(const model *orbit, group which) {
 }
 
 place place_at(const model *orbit, double phase);
-/* The trend's and the wobble's basis functions, `stride` apart. */
+/* The basis functions of the linear groups, `stride` apart. */
 void linear_basis(const model *orbit, const place *where, double *basis, size_t stride);
 /* 0 at a pericenter, 2 pi at the next. With a gradient, only the ADVANCE group is written. */
 double radial_phase(const model *orbit, const place *where, double *gradient, size_t stride);

@@ -1,4 +1,4 @@
-/* ln omega_gw = trend + spin wobble + the modulation of a precessing Kepler ellipse + small harmonics. */
+/* ln omega_gw = trend + spin wobble + beat + the modulation of a precessing Kepler ellipse + small harmonics. */
 #include "fit.h"
 
 place place_at(const model *orbit, double phase) {
@@ -34,6 +34,10 @@ void linear_basis(const model *orbit, const place *where, double *basis, size_t 
     double *wobble = basis + orbit->start[WOBBLE] * stride;
     chebyshev(x, group_size(orbit, WOBBLE) / 2, size * cos(angle), wobble, 2 * stride);
     chebyshev(x, group_size(orbit, WOBBLE) / 2, size * sin(angle), wobble + stride, 2 * stride);
+    /* A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
+    double *beat = basis + orbit->start[BEAT] * stride;
+    chebyshev(x, group_size(orbit, BEAT) / 2, cos(where->turned), beat, 2 * stride);
+    chebyshev(x, group_size(orbit, BEAT) / 2, sin(where->turned), beat + stride, 2 * stride);
 }
 
 double radial_phase(const model *orbit, const place *where, double *gradient, size_t stride) {

@@ -23,6 +23,8 @@ static void set_linear_priors(window *fit) {
         set(fit, j, 0, fit->freedom[TREND] * (width + spin_drift));
     for (size_t j = orbit->start[WOBBLE]; j < orbit->start[WOBBLE + 1]; j++)
         set(fit, j, 0, fit->freedom[WOBBLE] * 0.003);
+    for (size_t j = orbit->start[BEAT]; j < orbit->start[BEAT + 1]; j++)
+        set(fit, j, 0, fit->freedom[BEAT] * 1e-4);
 }
 
 void set_priors(window *fit) {
@@ -59,10 +61,11 @@ double plausibility(const window *fit, double advance) { if (isnan(fit->expected
 }
 
 /* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. Only the
- * wobble may shrink, since most binaries have none. */
+ * wobble and the beat may shrink, since most waveforms have neither. */
 void learn_freedom(window *fit) {
     for (group which = TREND; which < GROUPS && fit->orbit.start[which] < fit->active; which++) {
-        const size_t leading = which == WOBBLE || which == HARMONICS ? 0 : 2;
+        const bool is_nuisance = which == WOBBLE || which == BEAT;
+const size_t leading = is_nuisance || which == HARMONICS ? 0 : 2;
         double squares = 0.5, determined = 0.5;
         for (size_t j = fit->orbit.start[which] + leading; j < fit->orbit.start[which + 1]; j++) {
             double unit[MAX_TERMS] = {0};
@@ -71,6 +74,6 @@ void learn_freedom(window *fit) {
             determined += fmax(0, 1 - variance_of(fit, unit));
         }
         const double freedom = fit->freedom[which] * sqrt(squares / determined);
-        fit->freedom[which] = fmax(which == WOBBLE ? 1e-4 : 1, fmin(freedom, 10));
+        fit->freedom[which] = fmax(is_nuisance ? 1e-4 : 1, fmin(freedom, 10));
     }
 }

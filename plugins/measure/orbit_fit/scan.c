@@ -37,7 +37,7 @@ static void scan_line(const window *fit, double drift, candidate found[MAX_CANDI
     const size_t count = fit->count;
     const place *first = fit->places, *last = first + count - 1;
     const double span = last->advanced * (1 + drift * last->age) - first->advanced * (1 + drift * first->age);
-    const double step = fmin(0.8 / span, 0.02), largest = 0.72 * (last->turned - first->turned) / span;
+    const double step = fmin(0.8 / span, 0.02), largest = 0.78 * (last->turned - first->turned) / span;
     double *re = fit->work, *im = re + count, *c = im + count, *s = c + count, norm = 0;
     for (size_t i = 0; i < count; i++) {
         const place *where = fit->places + i;

@@ -32,14 +32,15 @@ static void lay_out(window *fit, double e) {
     const size_t harmonic = (size_t)fmin(MAX_HARMONIC, 2.5 + 10 * e);
     const size_t sizes[GROUPS] = {[TREND] = ecc_min_size(MAX_TREND, 5 + orbits / 3),
                                   [WOBBLE] = 2 * ecc_min_size(fit->precessing ? MAX_WOBBLE : 3, 2 + orbits / 3),
-                                  [SIZE] = powers,
+                                  [BEAT] = fit->expected_advance > 0.1 ? BEAT_TERMS : 0, /* else it is the orbit itself */
+[SIZE] = powers,
                                   [ADVANCE] = powers,
                                   [HARMONICS] = TERMS_A_HARMONIC * (harmonic - 1)};
     for (group which = TREND; which < GROUPS; which++)
         orbit->start[which + 1] = orbit->start[which] + sizes[which];
 }
 
-/* Fits the trend and the wobble alone, on bins `ticks` wide. */
+/* Fits the linear groups alone, on bins `ticks` wide. */
 static bool detrend(window *fit, const timetable *times, size_t ticks, double coalescence) {
     model *orbit = &fit->orbit;
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);

@@ -38,6 +38,10 @@ bool ecc_is_detected(ecc_error_row row);
 /* What can be said where it is not: the loudest oscillation found, plus three errors. */
 double ecc_upper_bound(ecc_error_row row);
 
+/* Whether passages at these count >= 2 times, half a radial period apart, leave a real part of either end of the
+ * series bare: over two periods, and over 8 % of its duration. */
+bool ecc_stops_short(const ecc_series *signal, size_t count, const double *t);
+
 /* e_gw and l_gw are defined by interpolation between passages, so even perfect data leave them open by this much.
  * `chirp` is the relative change of the radial period in one period. */
 double ecc_eccentricity_ambiguity(double eccentricity, double chirp);

@@ -35,4 +35,7 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
 /* Warns of a result's rows that have no eccentricity, naming the valid range, and fails if none has one. */
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result);
 
+/* False if the result's attribute `definition` names another eccentricity. */
+bool ecc_holds_e_gw(const ecc_table *result);
+
 #endif
