@@ -54,6 +54,16 @@ static double smooth_time(const ecc_outline *outline, size_t k, double reach) {
     return sqrt(least);
 }
 
+/* At an end of the data a window slides inwards, where it must not meet a faster passage either. */
+static double window_time(const ecc_outline *outline, size_t k, double reach) {
+    const double time = smooth_time(outline, k, reach);
+    const double slid = fmax(fmin(outline->t[k], outline->t[outline->count - 1] - time), outline->t[0] + time);
+    if (slid == outline->t[k])
+        return time;
+    const double inner = smooth_time(outline, ecc_locate(outline->count, outline->t, slid), reach);
+    return inner < 0.8 * time ? inner / 0.8 : time;
+}
+
 /* Adds the fit's values at point k, by Clenshaw's recurrence, and the slope of its phase as omega. */
 static void add_fit(const fit_data *data, const local_fit *fit, double t, double weight, double *const *columns,
                     size_t k) {
@@ -81,7 +91,7 @@ static ecc_status blend_fits(const fit_data *data, const ecc_outline *outline, d
         const size_t last = ecc_min_size(nearest + half, outline->count - 1);
         local_fit fit;
         const double served = fmax(outline->t[last] - outline->t[nearest], outline->t[nearest] - outline->t[first]);
-        fit_locally(data, outline->t[nearest], fmax(smooth_time(outline, nearest, reach), served), &fit);
+        fit_locally(data, outline->t[nearest], fmax(window_time(outline, nearest, reach), served), &fit);
         for (size_t k = first; k <= last; k++) {
             const double x = fabs((double)k - center) / SAMPLES_A_FIT;
             if (x < 1.5)
