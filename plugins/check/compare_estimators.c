@@ -10,8 +10,8 @@ typedef struct {
 
 typedef struct {
     size_t count;
-const double *t;
- ecc_error_row *rows;
+    const double *t;
+    ecc_error_row *rows;
     size_t first, end; /* the rows that stand */
     const char *reason;
 } verdict;
@@ -56,9 +56,14 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
     const size_t standing = found->end - found->first;
     const ecc_series *signal = call->inputs[SIGNAL];
     const double duration = standing ? found->rows[found->end - 1].t - found->rows[found->first].t : 0;
-    const bool suffices = standing >= 4 && duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]) && !ecc_stops_short(signal, standing, found->t + found->first);
+    const bool suffices = standing >= 4 &&
+                          duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]) &&
+                          !ecc_stops_short(signal, standing, found->t + found->first);
     if (!suffices && chosen->estimator == ECC_BY_EITHER) {
-        found->reason = ecc_text(call, "%s, and %s", doubt, 2 * standing < found->count ? "the orbit fit contradicts the paper's method" : "the paper's method holds on too little of the inspiral");
+        found->reason =
+            ecc_text(call, "%s, and %s", doubt,
+                     2 * standing < found->count ? "the orbit fit contradicts the paper's method"
+                                                 : "the paper's method holds on too little of the inspiral");
         found->first = found->end = 0;
     } else if (standing == found->count) {
         found->reason = ecc_text(call, "%s, but the orbit fit confirms the paper's method", doubt);
@@ -125,7 +130,7 @@ static const ecc_port inputs[] = {
     [ERRORS] = {"errors", ECC_TABLE, "its errors"},
     [FIT_EXTREMA] = {"fit_extrema", ECC_EXTREMA, "the orbit fit's passages", ECC_OPTIONAL | ECC_TOLERANT},
     [FIT_ERRORS] = {"fit_errors", ECC_TABLE, "its errors", ECC_OPTIONAL | ECC_TOLERANT},
-[SIGNAL] = {"signal", ECC_SERIES, "the inspiral that both measure"},
+    [SIGNAL] = {"signal", ECC_SERIES, "the inspiral that both measure"},
     {0}};
 static const ecc_port outputs[] = {
     {"errors", ECC_TABLE, "the paper's errors, revised, with 'trusted_from', 'trusted_to' and the 'reason'"}, {0}};
@@ -133,7 +138,8 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, estimator, ECC_CHOICE), "auto", ECC_ESTIMATOR_HELP, .words = ECC_ESTIMATORS},
     {ECC_OPTION(options, tolerance, ECC_NUMBER), "0.02", "the relative difference in e_gw that is let pass", 0, 1e9},
     {ECC_OPTION(options, anomaly_tolerance, ECC_NUMBER), "0.15", "the same for l_gw", 0, 4, .unit = "rad"},
-{ECC_OPTION(options, coverage, ECC_NUMBER), "0.55", "the share of the inspiral on which the paper's method must stand, or give way", 0, 1},
+    {ECC_OPTION(options, coverage, ECC_NUMBER), "0.55",
+     "the share of the inspiral on which the paper's method must stand, or give way", 0, 1},
     {0}};
 
 ECC_STAGE(.name = "compare_estimators", .family = "check",

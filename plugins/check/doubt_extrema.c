@@ -90,7 +90,7 @@ static ecc_status run(const ecc_call *call) {
     } else if (!measured) {
         const char *why = call->host->input_failure(call, ERRORS);
         why = why ? why : "it gave no result";
-doubt = yes(1, ecc_text(call, "the paper's method failed: %.*s", ecc_cause_length(why), why));
+        doubt = yes(1, ecc_text(call, "the paper's method failed: %.*s", ecc_cause_length(why), why));
     } else {
         if (ecc_read_errors(call, call->inputs[ERRORS], &found.errors))
             return ECC_FAILED;

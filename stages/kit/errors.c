@@ -60,7 +60,8 @@ double ecc_upper_bound(ecc_error_row row) {
 
 bool ecc_stops_short(const ecc_series *signal, size_t count, const double *t) {
     const double start = signal->t[0], end = signal->t[signal->length - 1], share = 0.08 * (end - start);
-    return t[0] - start > fmax(share, 4 * (t[1] - t[0])) || end - t[count - 1] > fmax(share, 4 * (t[count - 1] - t[count - 2]));
+    return t[0] - start > fmax(share, 4 * (t[1] - t[0])) ||
+           end - t[count - 1] > fmax(share, 4 * (t[count - 1] - t[count - 2]));
 }
 
 /* The factors are the spread between the methods on clean waveforms (docs/accuracy.md). */

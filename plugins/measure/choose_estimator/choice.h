@@ -28,8 +28,6 @@ typedef struct {
     pick *picks;
 } choice;
 
-
-
 /* table.c: the picked rows with their errors, status and warnings. */
 ecc_table_builder merge_tables(const choice *made);
 

@@ -104,7 +104,7 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
     double *anomalies[] = {(double *)ecc_column_numbers(&table->table, "mean_anomaly"),
                            (double *)ecc_column_numbers(&table->table, "unwrapped_anomaly"), l_error};
     const bool is_e_gw = ecc_holds_e_gw(made->leader->table);
- size_t bounds = 0, weak = 0;
+    size_t bounds = 0, weak = 0;
     for (size_t i = 0; i < made->count; i++) {
         const pick chosen = made->picks[i];
         status[i] = chosen.answered ? "measured" : "out_of_range";

@@ -33,8 +33,8 @@ typedef struct {
     double coalescence;       /* the phase at which the power laws diverge */
     double middle, half_span; /* of ln(coalescence - phase) */
     double advance;           /* 1 - (radial frequency / orbital frequency) at the middle, as first found */
-    double spin_advance; /* the same for the spins, as guessed */
- size_t start[GROUPS + 1]; /* where each group begins in `terms` */
+    double spin_advance;      /* the same for the spins, as guessed */
+    size_t start[GROUPS + 1]; /* where each group begins in `terms` */
     double terms[MAX_TERMS];
 } model;
 

@@ -118,11 +118,12 @@ static ecc_status publish_errors(const chart *map) {
         const double chirp = fmin(1, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
         const double outside = fmax(0, fmax(map->first_anchor - map->phase[k], map->phase[k] - map->last_anchor));
         /* Within an orbit of either end, one of the envelopes has no passage beyond it. */
- const double edge = fmax(0, 1 - fmin(map->phase[k], map->span - map->phase[k]) / ECC_ORBIT);
- const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
+        const double edge = fmax(0, 1 - fmin(map->phase[k], map->span - map->phase[k]) / ECC_ORBIT);
+        const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
         const double l_error =
             hypot(knots->values[PHASE_ERROR][k], ecc_anomaly_ambiguity(chirp * (1 + 2 * outside / ECC_ORBIT)));
-        rows[k] = (ecc_error_row){map->t[k], e, hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp * (1 + edge))),
+        rows[k] = (ecc_error_row){map->t[k], e,
+                                  hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp * (1 + edge))),
                                   fmin(ECC_PI, l_error), knots->values[SIGNIFICANCE][k]};
     }
     const ecc_table_builder table = ecc_errors_table(map->call, knots->count, rows);

@@ -55,7 +55,9 @@ void set_priors(window *fit) {
 
 /* Near a merger the advance is known to some tens of percent, whatever the masses and spins. That sets eccentricity
  * apart from slow drifts, and from the once-an-orbit beat of a moving centre of mass. */
-double plausibility(const window *fit, double advance) { if (isnan(fit->expected_advance)) return 1;
+double plausibility(const window *fit, double advance) {
+    if (isnan(fit->expected_advance))
+        return 1;
     const double pull = log(fmax(advance / fit->expected_advance, 0.15) / 1.1) / 0.2;
     return fmax(0.1, 1 / (1 + pull * pull / 4));
 }
@@ -65,7 +67,7 @@ double plausibility(const window *fit, double advance) { if (isnan(fit->expected
 void learn_freedom(window *fit) {
     for (group which = TREND; which < GROUPS && fit->orbit.start[which] < fit->active; which++) {
         const bool is_nuisance = which == WOBBLE || which == BEAT;
-const size_t leading = is_nuisance || which == HARMONICS ? 0 : 2;
+        const size_t leading = is_nuisance || which == HARMONICS ? 0 : 2;
         double squares = 0.5, determined = 0.5;
         for (size_t j = fit->orbit.start[which] + leading; j < fit->orbit.start[which + 1]; j++) {
             double unit[MAX_TERMS] = {0};

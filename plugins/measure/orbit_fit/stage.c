@@ -60,10 +60,11 @@ static ecc_status fit_windows(const ecc_call *call, const ecc_series *signal, co
 }
 
 static ecc_status too_short(const ecc_call *call, double span) {
-    return ecc_fail(call,
-                    "the waveform is too short: it has %.1f usable orbits, and a measurement needs about 2 radial "
-                    "periods (3 orbits). Use a longer one, or lower --exclude-orbits or --junk-orbits",
-                    fmax(0, span / ECC_ORBIT));
+    return ecc_fail(
+        call,
+        "the waveform is too short: it has %.1f usable orbits, and a measurement needs about 2 radial "
+        "periods (3 orbits, or 4 close to a merger); use a longer one, or lower --exclude-orbits or --junk-orbits",
+        fmax(0, span / ECC_ORBIT));
 }
 
 static ecc_status check_length(const ecc_call *call, const timetable *times, elements *knots) {

@@ -32,8 +32,9 @@ static void lay_out(window *fit, double e) {
     const size_t harmonic = (size_t)fmin(MAX_HARMONIC, 2.5 + 10 * e);
     const size_t sizes[GROUPS] = {[TREND] = ecc_min_size(MAX_TREND, 5 + orbits / 3),
                                   [WOBBLE] = 2 * ecc_min_size(fit->precessing ? MAX_WOBBLE : 3, 2 + orbits / 3),
-                                  [BEAT] = fit->expected_advance > 0.1 ? BEAT_TERMS : 0, /* else it is the orbit itself */
-[SIZE] = powers,
+                                  [BEAT] =
+                                      fit->expected_advance > 0.1 ? BEAT_TERMS : 0, /* else it is the orbit itself */
+                                  [SIZE] = powers,
                                   [ADVANCE] = powers,
                                   [HARMONICS] = TERMS_A_HARMONIC * (harmonic - 1)};
     for (group which = TREND; which < GROUPS; which++)
@@ -46,8 +47,8 @@ static bool detrend(window *fit, const timetable *times, size_t ticks, double co
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);
     *orbit = (model){orbit->first, orbit->last, coalescence, (early + late) / 2, (early - late) / 2};
     if (fit->precessing && !isnan(fit->expected_advance))
- orbit->spin_advance = 0.22 * fit->expected_advance;
- lay_out(fit, 0);
+        orbit->spin_advance = 0.22 * fit->expected_advance;
+    lay_out(fit, 0);
     fit->bins_an_orbit = TICKS_AN_ORBIT / ticks;
     fit->count =
         bin_frequency(times, lrint(orbit->first / TICK), lrint(orbit->last / TICK), ticks, fit->phase, fit->log_omega);
