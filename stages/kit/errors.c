@@ -66,7 +66,8 @@ bool ecc_stops_short(const ecc_series *signal, size_t count, const double *t) {
 
 /* The factors are the spread between the methods on clean waveforms (docs/accuracy.md). */
 double ecc_eccentricity_ambiguity(double eccentricity, double chirp) {
-    return eccentricity * (1 - eccentricity) * (3e-4 + chirp * (0.02 + 0.1 * chirp));
+    chirp = fmin(chirp, 1.5);
+    return eccentricity * (1 - eccentricity * exp(-chirp / 3)) * (3e-4 + chirp * (0.02 + 0.1 * chirp));
 }
 
 double ecc_anomaly_ambiguity(double chirp) {

@@ -44,6 +44,7 @@ static void elements_at(const window *fit, double phase, double values[ELEMENTS]
         upper[j] -= lower[j];
     const double e_by_swing = (eccentricity_of(swing + 1e-4) - eccentricity_of(swing)) / 1e-4;
     values[E_ERROR] = e_by_swing * sqrt(variance_of(fit, upper));
+    values[BLIND_ERROR] = fmax(fmax(values[E_ERROR], e / 5), fit->blind_error * exp(decay_rate(orbit) * where.age));
     values[PHASE_ERROR] = sqrt(variance_of(fit, turning));
     values[SIGNIFICANCE] = fit->significance;
     values[MISFIT] = misfit_near(fit, phase);

@@ -23,6 +23,8 @@ size_t bin_frequency(const timetable *times, size_t first, size_t last, size_t t
 
 /* ---- model.c: ln omega_gw as a function of phase ---- */
 
+#define FIRST_HARMONIC 1.5 /* its amplitude over e, at small e */
+
 /* Groups of parameters, in the order in which they are stored. The first three enter linearly. */
 typedef enum { TREND, WOBBLE, BEAT, SIZE, ADVANCE, HARMONICS, GROUPS } group;
 enum { MAX_TREND = 12, MAX_WOBBLE = 12, BEAT_TERMS = 4, MAX_POWERS = 6, MAX_HARMONIC = 10, TERMS_A_HARMONIC = 4 };
@@ -51,6 +53,15 @@ static inline size_t group_size(const model *orbit, group which) {
     return orbit->start[which + 1] - orbit->start[which];
 }
 
+static inline double orbits_of(const model *orbit) {
+    return (orbit->last - orbit->first) / ECC_ORBIT;
+}
+
+/* Peters: e goes as the semilatus rectum to the power 19/12, which is the trend to the power -19/18. */
+static inline double decay_rate(const model *orbit) {
+    return -19.0 / 18 * orbit->terms[1];
+}
+
 place place_at(const model *orbit, double phase);
 /* The basis functions of the linear groups, `stride` apart. */
 void linear_basis(const model *orbit, const place *where, double *basis, size_t stride);
@@ -77,7 +88,7 @@ typedef struct {
     double freedom[GROUPS];  /* learnt factors on the widths of each group's corrections */
     double expected_advance; /* for equal masses without spin; NaN without a merger */
     bool precessing;
-    double significance;
+    double significance, blind_error;
 } window;
 
 /* priors.c */
@@ -93,15 +104,22 @@ double variance_of(const window *fit, double *gradient);
 /* J^T x, for the active terms. */
 void project(const window *fit, const double *x, double *projection);
 
+/* The same for the linear groups alone, in units of their errors: its square is what they absorb of x. */
+void whiten_linear(const window *fit, const double *x, double *projection);
+
 /* noise.c. `frequency` is the radial one, in cycles an orbit; NaN takes the residuals as white. */
 void weigh(window *fit, double frequency);
 
 /* scan.c: the strongest oscillations of the residuals, best first. Returns their number. */
-enum { MAX_CANDIDATES = 3 };
+enum { MAX_CANDIDATES = 3, FEW_ORBITS = 8 };
 typedef struct {
     double power, amplitude, radial_phase, advance, advance_slope;
+    double error; /* of the amplitude */
 } candidate;
 size_t scan(const window *fit, candidate found[MAX_CANDIDATES]);
+
+/* The error of e that covers an orbit at any likely radial frequency, however much of it the trend would hide. */
+double blind_error(const window *fit);
 
 /* window.c */
 ecc_status allocate_window(const ecc_call *call, size_t ticks, window *fit);
@@ -116,6 +134,7 @@ typedef enum {
     LOG_MEAN,     /* of the orbit-averaged omega_gw */
     RADIAL_PHASE, /* 0 where omega_gw touches its upper envelope */
     E_ERROR,
+    BLIND_ERROR, /* takes the place of E_ERROR where nothing is detected */
     PHASE_ERROR,
     SIGNIFICANCE,
     MISFIT,

@@ -94,12 +94,19 @@ static ecc_status list_passages(const chart *map, const ecc_curve *envelope, ele
 
 static ecc_status make_envelope(const chart *map, element which, ecc_curve *curve) {
     const size_t count = map->knots->count;
-    double *omega = ECC_KEEP(map->call, double, count);
-    if (!omega)
+    double *omega = ECC_KEEP(map->call, double, count), *slopes = ECC_KEEP(map->call, double, count);
+    if (!omega || !slopes)
         return ECC_FAILED;
     for (size_t k = 0; k < count; k++)
         omega[k] = exp(map->knots->values[which][k]);
-    if (ecc_spline(map->call, count, map->t, omega, curve))
+    /* Harmonic means of the chords, since a spline would ring where a period near e = 1 dwarfs the next. */
+    for (size_t k = 0; k < count; k++) {
+        const size_t i = k ? k - 1 : 0, j = ecc_min_size(k, count - 2);
+        const double before = (omega[i + 1] - omega[i]) / (map->t[i + 1] - map->t[i]);
+        const double after = (omega[j + 1] - omega[j]) / (map->t[j + 1] - map->t[j]);
+        slopes[k] = before * after > 0 ? 2 * before * after / (before + after) : 0;
+    }
+    if (ecc_hermite(map->call, count, map->t, omega, slopes, curve))
         return ECC_FAILED;
     const double data_end = map->signal->t[0] + map->times->elapsed[map->times->count - 1];
     curve->t_min = fmax(map->signal->t[0], at_phase(map, map->t, -ECC_ORBIT / 2));
@@ -115,15 +122,15 @@ static ecc_status publish_errors(const chart *map) {
         return ECC_FAILED;
     for (size_t k = 0; k < knots->count; k++) {
         const double *log_mean = knots->values[LOG_MEAN] + ecc_min_size(k, knots->count - 2);
-        const double chirp = fmin(1, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
+        const double chirp = fmin(1.5, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
         const double outside = fmax(0, fmax(map->first_anchor - map->phase[k], map->phase[k] - map->last_anchor));
         /* Within an orbit of either end, one of the envelopes has no passage beyond it. */
         const double edge = fmax(0, 1 - fmin(map->phase[k], map->span - map->phase[k]) / ECC_ORBIT);
         const double e = eccentricity_of(knots->values[LOG_PERICENTER][k] - knots->values[LOG_APOCENTER][k]);
         const double l_error =
             hypot(knots->values[PHASE_ERROR][k], ecc_anomaly_ambiguity(chirp * (1 + 2 * outside / ECC_ORBIT)));
-        rows[k] = (ecc_error_row){map->t[k], e,
-                                  hypot(knots->values[E_ERROR][k], ecc_eccentricity_ambiguity(e, chirp * (1 + edge))),
+        const double e_error = knots->values[knots->values[SIGNIFICANCE][k] < ECC_DETECTION ? BLIND_ERROR : E_ERROR][k];
+        rows[k] = (ecc_error_row){map->t[k], e, hypot(e_error, ecc_eccentricity_ambiguity(e, chirp * (1 + edge))),
                                   fmin(ECC_PI, l_error), knots->values[SIGNIFICANCE][k]};
     }
     const ecc_table_builder table = ecc_errors_table(map->call, knots->count, rows);
@@ -145,10 +152,12 @@ ecc_status publish_orbit(const ecc_call *call, const ecc_series *signal, const t
         return ECC_FAILED;
     const double *chi = knots->values[RADIAL_PHASE];
     for (size_t k = 0; k < count; k++) {
-        /* In the plunge the radial motion stalls, and beyond the data the model's may even turn back. */
-        const double least = 0.2 * KNOT_STEP / 2, most = 1.2 * KNOT_STEP / 2;
         map.phase[k] = knots->first + k * KNOT_STEP;
-        map.chi[k] = k ? fmax(map.chi[k - 1] + least, fmin(map.chi[k - 1] + 2 * most, chi[k])) : chi[0];
+        /* In the plunge the radial motion stalls, and must not turn back. Past the data it keeps its last pace. */
+        if (k > 1 && map.phase[k] > map.span + KNOT_STEP)
+            map.chi[k] = 2 * map.chi[k - 1] - map.chi[k - 2];
+        else
+            map.chi[k] = k ? map.chi[k - 1] + fmax(0.1 * KNOT_STEP, fmin(KNOT_STEP, chi[k] - map.chi[k - 1])) : chi[0];
     }
     ecc_curve pericenter, apocenter;
     ecc_extrema extrema = {0};

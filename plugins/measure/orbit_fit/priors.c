@@ -32,11 +32,10 @@ void set_priors(window *fit) {
     const model *orbit = &fit->orbit;
     if (fit->active <= orbit->start[SIZE])
         return;
-    const double h = progress(orbit), rise = orbit->terms[1];
-    /* Peters: e goes as the semilatus rectum to the power 19/12, which is the trend to the power -19/18. */
+    const double h = progress(orbit);
     size_t j = orbit->start[SIZE];
     set(fit, j, orbit->terms[j], 3);
-    set(fit, j + 1, -19.0 / 18 * rise, 0.15 * h);
+    set(fit, j + 1, decay_rate(orbit), 0.15 * h);
     double width = 0.06 * h * h;
     for (j += 2; j < orbit->start[SIZE + 1]; j++, width *= 0.5 * h)
         set(fit, j, 0, fit->freedom[SIZE] * width);
@@ -63,7 +62,8 @@ double plausibility(const window *fit, double advance) {
 }
 
 /* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. Only the
- * wobble and the beat may shrink, since most waveforms have neither. */
+ * wobble and the beat may shrink, since most waveforms have neither; the harmonics may grow
+ * least, or they would stand in for the wobble. */
 void learn_freedom(window *fit) {
     for (group which = TREND; which < GROUPS && fit->orbit.start[which] < fit->active; which++) {
         const bool is_nuisance = which == WOBBLE || which == BEAT;
@@ -76,6 +76,6 @@ void learn_freedom(window *fit) {
             determined += fmax(0, 1 - variance_of(fit, unit));
         }
         const double freedom = fit->freedom[which] * sqrt(squares / determined);
-        fit->freedom[which] = fmax(is_nuisance ? 1e-4 : 1, fmin(freedom, 10));
+        fit->freedom[which] = fmax(is_nuisance ? 1e-4 : 1, fmin(freedom, which == HARMONICS ? 3 : 10));
     }
 }

@@ -68,6 +68,12 @@ double variance_of(const window *fit, double *gradient) {
     return forward(fit->factor, fit->active, gradient);
 }
 
+void whiten_linear(const window *fit, const double *x, double *projection) {
+    const size_t linear = fit->orbit.start[SIZE];
+    dot_columns(fit->call, fit->count, linear, fit->jacobian, x, projection);
+    forward(fit->factor, linear, projection);
+}
+
 static bool factorise(window *fit) {
     for (size_t j = 0; j < fit->active; j++) {
         double *row = fit->factor + j * MAX_TERMS;

@@ -74,7 +74,7 @@ static ecc_status check_length(const ecc_call *call, const timetable *times, ele
         return ECC_OK;
     const size_t middle = (first + last) / 2;
     const double e = eccentricity_of(knots->values[LOG_PERICENTER][middle] - knots->values[LOG_APOCENTER][middle]);
-    if (!(e + 2 * knots->values[E_ERROR][middle] < SMALL_ECCENTRICITY))
+    if (!(e + 3 * knots->values[BLIND_ERROR][middle] < SMALL_ECCENTRICITY))
         return too_short(call, span);
     memset(knots->values[SIGNIFICANCE], 0, knots->count * sizeof(double));
     return ECC_OK;

@@ -2,6 +2,8 @@
 #include "fit.h"
 
 enum { FINEST_BIN = 2 }; /* ticks */
+/* The spins' advance over the periastron's: (2 + 3/2q) nu / 3 without aligned spin. */
+#define USUAL_SPIN_ADVANCE 0.2
 
 ecc_status allocate_window(const ecc_call *call, size_t ticks, window *fit) {
     const size_t room = ticks / FINEST_BIN + 1;
@@ -18,10 +20,6 @@ ecc_status allocate_window(const ecc_call *call, size_t ticks, window *fit) {
     fit->work = numbers + 4 * room;
     fit->jacobian = numbers + 8 * room;
     return ECC_OK;
-}
-
-static double orbits_of(const model *orbit) {
-    return (orbit->last - orbit->first) / ECC_ORBIT;
 }
 
 /* Sizes the groups for the window's length and for the largest eccentricity in it. */
@@ -41,13 +39,18 @@ static void lay_out(window *fit, double e) {
         orbit->start[which + 1] = orbit->start[which] + sizes[which];
 }
 
+static void fill_linear_columns(window *fit) {
+    for (size_t i = 0; i < fit->count; i++)
+        linear_basis(&fit->orbit, &fit->places[i], fit->jacobian + i, fit->count);
+}
+
 /* Fits the linear groups alone, on bins `ticks` wide. */
 static bool detrend(window *fit, const timetable *times, size_t ticks, double coalescence) {
     model *orbit = &fit->orbit;
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);
     *orbit = (model){orbit->first, orbit->last, coalescence, (early + late) / 2, (early - late) / 2};
     if (fit->precessing && !isnan(fit->expected_advance))
-        orbit->spin_advance = 0.22 * fit->expected_advance;
+        orbit->spin_advance = USUAL_SPIN_ADVANCE * fit->expected_advance;
     lay_out(fit, 0);
     fit->bins_an_orbit = TICKS_AN_ORBIT / ticks;
     fit->count =
@@ -55,9 +58,9 @@ static bool detrend(window *fit, const timetable *times, size_t ticks, double co
     fit->active = orbit->start[SIZE];
     for (size_t i = 0; i < fit->count; i++) {
         fit->places[i] = place_at(orbit, fit->phase[i]);
-        linear_basis(orbit, &fit->places[i], fit->jacobian + i, fit->count);
         fit->weight[i] = 10;
     }
+    fill_linear_columns(fit);
     for (group which = TREND; which < GROUPS; which++)
         fit->freedom[which] = 1;
     orbit->terms[0] = fit->log_omega[fit->count / 2];
@@ -73,8 +76,7 @@ static bool detrend(window *fit, const timetable *times, size_t ticks, double co
 static void start_from(window *fit, const model *detrended, const candidate *peak) {
     model *orbit = &fit->orbit;
     *orbit = *detrended;
-    /* The first harmonic of ln omega_gw is 3e/2 at small e. */
-    const double e = fmin(0.9, tanh(peak->amplitude / 1.5)), decay = -19.0 / 18 * orbit->terms[1];
+    const double e = fmin(0.9, tanh(peak->amplitude / FIRST_HARMONIC)), decay = decay_rate(orbit);
     const double e_at_start = fmin(0.95, e * exp(fabs(decay)));
     lay_out(fit, e_at_start);
     fit->active = orbit->start[GROUPS];
@@ -105,12 +107,33 @@ static bool choose_orbit(window *fit) {
     return isfinite(lowest) && (count == 1 || !isnan(descend(fit, 1)));
 }
 
+/* Aligned spin can stop or double the spins' advance, which is more than the wobble's polynomials make up for. */
+static bool tune_wobble(window *fit) {
+    static const double factors[] = {0, 1, 2.2};
+    const model start = fit->orbit;
+    model best = start;
+    double lowest = INFINITY;
+    for (size_t k = 0; k < ECC_COUNT(factors); k++) {
+        fit->orbit = start;
+        fit->orbit.spin_advance = factors[k] * USUAL_SPIN_ADVANCE * start.advance;
+        fill_linear_columns(fit);
+        const double cost = descend(fit, 1);
+        if (cost < lowest) {
+            lowest = cost;
+            best = fit->orbit;
+        }
+    }
+    fit->orbit = best;
+    fill_linear_columns(fit);
+    return !isnan(descend(fit, 1));
+}
+
 static bool refine(window *fit) {
     const double frequency = 1 - fit->orbit.advance;
     double previous = 0;
     for (int round = 0; round < 6; round++) {
         weigh(fit, NAN);
-        if (isnan(descend(fit, 4)))
+        if ((round == 1 && fit->precessing && !tune_wobble(fit)) || isnan(descend(fit, 4)))
             return false;
         learn_freedom(fit);
         const double precision = fit->weight[fit->count / 2];
@@ -151,7 +174,7 @@ static size_t bin_width(const window *fit) {
         total += fit->weight[i];
     }
     swing = sqrt(swing / total);
-    return swing > 0.55 ? FINEST_BIN : swing > 0.15 || orbits_of(&fit->orbit) < 8 ? 4 : 8;
+    return swing > 0.55 ? FINEST_BIN : swing > 0.15 || orbits_of(&fit->orbit) < FEW_ORBITS ? 4 : 8;
 }
 
 static bool search(window *fit, const timetable *times, size_t ticks, double coalescence) {
@@ -167,7 +190,7 @@ ecc_status fit_window(window *fit, const timetable *times, size_t first, size_t 
     const double left = sqrt((coalescence - orbit->first) * (coalescence - orbit->last));
     fit->expected_advance = merges ? 3 * pow(4 * left, -0.4) : NAN;
 
-    bool found = detrend(fit, times, orbits_of(orbit) < 8 ? 4 : 8, coalescence);
+    bool found = detrend(fit, times, orbits_of(orbit) < FEW_ORBITS ? 4 : 8, coalescence);
     const size_t ticks = bin_width(fit);
     if (found && !merges) {
         /* The slope is only known once the oscillation has been fitted too. */
@@ -180,5 +203,6 @@ ecc_status fit_window(window *fit, const timetable *times, size_t first, size_t 
                         "lies there, leave it out with --junk-orbits",
                         first * TICK / ECC_ORBIT, last * TICK / ECC_ORBIT);
     fit->significance = significance(fit);
+    fit->blind_error = blind_error(fit);
     return ECC_OK;
 }
