@@ -47,7 +47,7 @@ def text_seeds() -> Iterator[bytes]:
 def numpy_seeds() -> Iterator[bytes]:
     yield written(np.save, np.column_stack([T, H.real, H.imag]).astype(">f4").T)
     yield written(np.save, np.column_stack([T, H]))
-    yield written(np.save, np.rec.fromarrays([T, H, 9 * T], names="t,h22,phase21"))
+    yield written(np.save, np.rec.fromarrays([T, H, 9 * T], formats="f8,c16,f4", names="t,h22,phase21"))
     for save in np.savez, np.savez_compressed:
         yield written(save, t=T[:9], h22=H[:9], h22_zeroecc=H[:9], memory_from=1.0)
 
