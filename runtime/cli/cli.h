@@ -82,6 +82,8 @@ int check_output_path(const invocation *call, const char *path);
 int keep_saved_outputs(invocation *call);
 int check_saved_files(const invocation *call, const eccflow_graph *graph);
 int save_outputs(const invocation *call, const eccflow_graph *graph, eccflow_job *job);
+/* Also refuses the file that -o names. */
+int check_figure_path(const invocation *call, const char *path);
 void print_trace(const eccflow_graph *graph, const eccflow_job *job);
 
 /* Becomes the Python package's command, for these words. If it returns, it has said what is wrong. */

@@ -1,6 +1,12 @@
 /* compare: a sweep on each file, gathered into one table for the sinks that show it. */
 #include "cli/cli.h"
 
+int check_figure_path(const invocation *call, const char *path) {
+    if (same(path, flag_value(call, "-o")))
+        return complain(ECCFLOW_INVALID, "-o and --plot both name %s; give each its own file", path);
+    return check_output_path(call, path);
+}
+
 static int present(const invocation *call, const eccflow_output *table, const char *provenance) {
     const char *figure = flag_value(call, "--plot");
     const bool wants_table = flag_value(call, "-o") || flag_value(call, "--json") || flag_value(call, "--csv");
@@ -16,7 +22,7 @@ static int present(const invocation *call, const eccflow_output *table, const ch
 static int compare(invocation *call) {
     const char *study = flag_value(call, "--study");
     char *name = study ? format_text(ends_with(study, ".json") ? "%s" : "studies/%s", study) : NULL;
-    int status = check_output_path(call, flag_value(call, "--plot"));
+    int status = check_figure_path(call, flag_value(call, "--plot"));
     if (!status && name)
         status = switch_pipeline(call, name);
     if (!status)

@@ -173,13 +173,22 @@ static int measure(invocation *call) {
     if (call->argument_count > 1)
         return complain(ECCFLOW_INVALID, "measure takes one waveform, and got '%s' too; for many, use 'eccflow batch'",
                         call->arguments[1]);
-    return run_invocation(call);
+    const char *plot = flag_value(call, "--plot");
+    if (plot && (check_figure_path(call, plot) || switch_pipeline(call, "plot")))
+        return ECCFLOW_INVALID;
+    eccflow_error error;
+    return !plot || eccflow_pipeline_set(call->pipeline, "plot", plot, &error) ? run_invocation(call)
+                                                                               : report_error(&error);
 }
+
+static const flag measure_flags[] = {{"--plot", "FILE", "draw every step, also after a failure: .png, .svg or .pdf"},
+                                     {0}};
 
 const command measure_command = {"measure",
                                  "[FILE] [--tref T,... | --fref F,...] [OPTION...]",
                                  "measure e_gw and l_gw of one waveform, or of the built-in binary",
                                  measure,
+                                 measure_flags,
                                  .pipeline = "measure",
                                  .writes_results = true};
 

@@ -47,6 +47,14 @@ static bool add_swept(eccflow_graph *graph, node_index *index, const cJSON *spec
     return fine;
 }
 
+static bool reads_diagnostics(const node *current) {
+    for (size_t v = 0; v < current->variant_count; v++)
+        for (const ecc_port *port = current->variants[v].stage->inputs; port->name; port++)
+            if (port->flags & ECC_DIAGNOSED)
+                return true;
+    return false;
+}
+
 /* Only sinks, kept outputs and what they need will run. */
 static bool mark_live(eccflow_graph *graph, eccflow_error *error) {
     const size_t outputs = output_count(graph);
@@ -61,6 +69,7 @@ static bool mark_live(eccflow_graph *graph, eccflow_error *error) {
         node *current = &graph->nodes[n];
         current->live = current->kept || current->is_sink || current->downstream_count;
         any |= current->live;
+        graph->wants_diagnostics |= current->live && reads_diagnostics(current);
         for (size_t u = 0; current->live && u < current->upstream_count; u++) {
             node *before = &graph->nodes[current->upstream[u]];
             APPEND(before->downstream, before->downstream_count) = n;

@@ -71,6 +71,7 @@ struct eccflow_graph {
     combination *combinations;
     char **axes;
     size_t node_count, combination_count, axis_count;
+    bool wants_diagnostics;
     bool has_patterns;
 };
 

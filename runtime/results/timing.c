@@ -87,24 +87,40 @@ const ecc_field *timing_fields(timing *record) {
     return memcpy(record->fields, fields, sizeof fields);
 }
 
+/* A sweep's axis "input" stands in for files. */
+static bool share_input(const eccflow_graph *graph, size_t one, size_t other) {
+    for (size_t a = 0; a < graph->axis_count; a++)
+        if (same(graph->axes[a], "input"))
+            return same(graph->combinations[one].labels[a], graph->combinations[other].labels[a]);
+    return true;
+}
+
+/* Adds up the nodes behind a combination's result, and counts it among their users. */
+static double seconds_behind(const eccflow_job *job, size_t combination_index, size_t *users) {
+    const size_t last = job->graph->combinations[combination_index].outputs[0].node;
+    bool *reached = ancestors_of(job, last, true);
+    double seconds = 0;
+    for (size_t n = 0; n <= last; n++) {
+        users[n] += reached[n];
+        seconds += reached[n] ? job->runs[n].seconds : 0;
+    }
+    free(reached);
+    return seconds;
+}
+
 double *own_seconds(const eccflow_job *job) {
     const eccflow_graph *graph = job->graph;
-    const size_t count = graph->combination_count;
-    size_t *users = allocate(graph->node_count, sizeof *users);
-    double *seconds = allocate(count, sizeof *seconds), common = 0;
-    for (size_t c = 0; c < count && eccflow_graph_has_result(graph); c++) {
-        const size_t last = graph->combinations[c].outputs[0].node;
-        bool *reached = ancestors_of(job, last, true);
-        for (size_t n = 0; n <= last; n++) {
-            users[n] += reached[n];
-            seconds[c] += reached[n] ? job->runs[n].seconds : 0;
-        }
-        free(reached);
+    double *seconds = allocate(graph->combination_count, sizeof *seconds);
+    for (size_t first = 0, end; first < graph->combination_count && eccflow_graph_has_result(graph); first = end) {
+        size_t *users = allocate(graph->node_count, sizeof *users);
+        for (end = first; end < graph->combination_count && share_input(graph, first, end); end++)
+            seconds[end] = seconds_behind(job, end, users);
+        double common = 0;
+        for (size_t n = 0; end - first > 1 && n < graph->node_count; n++)
+            common += users[n] == end - first ? job->runs[n].seconds : 0;
+        for (size_t c = first; c < end; c++)
+            seconds[c] -= common;
+        free(users);
     }
-    for (size_t n = 0; count > 1 && n < graph->node_count; n++)
-        common += users[n] == count ? job->runs[n].seconds : 0;
-    for (size_t c = 0; c < count; c++)
-        seconds[c] -= common;
-    free(users);
     return seconds;
 }

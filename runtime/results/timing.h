@@ -13,7 +13,8 @@ void timing_add(timing *record, const eccflow_job *job);
 /* The lists node_name, node_stages, node_runs and node_seconds, and edge_from and edge_to, which index them. */
 const ecc_field *timing_fields(timing *record);
 
-/* For each combination, the time of the nodes behind its result that some other does without. Free it. */
+/* For each combination, the time of the nodes behind its result that another on the same input does without.
+ * Free it. */
 double *own_seconds(const eccflow_job *job);
 
 #endif

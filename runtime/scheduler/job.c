@@ -17,6 +17,7 @@ eccflow_job *eccflow_job_new(eccflow_graph *graph) {
     for (size_t n = 0; n < graph->node_count; n++)
         slots += graph->nodes[n].slot_count;
     job->graph = graph;
+    job->wants_diagnostics = graph->wants_diagnostics;
     job->runs = allocate(graph->node_count, sizeof *job->runs);
     job->ready = allocate(graph->node_count, sizeof *job->ready);
     job->values = allocate(slots, sizeof(void *));

@@ -48,7 +48,9 @@ static void add_power_tick(ruler *axis, int multiple, int exponent) {
     char label[32], factor[16] = "";
     if (abs(multiple) != 1)
         snprintf(factor, sizeof factor, "%d×", multiple);
-    if (abs(exponent) <= 3)
+    const bool has_short_labels =
+        axis->scale == ECC_LOGARITHMIC ? axis->low > -4 && axis->high < 4 : abs(exponent) <= 3;
+    if (has_short_labels || !exponent)
         snprintf(label, sizeof label, "%g", value);
     else
         snprintf(label, sizeof label, "%s10^{%s%d}", multiple == -1 ? "-" : factor, exponent < 0 ? MINUS : "",
@@ -79,7 +81,7 @@ static void add_signed_ticks(ruler *axis) {
  * where they are very large or small. */
 static void add_linear_ticks(ruler *axis, double *offset, int *exponent) {
     const double span = axis->high - axis->low, decade = pow(10, floor(log10(span / 4.2))), ratio = span / 4.2 / decade;
-    const double step = decade * (ratio < 1.3 ? 1 : ratio < 3.1 ? 2 : ratio < 6.5 ? 5 : 10);
+    const double step = decade * (ratio < 1.6 ? 1 : ratio < 3.6 ? 2 : ratio < 8 ? 5 : 10);
     if (fabs(axis->high) > 2000 * span)
         *offset = 10 * decade * round(axis->high / (10 * decade));
     const int size = (int)floor(log10(fmax(fabs(axis->low - *offset), fabs(axis->high - *offset))));
@@ -113,7 +115,10 @@ static void add_angle_ticks(ruler *axis) {
 bool fit_ruler(const ecc_chart *chart, bool is_vertical, ruler *fitted) {
     const ecc_axis *given = is_vertical ? &chart->y : &chart->x;
     extent data = extent_of(chart, is_vertical);
-    if (given->low < given->high) {
+    if (given->is_fixed && data.low <= data.high) {
+        data.low = given->low;
+        data.high = given->high;
+    } else if (given->low < given->high) {
         data.low = fmax(data.low, given->low);
         data.high = fmin(data.high, given->high);
     }

@@ -5,6 +5,7 @@
  * moved to the tangent point of the window centred on it. */
 #include <eccflow/kit/call.h>
 #include <eccflow/kit/extrema.h>
+#include <eccflow/kit/table.h>
 #include <eccflow/kit/trend.h>
 #include <eccflow/kit/vector.h>
 
@@ -208,6 +209,42 @@ static ecc_status follow(const search *in, chain *of, ecc_passages *passages) {
     return ecc_sample_passages(in->call, in->signal, count, times, passages);
 }
 
+/* The series over the law of the nearest extremum, less 1, out to half an orbit beyond the outer ones. */
+static void fill_residual(const search *in, chain *of, const ecc_outline *outline, double *residual) {
+    const size_t found = of->end - of->begin, count = ecc_min_size(in->window, found);
+    size_t k = 0;
+    for (; k < outline->count && (found < 2 || outline->phase[k] < of->phase[of->begin] - ECC_ORBIT / 2); k++)
+        residual[k] = NAN;
+    for (size_t i = of->begin; i < of->end && found >= 2; i++) {
+        const double until = i + 1 < of->end ? (of->phase[i] + of->phase[i + 1]) / 2 : of->phase[i] + ECC_ORBIT / 2;
+        const size_t first = ecc_min_size(i - ecc_min_size(count / 2, i - of->begin), of->end - count);
+        fit_window(in, of, first, count, of->t[first + count - 1]);
+        for (; k < outline->count && outline->phase[k] < until; k++) {
+            ecc_power_law_logs(in->call, &of->law, 1, outline->t + k, residual + k);
+            residual[k] = in->y[outline->index[k]] * exp(-residual[k]) - 1;
+        }
+    }
+    for (; k < outline->count; k++)
+        residual[k] = NAN;
+}
+
+static ecc_status diagnose_residuals(const search *in, chain chains[2]) {
+    if (!in->call->wants_diagnostics || (chains[0].end - chains[0].begin < 2 && chains[1].end - chains[1].begin < 2))
+        return ECC_OK;
+    ecc_outline outline;
+    if (ecc_outline_of(in->call, in->signal, SPACING / 4, &outline))
+        return ECC_FAILED;
+    ecc_table_builder table = ecc_table_begin(in->call, outline.count);
+    double *t = ecc_table_new_column(&table, "t");
+    double *residuals[] = {ecc_table_new_column(&table, "pericenter"), ecc_table_new_column(&table, "apocenter")};
+    if (!t || !residuals[0] || !residuals[1])
+        return ECC_FAILED;
+    memcpy(t, outline.t, outline.count * sizeof *t);
+    for (size_t c = 0; c < 2; c++)
+        fill_residual(in, &chains[c], &outline, residuals[c]);
+    return ecc_table_diagnose(&table, "fit_residuals");
+}
+
 ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int window) {
     search in = {call, call->inputs[0], y, .window = (size_t)window};
     if (ecc_diagnose_searched(call, in.signal->length, in.signal->t, y) ||
@@ -227,7 +264,8 @@ ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int
     }
     seed_best(&in, chains, residual);
     ecc_extrema extrema = {0};
-    if (follow(&in, &chains[0], &extrema.pericenters) || follow(&in, &chains[1], &extrema.apocenters))
+    if (follow(&in, &chains[0], &extrema.pericenters) || follow(&in, &chains[1], &extrema.apocenters) ||
+        diagnose_residuals(&in, chains))
         return ECC_FAILED;
     return ecc_publish(call, 0, &extrema);
 }

@@ -63,7 +63,7 @@ static const char *reason_for(const choice *made, int estimator) {
     if (estimator != ECC_BY_EITHER)
         return "it was asked for";
     if (!made->paper.table || !compared || !compared->texts)
-        return needed->reason;
+        return needed ? needed->reason : "";
     if (made->fit.used && made->paper.from == -INFINITY && made->paper.to == INFINITY)
         return "the extrema do not reach every point";
     return compared->texts[0];
@@ -127,7 +127,7 @@ static const ecc_port inputs[] = {
     {"fit_apocenter", ECC_CURVE, "its lower envelope", MAY_LACK},
     {"fit_errors", ECC_TABLE, "its errors", MAY_LACK},
     {"signal", ECC_SERIES, "what both start from, so that its failure and its warnings are the result's"},
-    {"fit_needed", ECC_DECISION, "why the orbit fit ran"},
+    {"fit_needed", ECC_DECISION, "why the orbit fit ran", ECC_OPTIONAL},
     {0}};
 static const ecc_port outputs[] = {
     {"result", ECC_TABLE, "the rows, with errors, 'status' and 'measured_by'"},

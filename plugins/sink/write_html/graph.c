@@ -62,8 +62,9 @@ static void write_edge(const drawing *graph, size_t from, size_t to, FILE *out) 
     const double start = a.x + (a.x < b.x) * BOX_WIDTH, end = b.x + (a.x > b.x) * BOX_WIDTH;
     const double reach = a.x == b.x && !graph->column[to] ? bulge : (COLUMN - BOX_WIDTH) * 0.9;
     if (graph->row[to] != graph->row[from] + 1)
-        fprintf(out, "<path d=\"M%g %gC%g %g %g %g %g %g\"/>", start, a.y + half, start + (a.x < b.x ? reach : -reach),
-                a.y + half, end + (a.x > b.x ? reach : -reach), b.y + half, end, b.y + half);
+        fprintf(out, "<path class=\"long\" d=\"M%g %gC%g %g %g %g %g %g\"/>", start, a.y + half,
+                start + (a.x < b.x ? reach : -reach), a.y + half, end + (a.x > b.x ? reach : -reach), b.y + half, end,
+                b.y + half);
 }
 
 static void write_node(const drawing *graph, size_t n, FILE *out) {

@@ -16,6 +16,7 @@ typedef struct {
     const char *quantity, *unit; /* formulas; the unit may be NULL */
     ecc_scale scale;
     double low, high; /* limits on the range, unless both are 0 */
+    bool is_fixed;    /* the limits are the range */
 } ecc_axis;
 
 /* The arrays must last until the chart is drawn. A NaN leaves a gap. */

@@ -1,0 +1,95 @@
+/* e_gw, its slope and l_gw: each estimator's whole curve, and over it what was reported. */
+#include "panels.h"
+
+enum { MOST_POINTS = 30 }; /* a result with more rows is a curve */
+
+static void add_estimate(const estimate *own, ecc_chart *e, ecc_chart *slope, ecc_chart *anomaly) {
+    if (!own->pericenter || !own->apocenter)
+        return;
+    const double first = fmax(own->pericenter->t_min, own->apocenter->t_min);
+    const double last = fmin(own->pericenter->t_max, own->apocenter->t_max);
+    double *t = times_between(e, first, last), *values = numbers_for(e, 3 * CURVE_POINTS);
+    if (!t || !values || !(first < last))
+        return;
+    double *slopes = values + CURVE_POINTS, *turns = slopes + CURVE_POINTS;
+    const bool has_anomaly = own->extrema && own->extrema->pericenters.count >= 2;
+    for (size_t i = 0; i < CURVE_POINTS; i++) {
+        values[i] = ecc_e_gw(ecc_curve_at(own->pericenter, t[i]), ecc_curve_at(own->apocenter, t[i]));
+        turns[i] = has_anomaly ? ecc_unwrapped_anomaly(&own->extrema->pericenters, t[i]) : NAN;
+    }
+    for (size_t i = 0; i < CURVE_POINTS; i++) {
+        const size_t before = i ? i - 1 : i, after = i + 1 < CURVE_POINTS ? i + 1 : i;
+        slopes[i] = (values[after] - values[before]) / (t[after] - t[before]);
+    }
+    ecc_chart_add(e, (ecc_line){CURVE_POINTS, t, values, own->pen, own->name});
+    ecc_chart_add(slope, (ecc_line){CURVE_POINTS, t, slopes, own->pen, own->name});
+    const double end = ecc_sawtooth_end(CURVE_POINTS, t, turns);
+    anomaly->x.is_fixed &= !isfinite(end);
+    anomaly->title = isfinite(end) ? "Mean anomaly, first periods" : anomaly->title;
+    ecc_chart_add_sawtooth(anomaly, (ecc_line){CURVE_POINTS, t, turns, {own->pen.colour, 1, own->pen.dash}, own->name},
+                           end);
+}
+
+/* A column with NaN in the rows that are upper bounds, or in all the others. NULL if no row is left. */
+static const double *rows_of(ecc_chart *chart, const ecc_table *result, const char *name, bool of_bounds) {
+    const ecc_field *status = ecc_find_column(result, "status");
+    const double *column = ecc_column_numbers(result, name);
+    double *kept = numbers_for(chart, result->rows);
+    bool any = false;
+    for (size_t i = 0; column && kept && i < result->rows; i++) {
+        const bool is_bound = status && status->texts && strcmp(status->texts[i], "upper_bound") == 0;
+        kept[i] = is_bound == of_bounds ? column[i] : NAN;
+        any |= !isnan(kept[i]);
+    }
+    return any ? kept : NULL;
+}
+
+/* The outline of a band along the rows, or a bar on each. */
+static void add_errors(ecc_chart *chart, size_t rows, const double *t, const double *y, const double *error) {
+    const bool is_band = rows > MOST_POINTS;
+    const size_t stride = rows / (4 * CURVE_POINTS) + 1, taken = (rows - 1) / stride + 1;
+    const size_t count = taken * (is_band ? 2 : 3);
+    double *x = numbers_for(chart, count), *edge = numbers_for(chart, count);
+    for (size_t k = 0; x && edge && k < count; k++) {
+        const size_t i = stride * (!is_band ? k / 3 : k < taken ? k : count - 1 - k);
+        const double side = is_band ? (k < taken ? 1 : -1) : k % 3 == 2 ? NAN : k % 3 ? -1 : 1;
+        x[k] = t[i];
+        edge[k] = y[i] + side * error[i];
+    }
+    const ecc_pen pen = is_band ? (ecc_pen){0xd4d4d4, .kind = ECC_AREA} : (ecc_pen){ECC_INK, 0.8};
+    ecc_chart_add(chart, (ecc_line){count, x, edge, pen, is_band ? "±1σ" : NULL});
+}
+
+static void add_reported(ecc_chart *chart, const ecc_table *result, const char *name) {
+    const double *t = ecc_column_numbers(result, "tref"), *values = rows_of(chart, result, name, false);
+    const double *bounds = rows_of(chart, result, name, true);
+    const bool is_curve = result->rows > MOST_POINTS;
+    if (t && values)
+        ecc_chart_add(
+            chart, (ecc_line){result->rows, t, values, {ECC_INK, is_curve ? 1.3 : 4.5, .kind = ECC_DOTS}, "reported"});
+    if (t && bounds)
+        ecc_chart_add(
+            chart,
+            (ecc_line){result->rows, t, bounds, {ECC_PURPLE, is_curve ? 2 : 4, .kind = ECC_SQUARES}, "upper bound"});
+}
+
+void draw_results(const scene *view) {
+    ecc_chart *e =
+        ecc_figure_add(view->figure, "Eccentricity", view->time, (ecc_axis){"*e*_{gw}", .low = -1, .high = 1.2});
+    ecc_chart *slope =
+        ecc_figure_add(view->figure, "Its rate of change", view->time, (ecc_axis){"d*e*_{gw}/d*t*", view->per_time});
+    ecc_chart *anomaly =
+        ecc_figure_add(view->figure, "Mean anomaly", view->time, (ecc_axis){"*l*_{gw}", "rad", ECC_ANGLE});
+    const ecc_table *result = view->result;
+    const double *t = result ? ecc_column_numbers(result, "tref") : NULL;
+    const double *values = t ? rows_of(e, result, "eccentricity", false) : NULL;
+    const double *errors = values ? rows_of(e, result, "eccentricity_error", false) : NULL;
+    if (errors)
+        add_errors(e, result->rows, t, values, errors);
+    for (size_t k = 0; k < ESTIMATES; k++)
+        add_estimate(&view->estimates[k], e, slope, anomaly);
+    if (result)
+        add_reported(e, result, "eccentricity");
+    if (result && result->rows <= MOST_POINTS)
+        add_reported(anomaly, result, "mean_anomaly");
+}

@@ -1,0 +1,181 @@
+/* omega_gw and amp_gw with the extrema on them, and the search that found those. */
+#include "panels.h"
+
+#include <eccflow/study/series.h>
+
+#define RESIDUAL_SPACING 0.15 /* radians of phase */
+
+static const ecc_pen series_pen = {ECC_INK, 0.7}, raw_pen = {0xb5b5b5, 0.7},
+                     dropped_pen = {ECC_GREY, 4.5, .kind = ECC_DOTS};
+
+/* The cleaned extrema, or those that were found if the cleaning failed. */
+static const ecc_extrema *extrema_of(const scene *view) {
+    return view->estimates[BY_EXTREMA].extrema ? view->estimates[BY_EXTREMA].extrema : view->found;
+}
+
+static void mark(ecc_chart *chart, ecc_grid grid, const double *y, const ecc_passages *passages, ecc_pen pen,
+                 const char *label) {
+    double *heights = numbers_for(chart, passages->count);
+    for (size_t i = 0; heights && i < passages->count; i++) {
+        const double t = passages->t[i];
+        heights[i] =
+            grid.length >= 2 && t >= grid.t[0] && t <= grid.t[grid.length - 1] ? ecc_interpolate(grid, y, t) : NAN;
+    }
+    pen.width *= passages->count > 80 ? 0.5 : 1;
+    if (passages->count)
+        ecc_chart_add(chart, (ecc_line){passages->count, passages->t, heights, pen, label});
+}
+
+static void mark_extrema(ecc_chart *chart, ecc_grid grid, const double *y, const ecc_extrema *extrema, bool named) {
+    for (size_t kind = 0; extrema && kind < KINDS; kind++)
+        mark(chart, grid, y, passages_of(extrema, kind), passage_pens[kind], named ? passage_names[kind] : NULL);
+}
+
+static void add_signal(const scene *view, ecc_chart *chart, const double *y, const double *raw_y) {
+    const bool was_filtered = raw_y && raw_y != y;
+    if (was_filtered)
+        ecc_chart_add(chart, (ecc_line){view->raw->length, view->raw->t, raw_y, raw_pen, "unfiltered"});
+    ecc_chart_add(chart, (ecc_line){view->signal->length, view->signal->t, y, series_pen});
+}
+
+static void draw_frequency(const scene *view) {
+    const ecc_series *signal = view->signal;
+    const ecc_axis omega = {"*ω*_{gw}", view->radians_per_time, ECC_WIDE_IF_NEEDED};
+    ecc_chart *chart = ecc_figure_add(view->figure, "Frequency and envelopes", view->time, omega);
+    add_signal(view, chart, signal->omega, view->raw ? view->raw->omega : NULL);
+    const estimate *paper = &view->estimates[BY_EXTREMA], *fit = &view->estimates[BY_ORBIT_FIT];
+    add_curve(chart, paper->pericenter, (ecc_pen){passage_pens[0].colour, 1}, NULL);
+    add_curve(chart, paper->apocenter, (ecc_pen){passage_pens[1].colour, 1}, NULL);
+    add_curve(chart, fit->pericenter, (ecc_pen){fit->pen.colour, 1, fit->pen.dash}, "fit");
+    add_curve(chart, fit->apocenter, (ecc_pen){fit->pen.colour, 1, fit->pen.dash}, NULL);
+    mark_extrema(chart, ecc_series_grid(signal), signal->omega, extrema_of(view), true);
+
+    if (!paper->average && !fit->average)
+        return;
+    chart = ecc_figure_add(view->figure, "Mean frequency", view->time, omega);
+    chart->y.quantity = "⟨*ω*_{gw}⟩";
+    ecc_chart_add(chart, (ecc_line){signal->length, signal->t, signal->omega, raw_pen, "*ω*_{gw}"});
+    for (const estimate *own = view->estimates; own < view->estimates + ESTIMATES; own++)
+        add_curve(chart, own->average, own->pen, own->name);
+}
+
+static void draw_gaps(const scene *view) {
+    const ecc_extrema *extrema = extrema_of(view);
+    ecc_chart *chart =
+        ecc_figure_add(view->figure, "Phase between like extrema", view->time, (ecc_axis){"Δ*φ*_{gw} / 4π", "orbits"});
+    for (size_t kind = 0; extrema && kind < KINDS; kind++) {
+        const ecc_passages *passages = passages_of(extrema, kind);
+        double *t = numbers_for(chart, passages->count), *gaps = numbers_for(chart, passages->count);
+        for (size_t i = 0; t && gaps && i + 1 < passages->count; i++) {
+            t[i] = (passages->t[i] + passages->t[i + 1]) / 2;
+            gaps[i] = (passages->phase[i + 1] - passages->phase[i]) / ECC_ORBIT;
+        }
+        if (passages->count >= 2)
+            ecc_chart_add(chart, (ecc_line){passages->count - 1, t, gaps, passage_pens[kind], passage_names[kind]});
+    }
+}
+
+static void draw_misfit(const scene *view) {
+    const estimate *paper = &view->estimates[BY_EXTREMA];
+    if (!paper->extrema || !paper->pericenter || !paper->apocenter)
+        return;
+    ecc_chart *chart = ecc_figure_add(view->figure, "Extrema against their envelopes", view->time,
+                                      (ecc_axis){"*ω*_{gw} / envelope − 1"});
+    for (size_t kind = 0; kind < KINDS; kind++) {
+        const ecc_passages *passages = passages_of(paper->extrema, kind);
+        double *misfit = numbers_for(chart, passages->count);
+        for (size_t i = 0; misfit && i < passages->count; i++) {
+            misfit[i] =
+                passages->omega[i] / ecc_curve_within(kind ? paper->apocenter : paper->pericenter, passages->t[i]) - 1;
+            misfit[i] = fabs(misfit[i]) < 1e-13 ? 0 : misfit[i]; /* an interpolant's round-off */
+        }
+        ecc_chart_add(chart, (ecc_line){passages->count, passages->t, misfit, passage_pens[kind], passage_names[kind]});
+    }
+}
+
+/* The counterpart's column with the mergers aligned, or without mergers the ends. */
+static double circular_at(const scene *view, const double *column, double t) {
+    const ecc_series *signal = view->signal, *other = view->counterpart;
+    const double end = other->t[other->length - 1];
+    t -= signal->has_merger ? signal->t_merger - other->t_merger : signal->t[signal->length - 1] - end;
+    return t >= other->t[0] && t <= end ? ecc_interpolate(ecc_series_grid(other), column, t) : NAN;
+}
+
+/* y less the counterpart's column, or if that is NULL, less the curve. */
+static void add_residual(const scene *view, ecc_chart *chart, const double *y, const double *column,
+                         const ecc_curve *curve) {
+    ecc_outline outline;
+    if (ecc_outline_of(view->call, view->signal, RESIDUAL_SPACING, &outline)) {
+        chart->failed = true;
+        return;
+    }
+    for (size_t k = 0; k < outline.count; k++)
+        outline.y[k] = y[outline.index[k]] -
+                       (column ? circular_at(view, column, outline.t[k]) : ecc_curve_within(curve, outline.t[k]));
+    ecc_chart_add(chart, (ecc_line){outline.count, outline.t, outline.y, series_pen});
+    mark_extrema(chart, (ecc_grid){outline.count, outline.t}, outline.y, extrema_of(view), true);
+}
+
+static void draw_residuals(const scene *view) {
+    const ecc_series *signal = view->signal, *other = view->counterpart;
+    const ecc_curve *average = view->estimates[BY_EXTREMA].average;
+    average = average ? average : view->estimates[BY_ORBIT_FIT].average;
+    const ecc_axis omega = {"Δ*ω*_{gw}", view->radians_per_time};
+    if (other && other->has_merger == signal->has_merger) {
+        add_residual(view, ecc_figure_add(view->figure, "Frequency less the circular binary's", view->time, omega),
+                     signal->omega, other->omega, NULL);
+        add_residual(
+            view,
+            ecc_figure_add(view->figure, "Amplitude less the circular binary's", view->time, (ecc_axis){"Δ*A*_{gw}"}),
+            signal->amplitude, other->amplitude, NULL);
+    } else if (average) {
+        add_residual(view, ecc_figure_add(view->figure, "Frequency less its mean", view->time, omega), signal->omega,
+                     NULL, average);
+    }
+}
+
+void draw_series(const scene *view) {
+    draw_frequency(view);
+    ecc_chart *chart = ecc_figure_add(view->figure, "Amplitude", view->time, (ecc_axis){"*A*_{gw}"});
+    add_signal(view, chart, view->signal->amplitude, view->raw ? view->raw->amplitude : NULL);
+    mark_extrema(chart, ecc_series_grid(view->signal), view->signal->amplitude, extrema_of(view), true);
+    draw_gaps(view);
+    draw_misfit(view);
+    draw_residuals(view);
+}
+
+/* Those found outside the span that the cleaning kept. */
+static void mark_dropped(const scene *view, ecc_chart *chart, ecc_grid grid, const double *y, size_t kind) {
+    const ecc_passages *found = passages_of(view->found, kind), *kept = passages_of(extrema_of(view), kind);
+    double *t = numbers_for(chart, found->count);
+    size_t count = 0;
+    for (size_t i = 0; t && i < found->count; i++)
+        if (!kept->count || found->t[i] < kept->t[0] || found->t[i] > kept->t[kept->count - 1])
+            t[count++] = found->t[i];
+    bool is_named = false;
+    for (size_t i = 0; i < chart->count && !chart->failed; i++)
+        is_named |= chart->lines[i].label && chart->lines[i].pen.colour == dropped_pen.colour;
+    mark(chart, grid, y, &(ecc_passages){count, t}, dropped_pen, is_named ? NULL : "dropped");
+}
+
+void draw_search(const scene *view) {
+    static const char *const residuals[KINDS] = {"pericenter", "apocenter"};
+    const ecc_table *table = view->fit_residuals ? view->fit_residuals : view->searched;
+    const double *t = table ? ecc_column_numbers(table, "t") : NULL;
+    if (!t)
+        return;
+    ecc_chart *chart = ecc_figure_add(view->figure, "The series searched", view->time,
+                                      (ecc_axis){view->fit_residuals ? "series / local fit − 1" : "series"});
+    const ecc_grid grid = {table->rows, t};
+    for (size_t kind = 0; kind < KINDS; kind++) {
+        const double *y = ecc_column_numbers(table, view->fit_residuals ? residuals[kind] : "value");
+        if (y && (view->fit_residuals || !kind))
+            ecc_chart_add(chart,
+                          (ecc_line){grid.length, t, y,
+                                     view->fit_residuals ? (ecc_pen){passage_pens[kind].colour, 0.7} : series_pen});
+        if (!y || !view->found)
+            continue;
+        mark(chart, grid, y, passages_of(extrema_of(view), kind), passage_pens[kind], passage_names[kind]);
+        mark_dropped(view, chart, grid, y, kind);
+    }
+}
