@@ -28,14 +28,14 @@ foreach(source IN LISTS bench_sources)
 endforeach()
 add_subdirectory(fuzz)
 
-# One CTest entry for each folder of pytest files. Tests that need real waveforms or an oracle run from .ci/run.
+# One CTest entry for each folder of pytest files. Tests that need real waveforms, an oracle or a browser run from .ci/run.
 set(ECCFLOW_TEST_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "A Python with tests/requirements.txt")
 file(GLOB python_tests CONFIGURE_DEPENDS */test_*.py)
 list(TRANSFORM python_tests REPLACE "/[^/]*$" "" OUTPUT_VARIABLE python_folders)
 list(REMOVE_DUPLICATES python_folders)
 foreach(folder IN LISTS python_folders)
   cmake_path(GET folder FILENAME name)
-  add_test(NAME pytest_${name} COMMAND ${ECCFLOW_TEST_PYTHON} -m pytest -q -m "not shared and not oracle" ${folder})
+  add_test(NAME pytest_${name} COMMAND ${ECCFLOW_TEST_PYTHON} -m pytest -q -m "not shared and not oracle and not browser" ${folder})
   set_tests_properties(pytest_${name} PROPERTIES LABELS pytest ENVIRONMENT ECCFLOW_PROGRAM=$<TARGET_FILE:eccflow_cli>)
 endforeach()
 

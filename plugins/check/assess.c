@@ -53,7 +53,9 @@ static ecc_status add_truth(const ecc_call *call, const double *t, ecc_table_bui
         ecc_warn(call, "no_truth", "the truth runs from t = %.10g to %.10g, and misses this result", curve.t_min,
                  curve.t_max);
     const ecc_series *signal = call->inputs[SIGNAL];
-    ecc_table_number(table, "input_eccentricity", ecc_curve_within(&curve, fmax(signal->t[0], curve.t_min)));
+    const double start = signal->t[0], slack = 0.01 * (signal->t[signal->length - 1] - start); /* for rounded times */
+    ecc_table_number(table, "input_eccentricity",
+                     ecc_curve_within(&curve, fmin(fmax(start, curve.t_min), start + slack)));
     return ECC_OK;
 }
 

@@ -137,13 +137,6 @@ eccflow_pipeline *load_with_settings(const invocation *call, const char *name) {
     return NULL;
 }
 
-int switch_pipeline(invocation *call, const char *name) {
-    eccflow_pipeline_free(call->pipeline);
-    call->pipeline_name = name;
-    call->pipeline = load_with_settings(call, name);
-    return call->pipeline ? ECCFLOW_OK : ECCFLOW_INVALID;
-}
-
 static int load_pipeline(invocation *call, const char *name) {
     eccflow_error error;
     call->pipeline_name = name;
@@ -187,6 +180,10 @@ int parse_invocation(invocation *call, int count, char **words) {
     }
     if (!status && pipeline && !call->pipeline && !flag_value(call, "--help"))
         return complain(ECCFLOW_INVALID, "name a pipeline: eccflow %s %s", call->command->name, call->command->usage);
+    if (!status && call->command->other_pipeline && (call->other_pipeline = call->command->other_pipeline(call))) {
+        eccflow_pipeline_free(call->pipeline);
+        status = load_pipeline(call, call->other_pipeline);
+    }
     return status || !call->pipeline ? status : apply_settings(call, call->pipeline);
 }
 
@@ -195,6 +192,7 @@ void free_invocation(invocation *call) {
         free(call->flags[i].name);
     for (size_t i = 0; i < call->setting_count; i++)
         free(call->settings[i].name);
+    free(call->other_pipeline);
     free(call->flags);
     free(call->settings);
     free(call->arguments);

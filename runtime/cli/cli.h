@@ -22,6 +22,8 @@ typedef struct {
     bool writes_results; /* takes -o, --json, --csv, -j and --trace */
     /* If set, the results are always gathered, with their times, and this writes the table. */
     int (*present)(const invocation *, const eccflow_output *table, const char *provenance);
+    /* If set, a pipeline that the flags ask for in place of `pipeline`, to be freed, or NULL. */
+    char *(*other_pipeline)(const invocation *);
 } command;
 #define FIRST_ARGUMENT ""
 
@@ -38,6 +40,7 @@ struct invocation {
     setting *flags, *settings; /* the command's own flags; parameters and NODE.OPTION */
     size_t argument_count, flag_count, setting_count;
     const char *pipeline_name;
+    char *other_pipeline;
     const char *const *other_inputs; /* files that are read, and not named on the command line */
     size_t other_input_count;
     size_t threads; /* 0 is one for each core */
@@ -55,8 +58,6 @@ const char *flag_value(const invocation *call, const char *name);
 int apply_settings(const invocation *call, eccflow_pipeline *pipeline);
 /* Loads a pipeline and applies the invocation's settings. NULL, having said what is wrong. */
 eccflow_pipeline *load_with_settings(const invocation *call, const char *name);
-/* Puts that pipeline in the place of the invocation's own. `name` must last. Returns an exit status. */
-int switch_pipeline(invocation *call, const char *name);
 
 /* Prints "eccflow: ..." to standard error, and returns the status. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2);

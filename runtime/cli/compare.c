@@ -19,22 +19,20 @@ static int present(const invocation *call, const eccflow_output *table, const ch
     return status;
 }
 
-static int compare(invocation *call) {
+static char *study_pipeline(const invocation *call) {
     const char *study = flag_value(call, "--study");
-    char *name = study ? format_text(ends_with(study, ".json") ? "%s" : "studies/%s", study) : NULL;
-    int status = check_figure_path(call, flag_value(call, "--plot"));
-    if (!status && name)
-        status = switch_pipeline(call, name);
-    if (!status)
-        status = run_invocation(call);
-    free(name);
-    return status;
+    return study ? format_text(ends_with(study, ".json") ? "%s" : "studies/%s", study) : NULL;
 }
 
-static const flag compare_flags[] = {
-    {"--study", "NAME", "run a shipped study, or a pipeline file that extends \"compare\", in place of every method"},
-    {"--plot", "FILE", "also draw the comparison as a figure: .png, .svg or .pdf"},
-    {0}};
+static int compare(invocation *call) {
+    return check_figure_path(call, flag_value(call, "--plot")) ? ECCFLOW_INVALID : run_invocation(call);
+}
+
+static const flag compare_flags[] = {{"--study", "NAME",
+                                      "run one of the paper's studies (envelopes, eccentricity, memory, filter, "
+                                      "precession, denoising, resolution), or a .json file that extends \"compare\""},
+                                     {"--plot", "FILE", "also draw the comparison as a figure: .png, .svg or .pdf"},
+                                     {0}};
 
 const command compare_command = {"compare",
                                  "[FILE...] [-o REPORT.html] [OPTION...]",
@@ -43,4 +41,5 @@ const command compare_command = {"compare",
                                  compare_flags,
                                  .pipeline = "compare",
                                  .writes_results = true,
-                                 .present = present};
+                                 .present = present,
+                                 .other_pipeline = study_pipeline};

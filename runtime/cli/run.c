@@ -174,11 +174,15 @@ static int measure(invocation *call) {
         return complain(ECCFLOW_INVALID, "measure takes one waveform, and got '%s' too; for many, use 'eccflow batch'",
                         call->arguments[1]);
     const char *plot = flag_value(call, "--plot");
-    if (plot && (check_figure_path(call, plot) || switch_pipeline(call, "plot")))
+    if (plot && check_figure_path(call, plot))
         return ECCFLOW_INVALID;
     eccflow_error error;
     return !plot || eccflow_pipeline_set(call->pipeline, "plot", plot, &error) ? run_invocation(call)
                                                                                : report_error(&error);
+}
+
+static char *plotting_pipeline(const invocation *call) {
+    return flag_value(call, "--plot") ? copy_text("plot") : NULL;
 }
 
 static const flag measure_flags[] = {{"--plot", "FILE", "draw every step, also after a failure: .png, .svg or .pdf"},
@@ -190,7 +194,8 @@ const command measure_command = {"measure",
                                  measure,
                                  measure_flags,
                                  .pipeline = "measure",
-                                 .writes_results = true};
+                                 .writes_results = true,
+                                 .other_pipeline = plotting_pipeline};
 
 const command run_command = {"run",
                              "PIPELINE.json [FILE...] [--set NODE.OPTION=VALUE] [OPTION...]",

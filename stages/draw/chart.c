@@ -5,8 +5,9 @@
 
 static bool is_twin(const ecc_line *a, const ecc_line *b) {
     const size_t bytes = a->count * sizeof(double);
-    return a->tags && a->count == b->count && a->pen.colour == b->pen.colour && a->pen.kind == b->pen.kind &&
-           a->factor == b->factor && memcmp(a->y, b->y, bytes) == 0 && memcmp(a->x, b->x, bytes) == 0;
+    return a->tags && a->count == b->count && a->pen.colour == b->pen.colour && a->pen.kind == ECC_LINE &&
+           b->pen.kind == ECC_LINE && a->factor == b->factor && memcmp(a->y, b->y, bytes) == 0 &&
+           memcmp(a->x, b->x, bytes) == 0;
 }
 
 void ecc_chart_add(ecc_chart *chart, ecc_line line) {

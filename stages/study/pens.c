@@ -1,8 +1,6 @@
 /* How each method is drawn. */
 #include "parts.h"
 
-#include <eccflow/study/charts.h>
-
 const ecc_pen ecc_truth_pen = {0xbbbbbb, 3.5};
 
 static size_t first_axis(const ecc_study *study, size_t method) {

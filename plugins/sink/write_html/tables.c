@@ -1,7 +1,7 @@
 /* The legend, the scores and the failures. Cells and rows leave out their end tags, as HTML allows. */
 #include "page.h"
 
-enum { MOST_REASONS = 40, MOST_NAMES = 12 };
+enum { MOST_REASONS = 40, MOST_NAMES = 6 };
 
 static const char *const headings[ECC_SCORES] = {"median |Δ<i>e</i>|/<i>e</i> [%]", "largest |Δ<i>e</i>|/<i>e</i> [%]",
                                                  "largest |Δ<i>l</i>| [rad]", "roughness", "time [ms]"};

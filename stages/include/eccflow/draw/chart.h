@@ -41,7 +41,7 @@ typedef struct {
     bool failed;
 } ecc_chart;
 
-/* A line that equals an earlier one of its colour, and has tags, only adds them to that. */
+/* An ECC_LINE that has tags and equals an earlier one of its colour only adds them to that. */
 void ecc_chart_add(ecc_chart *chart, ecc_line line);
 /* An unwrapped angle, as the sawtooth that it makes between 0 and 2 pi, up to x = `end`. */
 void ecc_chart_add_sawtooth(ecc_chart *chart, ecc_line line, double end);
