@@ -2,7 +2,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
 add_library(test_support STATIC support/harness.c support/step.c)
 target_include_directories(test_support PUBLIC support)
-target_link_libraries(test_support PUBLIC eccflow eccflow_kit PkgConfig::CMOCKA)
+target_link_libraries(test_support PUBLIC eccflow eccflow_study eccflow_kit PkgConfig::CMOCKA)
 
 add_library(scripted MODULE support/scripted.c)
 target_link_libraries(scripted PRIVATE eccflow_kit)

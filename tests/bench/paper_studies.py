@@ -99,7 +99,9 @@ def load_models(folder: Path) -> list[Model]:
 
 
 def against_models(studies: Studies, models: list[Model], truth: Path) -> None:
-    rows = (f"{model.path.name},{t},{e}\n" for model in models for t, e in zip(model.t, model.eccentricity, strict=True))
+    rows = (
+        f"{model.path.name},{t},{e}\n" for model in models for t, e in zip(model.t, model.eccentricity, strict=True)
+    )
     truth.write_text("input,t,eccentricity\n" + "".join(rows))
 
     def files(chosen: Iterable[Model]) -> list[object]:
