@@ -63,8 +63,9 @@ static void add_logarithmic_ticks(ruler *axis) {
     const int stride = (int)ceil(decades / 7);
     for (int exponent = stride * (int)floor(axis->low / stride); exponent <= axis->high; exponent += stride) {
         add_power_tick(axis, 1, exponent);
-        for (int multiple = 2; multiple <= 5 && decades < 2.2; multiple += 3)
-            add_power_tick(axis, multiple, exponent);
+        for (int multiple = 2; multiple <= 8 && decades < 2.2; multiple++)
+            if (decades < 0.6 || multiple == 2 || multiple == 5)
+                add_power_tick(axis, multiple, exponent);
     }
 }
 

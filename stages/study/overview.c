@@ -120,7 +120,7 @@ static void chart_largest_differences(const ecc_study *study, ecc_figure *figure
 
 static void chart_costs(const ecc_study *study, ecc_figure *figure) {
     ecc_chart *chart = add_chart(figure, "Each method's difference and cost", (ecc_axis){"time", "ms", ECC_LOGARITHMIC},
-                                 (ecc_axis){"median |Δ*e*| / *e*", "%", ECC_LOGARITHMIC, 1e-6, INFINITY});
+                                 (ecc_axis){"median |Δ*e*| / *e*", "%", ECC_WIDE_IF_NEEDED, 1e-6, INFINITY});
     for (size_t m = 0; m < study->method_count; m++) {
         ecc_standing standing;
         double *point = add_points(study, chart, m, 1);

@@ -67,6 +67,13 @@ def test_the_points_stand_where_the_axes_say(eccflow, tmp_path):
         np.testing.assert_allclose(np.polyval(np.polyfit(places, labels, 1), dots[:, axis]), result[name], rtol=2e-3)
 
 
+def test_panels_can_be_chosen(eccflow, tmp_path):
+    figure = draw(eccflow, tmp_path, *SHORT, "--set", "plot.panels=d,a", "--set", "plot.title=Two")[1]
+    assert titles_of(figure) == ["Frequency and envelopes", "Eccentricity"]
+    assert texts_of(figure)[0] == "Two"
+    assert "letters from a to k" in draw(eccflow, tmp_path, *SHORT, "--set", "plot.panels=z", status=1)[0].stderr
+
+
 def test_physical_units_and_gps_times_are_labelled(eccflow, tmp_path):
     units = ("source.total_mass=60", "source.distance=400", "source.time_shift=1126259462")
     texts = texts_of(draw(eccflow, tmp_path, *SHORT, *(f"--set={unit}" for unit in units))[1])

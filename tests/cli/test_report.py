@@ -74,7 +74,7 @@ def test_the_page_needs_nothing_else_and_has_every_part(page):
     for part in ("Eccentricity", "Mean anomaly", "Difference from the truth", "roughness", "time [ms]", "Failures"):
         assert part in text
     assert re.search(r'class="node">extrema</text><text[^>]*>\d+ stages', text)
-    assert re.search(r'class="node">inspiral</text>.*>×1<', text), "equal nodes run once"
+    assert re.search('class="node">inspiral</text>.*>\u00d71<', text), "equal nodes run once"
     assert json.loads(html.unescape(re.search(r'id="provenance">(.*?)</pre>', text, re.DOTALL)[1]))["versions"]
 
 
@@ -118,7 +118,8 @@ def test_the_legend_filters_a_row_singles_out_and_a_heading_sorts(page):
         const toggle = (label) => all("#legend button").find((button) => button.textContent.trim() === label).click();
         const before = {rows: rows().length, lines: lines().filter((line) => line.getBBox().width > 0).length};
         rows()[3].dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
-        const bright = lines().filter((line) => getComputedStyle(line).strokeOpacity === "1").map((line) => line.dataset.m);
+        const isBright = (line) => getComputedStyle(line).strokeOpacity === "1";
+        const bright = lines().filter(isBright).map((line) => line.dataset.m);
         all("#methods th")[3].click();
         const sorted = rows().map((row) => Number(row.cells[3].textContent));
         ["spline", "frequency", "amplitude", "orbit_fit"].forEach(toggle);
@@ -144,9 +145,11 @@ def test_a_hundred_waveforms_stay_small_and_readable(hundred, width):
             const own = label.getBoundingClientRect(), frame = label.closest("svg").getBoundingClientRect();
             return own.left < frame.left - 1 || own.right > frame.right + 1 || own.bottom > frame.bottom + 1;
         };
+        const scale = ({a, b}) => Math.hypot(a, b);
+        const pixels = (label) => label.getAttribute("font-size") * scale(label.getScreenCTM());
         const seen = {height, charts: waveforms.map((waveform) => all(".charts svg", waveform).length),
                       cut: labels.filter(isCut).map((label) => label.textContent),
-                      smallest: Math.min(...labels.map((label) => label.getAttribute("font-size") * Math.hypot(label.getScreenCTM().a, label.getScreenCTM().b))),
+                      smallest: Math.min(...labels.map(pixels)),
                       overflow: document.documentElement.scrollWidth - innerWidth};
         const search = document.querySelector("input");
         search.value = "RUN_04";

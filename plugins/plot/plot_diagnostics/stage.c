@@ -6,7 +6,7 @@
 enum { RESULT, MODES, RAW, SIGNAL, COUNTERPART, FOUND, FIRST_ESTIMATE, ESTIMATE_PORTS = 4 };
 
 typedef struct {
-    const char *path, *title;
+    const char *path, *title, *panels;
     double mass;
 } options;
 
@@ -104,18 +104,31 @@ static void draw_modes(const scene *view) {
     ecc_chart_add(chart, (ecc_line){count, view->modes->t, size, {ECC_INK, 1}, "modulus"});
 }
 
-/* Drops the panels with nothing in them, and letters the rest. */
-static void arrange(ecc_figure *figure) {
+static void drop_empty_panels(ecc_figure *figure) {
     size_t kept = 0;
-    for (size_t i = 0; i < figure->chart_count; i++) {
-        ecc_chart chart = figure->charts[i];
-        if (!chart.count && !chart.failed && !chart.excuse)
-            continue;
-        chart.title = ecc_text(figure->call, "(%c) %s", 'a' + (int)kept, chart.title);
-        chart.failed |= !chart.title;
-        figure->charts[kept++] = chart;
-    }
+    for (const ecc_chart *chart = figure->charts; chart < figure->charts + figure->chart_count; chart++)
+        if (chart->count || chart->failed || chart->excuse)
+            figure->charts[kept++] = *chart;
     figure->chart_count = kept;
+}
+
+/* Keeps the panels with these letters, or all if there are none, and letters them anew. */
+static ecc_status choose_panels(ecc_figure *figure, const char *letters) {
+    const ecc_figure whole = *figure;
+    figure->chart_count = *letters ? 0 : whole.chart_count;
+    for (; *letters; letters++) {
+        const size_t index = (size_t)(*letters - 'a');
+        if (*letters == ',')
+            continue;
+        if (index >= whole.chart_count || figure->chart_count == whole.chart_count)
+            return ecc_fail(figure->call, "'panels' takes letters from a to %c here, each once, such as d,a",
+                            'a' + (int)whole.chart_count - 1);
+        figure->charts[figure->chart_count++] = whole.charts[index];
+    }
+    for (size_t i = 0; i < figure->chart_count; i++)
+        if (!(figure->charts[i].title = ecc_text(figure->call, "(%c) %s", 'a' + (int)i, figure->charts[i].title)))
+            return ECC_FAILED;
+    return ECC_OK;
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -131,8 +144,8 @@ static ecc_status run(const ecc_call *call) {
     } else {
         draw_modes(&view);
     }
-    arrange(&figure);
-    return ecc_save_figure(&figure, chosen->path);
+    drop_empty_panels(&figure);
+    return choose_panels(&figure, chosen->panels) ? ECC_FAILED : ecc_save_figure(&figure, chosen->path);
 }
 
 enum { MAY_LACK = ECC_OPTIONAL | ECC_TOLERANT };
@@ -154,6 +167,7 @@ static const ecc_port inputs[] = {{"result", ECC_TABLE, "the answer, its warning
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, path, ECC_TEXT), NULL, "the figure to write: .png, .svg or .pdf"},
     {ECC_OPTION(options, title, ECC_TEXT), "", "above the panels"},
+    {ECC_OPTION(options, panels, ECC_TEXT), "", "which to keep, by their letters in the whole figure, such as d,a"},
     {ECC_OPTION(options, mass, ECC_NUMBER), "none", "if one is given, times are in seconds", 1e-6, 1e12, "none",
      "solar masses"},
     {0}};
