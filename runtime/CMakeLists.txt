@@ -7,7 +7,7 @@ target_include_directories(eccflow_base PUBLIC . include)
 target_link_libraries(eccflow_base PUBLIC eccflow_stage)
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS base/json.c base/shared.c loader/*.c graph/*.c scheduler/*.c results/*.c
-     batch/*.c describe/*.c)
+     batch/*.c describe/*.c conformance/*.c)
 add_library(eccflow SHARED ${runtime_sources})
 target_include_directories(eccflow PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(eccflow PUBLIC eccflow_stage

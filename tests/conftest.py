@@ -24,7 +24,7 @@ class Program:
     def __call__(self, *arguments, status=0, **options):
         """Runs the program and checks its exit status."""
         done = subprocess.run([self.path, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
-        assert done.returncode == status, done.stderr
+        assert done.returncode == status, done.stderr or done.stdout
         return done
 
     def json(self, *arguments, **options):

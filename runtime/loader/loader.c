@@ -250,10 +250,18 @@ bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow
     return is_new || refuse(error, "the name '%s' is already taken by another stage; choose a new one", stage->name);
 }
 
-const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
+static const char *path_of(eccflow_runtime *runtime, const ecc_stage *stage, bool if_built_in) {
     lock_named(index_lock);
     const plugin *entry = find_plugin(runtime, stage->name);
-    const char *path = entry && !entry->built_in ? entry->path : NULL;
+    const char *path = entry && (if_built_in || !entry->built_in) ? entry->path : NULL;
     unlock_named(index_lock);
     return path;
+}
+
+const char *plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
+    return path_of(runtime, stage, true);
+}
+
+const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
+    return path_of(runtime, stage, false);
 }

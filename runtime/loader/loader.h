@@ -8,6 +8,8 @@
 void notify(const eccflow_runtime *runtime, bool is_log, const char *message);
 /* The folder that holds this library. Free it. */
 char *library_folder(void);
+/* The file of a stage; NULL for one that lives in this process. */
+const char *plugin_path(eccflow_runtime *runtime, const ecc_stage *stage);
 /* The file of a stage that did not ship with eccflow, or NULL. */
 const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage);
 

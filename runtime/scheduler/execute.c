@@ -194,7 +194,7 @@ static bool is_due(stage_call *own) {
 static void open_call(stage_call *own, eccflow_job *job, size_t node_number) {
     *own = (stage_call){.job = job, .node_number = node_number, .outer_locale = enter_c_locale()};
     own->call = (ecc_call){.size = sizeof(ecc_call),
-                           .host = host_table(),
+                           .host = job->host ? job->host : host_table(),
                            .inputs = own->inputs,
                            .input_types = own->input_types,
                            .wants_diagnostics = job->wants_diagnostics};

@@ -38,6 +38,7 @@ struct eccflow_job {
     size_t owned_count;
     const char *provenance;
 
+    const ecc_host *host; /* NULL, except when a stage is being checked */
     bool wants_diagnostics, limits_allocations;
     atomic_llong allocations_left;
     atomic_bool cancelled;

@@ -6,34 +6,39 @@
 
 /* The host fills this struct from the table below, and has checked each value. */
 typedef struct {
-    double power;
+    double spacing;
 } options;
 
-static const ecc_option option_table[] = {
-    {ECC_OPTION(options, power, ECC_NUMBER), "0.667", "the power of omega_gw by which to divide amp_gw", 0, 0.9}, {0}};
+static const ecc_option option_table[] = {{ECC_OPTION(options, spacing, ECC_NUMBER), "0.1",
+                                           "between the samples to which the trend is fitted", 0.01, 1,
+                                           .unit = "orbits"},
+                                          {0}};
 
 static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[0];
     const options *chosen = call->options;
 
-    /* Scratch memory is freed when the stage returns. If there is none left, the host has recorded why. */
+    /* Scratch memory is freed when the stage returns. Where the host or the kit fails, it has recorded why. */
     double *y = ECC_SCRATCH(call, double, signal->length);
-    if (!y)
+    ecc_outline few;
+    if (!y || ecc_outline_of(call, signal, chosen->spacing * ECC_ORBIT, &few))
         return ECC_FAILED;
 
-    /* On a circular orbit amp_gw grows as omega_gw^(2/3), so this ratio keeps the oscillation and loses the trend. */
+    /* Fit one power law A (T - t)^n to amp_gw. Dividing by it leaves the oscillation that eccentricity causes. */
+    ecc_power_law trend = {0};
+    ecc_outline_logs(call, &few, signal->amplitude);
+    ecc_fit_power_law(call, few.count, few.t, few.y, signal->t[signal->length - 1], &trend);
+    ecc_power_law_logs(call, &trend, signal->length, signal->t, y);
     for (size_t i = 0; i < signal->length; i++) {
         if (i % 65536 == 0 && ecc_cancelled(call))
             return ECC_FAILED;
-        if (!(signal->omega[i] > 0))
-            return ecc_fail(call, "omega_gw is not positive at t = %g; try --denoise on", signal->t[i]);
-        y[i] = signal->amplitude[i] / pow(signal->omega[i], chosen->power);
+        y[i] = signal->amplitude[i] / exp(y[i]);
     }
 
     /* The maxima of y become the pericenters and its minima the apocenters, each located between samples. */
     return ecc_publish_peaks(call, y);
 }
 
-ECC_STAGE(.name = "my_method", .family = "extrema", .summary = "Extrema of amp_gw over a power of omega_gw",
+ECC_STAGE(.name = "my_method", .family = "extrema", .summary = "Extrema of amp_gw over one fitted power law",
           .inputs = ecc_extrema_inputs, .outputs = ecc_extrema_outputs, .options = option_table,
           .options_size = sizeof(options), .run = run);

@@ -1,4 +1,4 @@
-/* my_method: a way to remove the gravitational-wave memory. my_method.json puts it in the place of the usual one.
+/* my_method: a way to remove the gravitational-wave memory. my_method.json puts it ahead of the usual one.
  *
  * Check: eccflow check-plugin my_method.so
  * Try:   eccflow run my_method.json --plugins my_method.so --set source.memory=true --tref -5000 */
