@@ -48,3 +48,8 @@ if(ECCFLOW_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL GNU)
 elseif(ECCFLOW_SANITIZE)
   set_tests_properties(pytest_python PROPERTIES DISABLED ON)
 endif()
+
+# Programs built without a sanitizer cannot load a library built with one.
+if(NOT ECCFLOW_SANITIZE)
+  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/run.sh ${PROJECT_BINARY_DIR})
+endif()
