@@ -30,7 +30,8 @@ add_library(eccflow_read STATIC ${read_sources})
 target_link_libraries(eccflow_read PUBLIC eccflow_kit PkgConfig::ZLIB)
 
 # Debian's plain `hdf5` may name the MPI build, which is slow to load.
-pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL hdf5-serial hdf5)
+set(ECCFLOW_HDF5 "hdf5-serial;hdf5" CACHE STRING "The pkg-config names of HDF5, of which the first found is used")
+pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL ${ECCFLOW_HDF5})
 file(GLOB hdf5_sources CONFIGURE_DEPENDS hdf5/*.c)
 add_library(eccflow_hdf5 STATIC ${hdf5_sources})
 target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5)
