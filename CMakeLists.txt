@@ -28,6 +28,8 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla 
                     $<$<BOOL:${ECCFLOW_WERROR}>:-Werror>)
 # These let loops vectorise and keep NaN and infinity meaningful, which -ffast-math would not.
 add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd -DECC_OPENMP_SIMD)
+# Clang warns of each `omp simd` loop that it leaves scalar, as it must for some instruction sets.
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(LINKER:--as-needed LINKER:--gc-sections)
 if(ECCFLOW_SANITIZE)
