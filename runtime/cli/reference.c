@@ -10,9 +10,9 @@ static void print_plain(const char *text) {
 static void print_ports(const char *kind, const ecc_port *ports) {
     for (const ecc_port *port = ports; port->name; port++) {
         printf("| %s | `%s` | %s%s | | ", kind, port->name, eccflow_type_name(port->type),
-               port->flags & ECC_TOLERANT ? ", optional, may have failed"
-               : port->flags              ? ", optional"
-                                          : "");
+               port->flags & ECC_TOLERANT                    ? ", optional, may have failed"
+               : port->flags & (ECC_OPTIONAL | ECC_TOLERANT) ? ", optional"
+                                                             : "");
         print_plain(port->help);
         puts(" |");
     }

@@ -5,8 +5,9 @@ static void print_ports(const char *title, const ecc_port *ports) {
     if (ports->name)
         printf("\n%s:\n", title);
     for (const ecc_port *port = ports; port->name; port++) {
-        char *text = format_text("%s%s: %s", eccflow_type_name(port->type), port->flags ? ", optional" : "",
-                                 port->help ? port->help : "");
+        char *text =
+            format_text("%s%s: %s", eccflow_type_name(port->type),
+                        port->flags & (ECC_OPTIONAL | ECC_TOLERANT) ? ", optional" : "", port->help ? port->help : "");
         print_entry(port->name, text);
         free(text);
     }

@@ -91,7 +91,7 @@ static eccflow_graph *generic_case(const eccflow_checker *checker, bool with_opt
         char *special = format_text("$%s_%s", port->name, eccflow_type_name(port->type));
         char *usual = format_text("$%s", eccflow_type_name(port->type));
         const bool is_special = json_get(json_get(pipeline->document, "parameters"), special + 1);
-        if (with_optional || !port->flags)
+        if (with_optional || !(port->flags & (ECC_OPTIONAL | ECC_TOLERANT)))
             json_put(json_object_at(subject, "inputs"), port->name, cJSON_CreateString(is_special ? special : usual));
         free(special);
         free(usual);

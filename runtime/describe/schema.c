@@ -126,7 +126,7 @@ static cJSON *stage_rule(const ecc_stage *stage) {
     cJSON *inputs = members_of(node, "inputs"), *options = members_of(node, "options");
     for (const ecc_port *port = stage->inputs; port->name; port++) {
         char *text = format_text("%s (%s%s)", port->help ? port->help : "", eccflow_type_name(port->type),
-                                 port->flags ? ", optional" : "");
+                                 port->flags & (ECC_OPTIONAL | ECC_TOLERANT) ? ", optional" : "");
         json_put(inputs, port->name, described(cJSON_CreateObject(), text));
         free(text);
     }

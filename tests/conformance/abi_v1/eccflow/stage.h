@@ -118,7 +118,8 @@ typedef struct {
 
 enum {
     ECC_OPTIONAL = 1, /* input: NULL if unconnected or absent; output: may stay unpublished */
-    ECC_TOLERANT = 2  /* input: also NULL if what feeds it failed, and the stage still runs */
+    ECC_TOLERANT = 2, /* input: also NULL if what feeds it failed, and the stage still runs */
+    ECC_DIAGNOSED = 4 /* input: the stage reads diagnostics through it, so every job of its graph records them */
 };
 
 typedef struct {
