@@ -212,6 +212,14 @@ def test_the_object_describes_the_measurement(method):
         found.compute_eccentricity([found.tmin - 1, -4000])
 
 
+@pytest.mark.parametrize("method", ["AmplitudeFits", "Auto"])
+def test_residuals_swing_about_zero_and_need_a_counterpart(method):
+    found = measure(method=method)["gwecc_object"]
+    for residual in (found.res_amp_gw, found.res_omega_gw):
+        assert all(residual[found.pericenters_location[:10]] > 0) and all(residual[found.apocenters_location[:10]] < 0)
+    assert measure(method=method, dataDict=modes())["gwecc_object"].res_amp_gw is None
+
+
 def test_the_object_refuses_an_input_that_has_changed():
     data = data_dict()
     found = measure(dataDict=data)["gwecc_object"]

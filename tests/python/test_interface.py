@@ -4,6 +4,7 @@ import gc
 import json
 import os
 import pickle
+import re
 import sys
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from binaries import TIMES, binary, data_dict, environment, python, true_e
 from numpy.testing import assert_allclose, assert_array_equal
 
 pytestmark = pytest.mark.filterwarnings("error::eccflow.EccflowWarning")
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 @pytest.fixture(scope="module")
@@ -164,7 +166,17 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(Path(__file__).parents[2] / "docs/tour.ipynb", as_version=4)
+    notebook = nbformat.read(DOCS / "tour.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=tmp_path, timeout=120)
     shown = [kind for cell in notebook.cells for output in cell.get("outputs", ()) for kind in output.get("data", ())]
     assert shown.count("image/png") == 2 and "text/html" in shown
+
+
+def test_the_manuals_examples_run(file):
+    examples = re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.DOTALL)
+    script = "\n".join(examples).replace('"SXS_BBH_2325"', repr(str(file)))
+    assert python(script + "print(result.status, len(frame) > 20, 'polynomial' in str(eccflow.stages()))").split() == [
+        "measured",
+        "True",
+        "True",
+    ]

@@ -227,6 +227,7 @@ def test_a_bad_file_is_named_as_such(tmp_path, content, words):
 @pytest.mark.parametrize("extension", ["json", "hdf5"])
 def test_bilby_reads_back_a_result_that_it_wrote(tmp_path, extension):
     import bilby
+    import gw_eccentricity
 
     posterior = SAMPLES.assign(chirp_mass=SAMPLES.chirp_mass / 3, H1_matched_filter_snr=3 + 1j, log_likelihood=-1.0)
     priors = bilby.core.prior.PriorDict({"eccentricity": bilby.core.prior.Uniform(0, 0.4)})
@@ -239,8 +240,13 @@ def test_bilby_reads_back_a_result_that_it_wrote(tmp_path, extension):
     before, after = (bilby.read_in_result(str(p)) for p in (path, convert(path, generator="EccentricTD", fref=22)))
     pd.testing.assert_frame_equal(after.posterior[list(before.posterior)], before.posterior)
     assert after.priors == before.priors and set(after.posterior.e_gw_status) == {"measured"}
-    # The model's e is Newtonian and holds at its start, and e falls about as 1 / f.
-    assert_allclose(after.posterior.e_gw, SAMPLES.eccentricity * 20 / 22, rtol=0.15)
+    mass = MASSES[0] / 3 * SUN
+    model = {"q": 2, "chi1": [0, 0, 0], "chi2": [0, 0, 0], "ecc": 0.1, "mean_ano": 0, "Momega0": np.pi * 20 * mass}
+    data = gw_eccentricity.load_waveform(approximant="EccentricTD", **model, deltaTOverM=1, include_zero_ecc=False)
+    theirs = gw_eccentricity.measure_eccentricity(
+        fref_in=22 * mass, dataDict=data, extra_kwargs={"omega_gw_extrema_interpolation_method": "spline"}
+    )
+    assert_allclose(after.posterior.e_gw[0], theirs["eccentricity"], rtol=1e-3)
 
 
 @pytest.mark.oracle

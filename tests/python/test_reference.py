@@ -81,7 +81,7 @@ def test_every_method_agrees(shared, method, envelope):
 
 
 def test_a_precessing_binary_agrees(shared):
-    side_by_side(shared, "precessing.h5", precessing=True)
+    side_by_side(shared, "precessing.h5", "spline", precessing=True)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_amplitude_and_phase_agree(shared):
 
 
 def test_frequencies_and_the_objects_agree(shared):
-    ours, theirs = side_by_side(shared, "eob_moderate.h5", axis="fref", method="ResidualAmplitude")
+    ours, theirs = side_by_side(shared, "eob_moderate.h5", "spline", axis="fref", method="ResidualAmplitude")
     for name in ("t_pericenters", "t_apocenters", "tmin", "tmax", "t_merger", "t_average_pericenters"):
         assert_allclose(getattr(ours, name), getattr(theirs, name), atol=2 * FINE_STEP, rtol=0, err_msg=name)
     assert_allclose(ours.pericenters_location, theirs.pericenters_location, atol=2, rtol=0)
@@ -126,11 +126,9 @@ def test_objects_of_sxs_and_scri_give_the_files_answer(shared):
     path = shared / "data/nr/SXS_BBH_2325/Lev2/Strain_N2.h5"
     strain, from_file = sxs.load(str(path)), ef.measure(path, fref=0.006)
     assert_allclose(ef.measure(strain, fref=0.006).eccentricity, from_file.eccentricity, rtol=1e-6)
-    cleaned = strain.remove_memory(ef.as_waveform(strain).memory_from)
-    older = scri.WaveformModes(
-        t=cleaned.t, data=cleaned.ndarray[:, :5], ell_min=2, ell_max=2, frameType=scri.Inertial, dataType=scri.h
-    )
-    for other in (cleaned, older):
-        with pytest.warns(ef.EccflowWarning, match="whether it holds memory"):
-            result = ef.measure(other, fref=0.006, junk_orbits=2)
-        assert_allclose(result.eccentricity, from_file.eccentricity, rtol=1e-3)
+    cleaned = ef.load(path)
+    data = np.transpose([cleaned[2, m] for m in range(-2, 3)])
+    older = scri.WaveformModes(t=cleaned.t, data=data, ell_min=2, ell_max=2, frameType=scri.Inertial, dataType=scri.h)
+    with pytest.warns(ef.EccflowWarning, match="whether it holds memory"):
+        result = ef.measure(older, fref=0.006, junk_orbits=2)
+    assert_allclose(result.eccentricity, from_file.eccentricity, rtol=1e-4)

@@ -67,6 +67,8 @@ bool value_from_python(holding **held, ecc_type type, PyObject *object, any_valu
 PyObject *value_to_python(ecc_type type, const void *value, PyObject *owner);
 PyObject *copy_to_array(size_t count, const double *numbers);
 bool prepare_arrays(void);
+/* An ndarray, and not a subclass, whose mask or unit would be lost. */
+bool is_plain_array(PyObject *object);
 
 /* ---- Stages written in Python ---- */
 
@@ -80,6 +82,7 @@ PyObject *native_stages(PyObject *module, PyObject *arguments);
 PyObject *native_compile(PyObject *module, PyObject *arguments);
 PyObject *native_describe(PyObject *module, PyObject *capsule);
 PyObject *native_save(PyObject *module, PyObject *arguments);
+PyObject *native_can_borrow(PyObject *module, PyObject *arguments);
 PyObject *native_job(PyObject *module, PyObject *arguments);
 PyObject *native_run(PyObject *module, PyObject *arguments);
 PyObject *native_output(PyObject *module, PyObject *arguments);

@@ -41,6 +41,23 @@ static bool take_modes(holding **held, PyObject *object, ecc_modes *modes) {
     return list;
 }
 
+/* The usual input needs no conversion, and finding that out in Python would cost as much as a stage. */
+PyObject *native_can_borrow(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *t, *arrays, *key, *h;
+    if (!PyArg_UnpackTuple(arguments, "can_borrow", 2, 2, &t, &arrays))
+        return NULL;
+    holding *held = NULL;
+    size_t length = 0;
+    bool can = is_plain_array(t) && PyDict_CheckExact(arrays) && hold_numbers(&held, t, 1, &length);
+    ecc_mode mode;
+    for (Py_ssize_t at = 0; can && PyDict_Next(arrays, &at, &key, &h);)
+        can = PyTuple_CheckExact(key) && PyArg_ParseTuple(key, "ii", &mode.ell, &mode.m) && mode.ell < 1000 &&
+              labs(mode.m) <= mode.ell && is_plain_array(h) && take_samples(&held, h, 2, length, &mode.h);
+    PyErr_Clear();
+    release_holdings(held);
+    return PyBool_FromLong(can);
+}
+
 static bool take_series(holding **held, PyObject *object, ecc_series *series) {
     PyObject *t, *amplitude, *phase, *omega, *amplitude_asymmetry, *omega_asymmetry, *t_merger;
     int filtered;

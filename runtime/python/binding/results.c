@@ -41,9 +41,9 @@ PyObject *native_sinks(PyObject *Py_UNUSED(module), PyObject *capsule) {
 
 PyObject *native_diagnostic(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *capsule;
-    const char *name;
-    eccflow_job *job = PyArg_ParseTuple(arguments, "Os", &capsule, &name) ? job_in(capsule) : NULL;
-    return job ? value_to_python(ECC_TABLE, eccflow_job_diagnostic(job, 0, NULL, name), capsule) : NULL;
+    const char *output, *name;
+    eccflow_job *job = PyArg_ParseTuple(arguments, "Oss", &capsule, &output, &name) ? job_in(capsule) : NULL;
+    return job ? value_to_python(ECC_TABLE, eccflow_job_diagnostic(job, 0, output, name), capsule) : NULL;
 }
 
 PyObject *native_provenance(PyObject *Py_UNUSED(module), PyObject *capsule) {

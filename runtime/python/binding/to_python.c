@@ -11,7 +11,7 @@ typedef struct {
     Py_ssize_t size;
 } view;
 
-static PyObject *view_type, *frombuffer;
+static PyObject *view_type, *array_type, *frombuffer;
 
 static int lend_bytes(PyObject *self, Py_buffer *buffer, int flags) {
     return PyBuffer_FillInfo(buffer, self, (void *)((view *)self)->bytes, ((view *)self)->size, 1, flags);
@@ -28,10 +28,15 @@ bool prepare_arrays(void) {
         {Py_bf_getbuffer, __extension__(void *) lend_bytes}, {Py_tp_dealloc, __extension__(void *) free_view}, {0}};
     PyType_Spec spec = {"eccflow._native.View", sizeof(view), 0, Py_TPFLAGS_DEFAULT, slots};
     PyObject *numpy = PyImport_ImportModule("numpy");
-    frombuffer = numpy ? PyObject_GetAttrString(numpy, "frombuffer") : NULL;
+    array_type = numpy ? PyObject_GetAttrString(numpy, "ndarray") : NULL;
+    frombuffer = array_type ? PyObject_GetAttrString(numpy, "frombuffer") : NULL;
     view_type = frombuffer ? PyType_FromSpec(&spec) : NULL;
     Py_XDECREF(numpy);
     return view_type;
+}
+
+bool is_plain_array(PyObject *object) {
+    return (PyObject *)Py_TYPE(object) == array_type;
 }
 
 /* Takes ownership of the bytes. A NULL dtype is float64. */

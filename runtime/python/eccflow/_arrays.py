@@ -42,9 +42,11 @@ def _convert(values: Any, name: object, dtype: np.dtype[Any]) -> Any:
 
 def reference_points(points: Any, name: str) -> float | Floats:
     """A float for a scalar, else an array of our own, which a later change to the caller's does not reach."""
+    if type(points) is np.ndarray and points.dtype is FLOAT and points.ndim == 1 and len(points):
+        return points.copy()
     if isinstance(points, (float, int)) and not isinstance(points, bool):
         return float(points)
-    if not isinstance(points, (list, tuple)) and np.ndim(points) == 0:
+    if getattr(points, "ndim", None) == 0 or not hasattr(points, "__len__"):
         return float(vector(np.reshape(points, 1), name)[0])
     array: Floats = vector(points, name).copy()
     if not len(array):

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _engine, _native
-from ._engine import Graph, Settings, Supplied
+from ._engine import Graph, Settings, Supplied, Supplies
 from ._table import Table
 from ._values import Waveform
 
@@ -17,15 +19,27 @@ ARRAY_PORTS: Supplied = (
     ("source.truth", Table._KIND, True),
     ("counterpart_source.modes", Waveform._KIND, False),
 )
+_DATA_PORTS = (("source.modes", "t", "hlm"), ("source.zeroecc", "t_zeroecc", "hlm_zeroecc"))
+_PLAIN_STRAIN = Waveform(np.empty(0), {})._pack()[2:]
 
 
-def supplies_of(waveform: Waveform) -> tuple[tuple[str, int, Any], ...]:
-    supplies: tuple[tuple[str, int, Any], ...] = (("source.modes", Waveform._KIND, waveform._pack()),)
+def supplies_of(waveform: Waveform) -> Supplies:
+    supplies: Supplies = (("source.modes", Waveform._KIND, waveform._pack()),)
     if waveform.zeroecc is not None:
         supplies += (("source.zeroecc", Waveform._KIND, waveform.zeroecc._pack()),)
     if waveform.truth is not None:
         supplies += (("source.truth", Table._KIND, waveform.truth._pack()),)
     return supplies
+
+
+def borrowed_supplies(data: dict[str, Any]) -> Supplies:
+    """A short cut for a dataDict that needs neither conversion nor complaint; empty for any other."""
+    supplies: Supplies = ()
+    for port, time, modes in _DATA_PORTS[: len(data) // 2]:
+        t, arrays = data.get(time), data.get(modes, {})
+        if modes in data and _native.can_borrow(t, arrays):
+            supplies += ((port, Waveform._KIND, (t, arrays.copy(), *_PLAIN_STRAIN)),)
+    return supplies if 2 * len(supplies) == len(data) else ()
 
 
 class Outcome(NamedTuple):
@@ -45,17 +59,18 @@ class Call(NamedTuple):
     """A shipped one."""
     settings: Settings
     """What shapes the graph. With a file, "input" is among them."""
-    waveform: Waveform | None
+    supplies: Supplies
+    """The arrays, if the source is no file."""
     parameters: dict[str, Any]
     """What changes from call to call, and needs no new graph."""
 
     def graph(self, kept: tuple[str, ...] = ()) -> Graph:
-        return _engine.cached_graph(self.pipeline, None, self.settings, ARRAY_PORTS if self.waveform else (), kept)
+        return _engine.cached_graph(self.pipeline, None, self.settings, ARRAY_PORTS if self.supplies else (), kept)
 
     def run(self, kept: tuple[str, ...] = (), diagnostics: bool = False, threads: int | None = None) -> Outcome:
-        graph, waveform = self.graph(kept), self.waveform
-        job = _engine.new_job(graph, supplies_of(waveform) if waveform else (), self.parameters, diagnostics)
-        is_long = not waveform or len(waveform.t) * len(waveform.modes) > _engine.LONG_INPUT
+        graph, supplies = self.graph(kept), self.supplies
+        job = _engine.new_job(graph, supplies, self.parameters, diagnostics)
+        is_long = not supplies or len(supplies[0][2][0]) * len(supplies[0][2][1]) > _engine.LONG_INPUT  # t, modes
         return Outcome(job, _engine.run_jobs(graph, (job,), is_long, threads))
 
     def with_settings(self, changes: Mapping[str, str]) -> Call:

@@ -77,15 +77,10 @@ class Details(Panels):
         kind, packed, _, _ = _native.output(self._call.with_settings(changes or {}).run((name,)).job, name)
         return unpack(kind, packed)
 
-    def _diagnostic(self, name: str, changes: dict[str, str] | None = None) -> Any:
-        self._check_input()
-        job = self._call.with_settings({"inspiral.phase_step": "0", **(changes or {})}).run(diagnostics=True).job
-        return unpack(Table._KIND, _native.diagnostic(job, name))
-
     def _at(self, t: Any, method: str | None = None) -> Any:
         """The result's columns and attributes at other times, on the same window."""
         self._check_input()
-        changes = dict(filter(None, [method and averaging(method)]))
+        changes = dict([averaging(method)] if method else [])
         parameters = {name: value for name, value in self._call.parameters.items() if name not in ("tref", "fref")}
         if "window_orbits" in dict(self._call.settings):
             changes |= {
@@ -198,8 +193,13 @@ class Details(Panels):
 
     def _searched(self, extrema: str | None = None) -> Any:
         """On the times `t`; None if the method has no such series here."""
-        changes = {"extrema": extrema} if extrema else {}
-        table = self._diagnostic("searched", changes)
+        self._check_input()
+        call = self._call.with_settings({"inspiral.phase_step": "0"})
+        if extrema:  # the other method's options go with it
+            others = [pair for pair in call.settings if pair[0].partition(".")[0] != "extrema"]
+            call = call._replace(settings=(*others, ("extrema", extrema)))
+        job = call.run(("extrema",), diagnostics=True).job
+        table = unpack(Table._KIND, _native.diagnostic(job, "extrema", "searched"))
         return None if table is None else np.interp(self.t, table["t"], table["value"], np.nan, np.nan)
 
     data_for_finding_extrema = cached_property(_searched)

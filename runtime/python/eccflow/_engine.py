@@ -15,6 +15,7 @@ from ._errors import EccflowError, FileError, InputError, MeasurementError, OutO
 
 Settings = tuple[tuple[str, str], ...]
 Supplied = tuple[tuple[str, int, bool], ...]
+Supplies = tuple[tuple[str, int, Any], ...]
 Raised = list[tuple[str | None, BaseException]]
 
 INVALID = 2
@@ -96,7 +97,7 @@ cached_graph = functools.lru_cache(maxsize=128)(compile_graph)
 
 def new_job(
     graph: Graph,
-    supplies: tuple[tuple[str, int, Any], ...],
+    supplies: Supplies,
     parameters: dict[str, Any],
     diagnostics: bool = False,
     label: str | None = None,

@@ -40,12 +40,12 @@ def as_waveform(source: Any, memory_is_decided: bool = False) -> Waveform:
     )
 
 
-def from_data_dict(data: Mapping[str, Any], with_counterpart: bool = True) -> Waveform:
+def from_data_dict(data: Mapping[str, Any]) -> Waveform:
     if not DATA_KEYS.issuperset(data):
         for key in data.keys() - DATA_KEYS:
             warn("unused_option", f"the key {key!r} of the data is not used; {advise(key, sorted(DATA_KEYS))}")
     waveform = _from_keys(data, "")
-    if with_counterpart and any(key.endswith("_zeroecc") for key in DATA_KEYS.intersection(data)):
+    if any(key.endswith("_zeroecc") for key in DATA_KEYS.intersection(data)):
         waveform.zeroecc = _from_keys(data, "_zeroecc")
     return waveform
 

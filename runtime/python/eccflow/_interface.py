@@ -53,7 +53,7 @@ def measure(
     settings = settings_of({**parameters, **(options or {})})
     if isinstance(source, bytes):
         settings, per_job = (("input", "-"), *settings), per_job | {"input": source}
-    call = Call("measure", settings, source if isinstance(source, Waveform) else None, per_job)
+    call = Call("measure", settings, supplies_of(source) if isinstance(source, Waveform) else (), per_job)
     result = _single_result(call.run(threads=threads), has_files=isinstance(source, bytes))
     result._is_scalar = isinstance(per_job.get("tref", per_job.get("fref")), float)
     method = dict(settings).get("extrema", "Auto")
@@ -150,7 +150,7 @@ def _labelled(waveforms: Any) -> list[tuple[str, Any]] | None:
 
 def _prepare(sources: list[Any], parameters: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
     """The sources as paths, or else all as Waveforms, since one graph either reads or is supplied."""
-    counterpart = parameters.get("zeroecc")
+    counterpart: Any = parameters.get("zeroecc")
     if counterpart is None or _is_path(counterpart):
         if all(map(_is_path, sources)):
             return list(map(os.fsencode, sources)), parameters

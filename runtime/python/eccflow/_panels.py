@@ -41,7 +41,7 @@ def _mark_extrema(found: Any, axes: Any, values: Any) -> None:
         (found.t_pericenters, "o", VERMILION, "pericenters"),
         (found.t_apocenters, "s", BLUE, "apocenters"),
     ):
-        axes.plot(times, np.interp(times, found.t, values), marker, color=colour, label=name)
+        axes.plot(times, np.interp(times, found.t, values, np.nan, np.nan), marker, color=colour, label=name)
 
 
 def _series(name: str) -> Callable[[Any, Any], None]:
@@ -82,7 +82,7 @@ def _phase_gaps(found: Any, axes: Any) -> None:
         (found.t_pericenters, "o-", VERMILION, "pericenters"),
         (found.t_apocenters, "s-", BLUE, "apocenters"),
     ):
-        gaps = np.diff(np.interp(times, found.t, found.phase_gw))
+        gaps = np.diff(np.interp(times, found.t, found.phase_gw, np.nan, np.nan))
         axes.plot(times[2:], gaps[1:] / gaps[:-1], marker, color=colour, label=name)
 
 
@@ -98,8 +98,10 @@ class Panel(NamedTuple):
         if self.marks_reference and add_vline_at_tref and len(found.tref_out) == 1:
             axes.axvline(found.tref_out[0], color=GREEN, linestyle=":", label=r"$t_\mathrm{ref}$")
         if add_help_text:
-            axes.set_title(self.advice, loc="left", fontsize="small", color="0.35")
-        if axes.get_legend_handles_labels()[0]:
+            axes.set_title(self.advice, loc="right", fontsize="small", color="0.35")
+        legends = [other.get_legend() for other in axes.figure.axes if other.get_legend()]
+        explained = {text.get_text() for legend in legends for text in legend.texts}
+        if set(axes.get_legend_handles_labels()[1]) - explained:
             axes.legend(fontsize="small", ncol=3)
 
 

@@ -89,7 +89,14 @@ class Result(Table):
             ax.plot(x[rows], values, dashes, color=colour, label=label, marker="o" if len(rows) < 20 else None)
             ax.fill_between(x[rows], values - error[rows], values + error[rows], color=colour, alpha=0.25, linewidth=0)
             if is_bound[rows].any():
-                ax.plot(x[rows], np.where(is_bound[rows], e[rows], np.nan), "v", color=colour, label="upper bound")
+                ax.plot(
+                    x[rows],
+                    np.where(is_bound[rows], e[rows], np.nan),
+                    "v:",
+                    color=colour,
+                    label="upper bound",
+                    markevery=1 + len(rows) // 20,
+                )
         ax.set(xlabel=r"$f_\mathrm{ref}$" if axis == "fref" else "$t$", ylabel=r"$e_\mathrm{gw}$")
         if count := len(ax.get_legend_handles_labels()[0]):
             ax.legend(fontsize="x-small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1), ncol=1 + count // 21)

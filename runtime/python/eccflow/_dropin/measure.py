@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._arrays import reference_points
-from .._call import Call
+from .._call import Call, borrowed_supplies, supplies_of
 from .._details import Details
-from .._engine import as_keywords
+from .._engine import Supplies, as_keywords
 from .._errors import InputError, MeasurementError, MissingInputError, warn
 from .._inputs import as_waveform, from_data_dict
 from .._sources import settings_of
-from .._values import Waveform
 from .options import KEYWORDS, METHODS, settings_for
 
 
@@ -62,12 +61,13 @@ def measure_eccentricity(
     points = reference_points(tref_in if fref_in is None else fref_in, axis + "_in")
     settings = settings_for(method, num_orbits_to_exclude_before_merger, precessing, frame, extra_kwargs)
     is_automatic = method == "Auto"
-    call = Call("measure" if is_automatic else "paper", settings, _waveform_of(dataDict), {axis: points})
+    call = Call("measure" if is_automatic else "paper", settings, _supplies_of(dataDict), {axis: points})
     (columns, attributes), warnings = call.run().packed(KEYWORDS)
     if warnings:
         _report(warnings, debug_level)
 
-    rows: Any = 0 if type(points) is float else ~np.isnan(columns["eccentricity"])
+    # A point out of range always comes with a warning.
+    rows: Any = 0 if type(points) is float else ~np.isnan(columns["eccentricity"]) if warnings else slice(None)
     result = {
         "eccentricity": columns["eccentricity"][rows],
         "mean_anomaly": columns["mean_anomaly"][rows],
@@ -80,10 +80,12 @@ def measure_eccentricity(
     return result
 
 
-def _waveform_of(data: Any) -> Waveform:
+def _supplies_of(data: Any) -> Supplies:
+    if type(data) is dict and (supplies := borrowed_supplies(data)):
+        return supplies
     if data is None:
         raise MissingInputError("dataDict is missing; give {'t': times, 'hlm': {(2, 2): mode}}")
-    return from_data_dict(data) if isinstance(data, dict) else as_waveform(data)
+    return supplies_of(from_data_dict(data) if isinstance(data, dict) else as_waveform(data))
 
 
 def _report(warnings: list[tuple[str, str]], debug_level: int) -> None:
@@ -107,7 +109,7 @@ def truncate_waveform_by_flow(
     """
     if flow is None or method == "Auto":
         raise MissingInputError("give flow, the lowest frequency to keep, and a named method")
-    measurement = Call("paper", settings_for(method, 2, False, "inertial", extra_kwargs), _waveform_of(dataDict), {})
+    measurement = Call("paper", settings_for(method, 2, False, "inertial", extra_kwargs), _supplies_of(dataDict), {})
     cut = measurement._replace(pipeline="truncate").with_settings(dict(settings_of({"flow": flow, "m_max": m_max})))
     (t, modes, *_), warnings = cut.run().packed(KEYWORDS)
     _report(warnings, 0)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from .._engine import Settings, as_setting
@@ -34,10 +35,11 @@ KEYWORDS = {
     "estimator": "method='Auto'",
 }
 
+UNUSED = "unused_option"
 Setting = tuple[str, str] | None
 
 
-def averaging(name: str) -> Setting:
+def averaging(name: str) -> tuple[str, str]:
     if name not in AVERAGES:
         raise InputError(f"there is no averaging method {name!r}; {advise(name, list(AVERAGES))}")
     return "averaging", AVERAGES[name]
@@ -103,10 +105,16 @@ EXTRA_KEYS: dict[str, Any] = {
 }
 
 
-def _translate(given: Any, known: Mapping[str, Any], place: str) -> Iterator[tuple[str, str]]:
-    if type(given) is not dict and not isinstance(given, Mapping):
+def _items(given: Any, place: str) -> Iterable[tuple[str, Any]]:
+    if type(given) is dict or isinstance(given, Mapping):
+        return given.items()
+    if given is not None:
         raise InputError(f"{place} is a {type(given).__name__}; give a dict")
-    for key, value in given.items():
+    return ()
+
+
+def _translate(given: Iterable[tuple[str, Any]], known: Mapping[str, Any], place: str) -> Iterator[tuple[str, str]]:
+    for key, value in given:
         meaning = known.get(key)
         if meaning is None:
             raise InputError(f"{place} has no key {key!r}; {advise(key, list(known))}")
@@ -114,24 +122,42 @@ def _translate(given: Any, known: Mapping[str, Any], place: str) -> Iterator[tup
             if setting := meaning(value):
                 yield setting
         elif isinstance(meaning, dict):
-            yield from _translate({} if value is None else value, meaning, f"{place}[{key!r}]")
+            yield from _translate(_items(value, key), meaning, f"{place}[{key!r}]")
         elif (hasattr(value, "__array__") and value.ndim) or value != meaning[0]:
             cure = "call gwecc_object.make_diagnostic_plots()" if key == "debug_plots" else "leave it out"
-            warn("unused_option", f"{place}[{key!r}] has no counterpart in eccflow and is not used; {cure}")
+            yield UNUSED, f"{place}[{key!r}] has no counterpart in eccflow and is not used; {cure}"
 
 
 def settings_for(method: str, excluded_orbits: Any, precessing: Any, frame: str, extra_kwargs: Any) -> Settings:
+    if not isinstance(method, str):
+        method = as_setting(method)
+    arguments = (method, excluded_orbits, precessing, frame, *_items(extra_kwargs, "extra_kwargs"))
+    try:
+        settings, complaints = _remembered(*arguments)
+    except TypeError:  # a value cannot be hashed
+        settings, complaints = _settings(*arguments)
+    for complaint in complaints:
+        warn(UNUSED, complaint)
+    return settings
+
+
+def _settings(
+    method: str, excluded_orbits: Any, precessing: Any, frame: str, *extra: tuple[str, Any]
+) -> tuple[Settings, list[str]]:
     settings = [("exclude_orbits", as_setting(excluded_orbits)), ("frame", str(frame))]
     if method != "Auto":
         settings.append(("extrema", METHODS.get(method) or _own_method(method)))
     if precessing is not None or method != "Auto":
         settings.append(("precessing", "yes" if precessing else "no"))
-    for setting in _translate(extra_kwargs, EXTRA_KEYS, "extra_kwargs") if extra_kwargs is not None else ():
-        if setting[0] == "extrema.window" and not method.endswith("Fits"):
-            warn("unused_option", f"kwargs_for_fits_methods is not used by the method {method!r}")
-        else:
-            settings.append(setting)
-    return tuple(settings)
+    for key, value in _translate(extra, EXTRA_KEYS, "extra_kwargs"):
+        is_misplaced = key == "extrema.window" and not method.endswith("Fits")
+        settings.append(
+            (UNUSED, f"kwargs_for_fits_methods is not used by {method!r}") if is_misplaced else (key, value)
+        )
+    return tuple(pair for pair in settings if pair[0] != UNUSED), [text for key, text in settings if key == UNUSED]
+
+
+_remembered = functools.lru_cache(maxsize=128)(_settings)
 
 
 def _own_method(name: str) -> str:

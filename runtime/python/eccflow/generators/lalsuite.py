@@ -25,20 +25,19 @@ def eccentric_td(sample: dict[str, Any], frequency: float | None = None) -> tupl
         raise ValueError("the samples do not say where their eccentricity is defined; give --option frequency=HERTZ")
     start = frequency or required(sample, "minimum_frequency")
     first, second = required(sample, "mass_1"), required(sample, "mass_2")
+    # By position, since releases of LALSuite spell the names differently.
     plus, cross = lalsimulation.SimInspiralChooseTDWaveform(
-        m1=first * lal.MSUN_SI,
-        m2=second * lal.MSUN_SI,
-        **dict.fromkeys(("S1x", "S1y", "S1z", "S2x", "S2y", "S2z"), 0.0),
-        distance=1e6 * lal.PC_SI,
-        inclination=0.0,  # face on, the polarisations hold the (2,2) mode alone
-        phiRef=0.0,
-        longAscNodes=0.0,
-        eccentricity=eccentricity(sample),
-        meanPerAno=0.0,
-        deltaT=STEP * (first + second) * SOLAR_MASS_IN_SECONDS,
-        f_min=start,
-        f_ref=start,
-        params=lal.CreateDict(),
-        approximant=lalsimulation.EccentricTD,
+        first * lal.MSUN_SI,
+        second * lal.MSUN_SI,
+        *6 * [0.0],  # spins
+        1e6 * lal.PC_SI,
+        *3 * [0.0],  # angles; face on, the polarisations hold the (2,2) mode alone
+        eccentricity(sample),
+        0.0,  # mean anomaly
+        STEP * (first + second) * SOLAR_MASS_IN_SECONDS,
+        start,
+        start,
+        lal.CreateDict(),
+        lalsimulation.EccentricTD,
     )
     return float(plus.epoch) + plus.deltaT * np.arange(plus.data.length), plus.data.data - 1j * cross.data.data

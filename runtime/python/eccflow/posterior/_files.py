@@ -63,7 +63,7 @@ class JsonSamples:
     def __init__(self, text: str) -> None:
         self.document = json.loads(text)
         posterior = self.document.get("posterior")
-        self.content = posterior.get("content", posterior) if isinstance(posterior, dict) else None
+        self.content: Any = posterior.get("content", posterior) if isinstance(posterior, dict) else None
         if not isinstance(self.content, dict) or not all(isinstance(values, list) for values in self.content.values()):
             raise ValueError("it has no 'posterior' with a list for each column, as a Bilby result has")
         self.columns: Columns = {name: list(map(_from_json, values)) for name, values in self.content.items()}
@@ -122,7 +122,7 @@ class Hdf5Samples:
             records, attributes = found[()], dict(found.attrs)
             arrays = {name: records[name] for name in records.dtype.names} | arrays
             del file[self.place]
-            file[self.place] = np.rec.fromarrays(list(arrays.values()), names=list(arrays))
+            file[self.place] = np.rec.fromarrays(list(arrays.values()), [(name, a.dtype) for name, a in arrays.items()])
             file[self.place].attrs.update(attributes)
 
 
