@@ -138,7 +138,7 @@ def test_a_pipeline_file_is_read_anew_each_time(tmp_path):
         assert len(ef.run(path, binary())) == points
 
 
-def test_kept_outputs_are_values():
+def test_kept_outputs_are_values(tmp_path):
     kept = ef.run("paper", binary(), keep=["lowpass", "decision", "clean", "envelope.pericenter"]).outputs
     signal, peaks, curve = kept["lowpass"], kept["clean"].pericenters, kept["envelope.pericenter"]
     assert not kept["decision"] and abs(signal.t_merger) < 1
@@ -146,6 +146,10 @@ def test_kept_outputs_are_values():
     assert_allclose(curve(peaks.t), peaks.omega, rtol=1e-3)
     assert_allclose(curve.slope(-4000), (curve(-3999) - curve(-4001)) / 2, rtol=1e-5)
     assert np.isnan(curve(1e6))
+    for name, value in kept.items():
+        ef.save(value, tmp_path / f"{name}.h5")
+    with h5py.File(tmp_path / "envelope.pericenter.h5") as saved:
+        assert_array_equal(saved["value"], curve(saved["t"][:]))
 
 
 def test_measuring_arrays_loads_neither_hdf5_nor_any_package_but_numpy():

@@ -29,7 +29,7 @@ class Details(Panels):
 
     def __init__(self, call: Call, columns: dict[str, Any], attributes: dict[str, Any], rows: Any, method: str) -> None:
         self._call = call
-        self._columns = columns
+        self._columns = columns | {"eccentricity": columns["eccentricity"].copy()}  # the caller may change its own
         self._attributes = attributes
         self._rows = rows
         self.method = method
@@ -66,11 +66,12 @@ class Details(Panels):
 
     def _check_input(self) -> None:
         _, packed, _, failure = _native.output(self._call.run().job)
-        if failure or not all(
-            np.array_equal(packed[1][name], self._attributes[name], equal_nan=True)
-            for name in ("pericenter_times", "apocenter_times", "fmin")
-        ):
-            raise InputError("the input has changed since it was measured; measure it again, or pass a copy")
+        before, now = self._columns | self._attributes, {} if failure else packed[0] | packed[1]
+        for name in ("pericenter_times", "apocenter_times", "eccentricity"):
+            if failure or not np.array_equal(now[name], before[name], equal_nan=True):
+                raise InputError(
+                    "the input or a stage has changed since the measurement; measure again, or pass a copy"
+                )
 
     def _kept(self, name: str, changes: dict[str, str] | None = None) -> Any:
         self._check_input()

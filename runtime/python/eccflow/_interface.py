@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from . import _engine, _native
 from ._arrays import reference_points
 from ._call import ARRAY_PORTS, Call, Outcome, supplies_of
@@ -17,8 +19,10 @@ from ._errors import InputError, warn
 from ._inputs import as_waveform
 from ._result import Path, Result, write
 from ._sources import load, settings_of
-from ._values import Value, Waveform, unpack
+from ._table import Table
+from ._values import Curve, Value, Waveform, unpack
 
+CURVE_POINTS = 1000
 _READING = ("source", "columns", "group", "order", "radius", "quantity")
 
 
@@ -127,6 +131,9 @@ def save(value: Value, path: Path, format: str | None = None) -> None:
         value.save(path, format)
     elif isinstance(value, Waveform) and value.zeroecc and not format:
         run("convert", value, output=path)
+    elif isinstance(value, Curve):
+        t = np.linspace(value.t_min, value.t_max, CURVE_POINTS)
+        write(Table({"t": t, "value": value(t), "slope": value.slope(t)}), path, format, (), None)
     else:
         write(value, path, format, (), None)
 
