@@ -108,6 +108,7 @@ static bool hand_out(pool *self, eccflow_error *error) {
             continue;
         if (!each->process.pid && !start_child(&each->process, work, self, error))
             return false;
+        // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that a finished task has left the queue
         send_message(each->process.socket, each->task);
         each->is_sent = true;
         each->since = self->clock;

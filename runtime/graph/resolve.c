@@ -181,7 +181,7 @@ static bool build(resolver *r, node *built, const cJSON *spec, FILE *identity) {
     cJSON *stage = stage_spec ? substitute(stage_spec, r->parameters, r->error) : cJSON_CreateNull();
     if (stage && !cJSON_IsString(stage))
         set_error(r->error, ECCFLOW_INVALID, "it has no stage; add \"stage\": \"NAME\", from 'eccflow stages'");
-    built->stage_name = cJSON_IsString(stage) ? copy_text(stage->valuestring) : NULL;
+    built->stage_name = stage && cJSON_IsString(stage) ? copy_text(stage->valuestring) : NULL;
     cJSON_Delete(stage);
     if (!built->stage_name || !choose_variants(built, r->pipeline->runtime, r->error))
         return fail_at(r, built->name, stage_spec ? "." : "", stage_spec);
@@ -287,7 +287,7 @@ bool add_combination(eccflow_graph *graph, node_index *index, const eccflow_pipe
                      eccflow_error *error) {
     const cJSON *specs = json_get(pipeline->document, "nodes");
     const size_t count = (size_t)cJSON_GetArraySize(specs);
-    if (!count)
+    if (!specs || !count)
         return refuse(error, "it has no nodes; add \"nodes\", or start from \"extends\": \"paper\"");
     cJSON *parameters = parameter_values(pipeline, error);
     resolver r = {graph,

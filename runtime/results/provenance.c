@@ -81,7 +81,8 @@ cJSON *swept_pipeline(const eccflow_job *job) {
                 json_put(parameter, "default", cJSON_Duplicate(value, true));
         }
     for (const cJSON *pinned = pipeline->settings->child; pinned; pinned = pinned->next)
-        for (cJSON *axes = cJSON_IsArray(sweep) ? sweep->child : sweep; axes; axes = axes == sweep ? NULL : axes->next)
+        for (cJSON *axes = sweep && cJSON_IsArray(sweep) ? sweep->child : sweep; axes;
+             axes = axes == sweep ? NULL : axes->next)
             cJSON_DeleteItemFromObjectCaseSensitive(axes, pinned->string);
     for (const cJSON *supplied = pipeline->supplied->child; supplied; supplied = supplied->next)
         json_put(json_get(json_get(document, "nodes"), supplied->string), "stage", cJSON_CreateString(SUPPLIED_STAGE));

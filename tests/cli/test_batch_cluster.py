@@ -105,7 +105,7 @@ class Cluster(Workshop):
 
     def __init__(self, build, folder):
         for part in ("bin", "lib", "share", "tests/scripted"):
-            shutil.copytree(build / part, folder / "build" / part, ignore=shutil.ignore_patterns("*.a"))
+            shutil.copytree(build / part, folder / "build" / part, ignore=shutil.ignore_patterns("*.a", "python"))
         (folder / "work").mkdir()
         super().__init__(folder / "build/bin/eccflow", folder / "work")
         self.environment |= {"LD_LIBRARY_PATH": f"{folder}/build/lib", "HOME": str(folder), "TMPDIR": str(folder)}
@@ -185,7 +185,7 @@ def test_ranks_with_different_options_are_refused(cluster):
 
 def test_without_mpi_a_launch_is_refused_and_not_run_twice(eccflow, workshop):
     for part in ("lib", "share"):
-        ignored = shutil.ignore_patterns("*.a", "mpi_relay")
+        ignored = shutil.ignore_patterns("*.a", "python", "mpi_relay")
         shutil.copytree(eccflow.path.parent.parent / part, workshop / part, ignore=ignored)
     workshop.environment |= {"LD_LIBRARY_PATH": str(workshop / "lib"), "OMPI_COMM_WORLD_SIZE": "2"}
     assert "built without MPI" in workshop.batch(*workshop.inputs(1), status=2)

@@ -26,6 +26,7 @@ typedef struct {
     size_t delivered;
 } relay;
 
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows MPI_Wait, and not MPI_Test
 static void start_sending(relay *self, message *item) {
     if (message_bytes(item) > INT_MAX) {
         fputs("eccflow: one waveform's rows pass MPI's limit of 2 GB; use --shard I/N\n", stderr);
@@ -33,7 +34,6 @@ static void start_sending(relay *self, message *item) {
     }
     sending *added = &APPEND(self->sendings, self->sending_count);
     added->item = item;
-    // NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): finish_sendings tests the request
     MPI_Isend(item, (int)message_bytes(item), MPI_BYTE, (int)item->rank, 0, MPI_COMM_WORLD, &added->request);
 }
 
@@ -116,3 +116,4 @@ int main(int argc, char **argv) {
     MPI_Finalize();
     return ECCFLOW_OK;
 }
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
