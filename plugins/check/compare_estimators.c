@@ -94,6 +94,9 @@ static ecc_status judge(const ecc_call *call, verdict *found) {
         const char *why = call->host->input_failure(call, FIT_ERRORS);
         ecc_warn(call, "unconfirmed", "%s, and the orbit fit could not check the answer: %s", doubt->reason,
                  why ? why : "it did not run");
+    } else if (chosen->estimator == ECC_BY_EITHER) {
+        const size_t firm = ecc_firm_rows(call->inputs[ERRORS], &found->first);
+        found->end = found->first + firm;
     }
     if (chosen->estimator == ECC_BY_EXTREMA)
         found->reason = "it was asked for";

@@ -8,6 +8,7 @@ enum { DOUBT, FIT_NEEDED };
 typedef struct {
     int estimator, fewest_passages;
     double typical_error, worst_error, coverage;
+    ecc_list tref, fref;
 } options;
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     const ecc_series *signal;
     const ecc_extrema *extrema;
     ecc_errors errors;
+    size_t first, firm; /* the firm rows of `errors` */
 } evidence;
 
 static ecc_decision yes(double figure, const char *reason) {
@@ -28,10 +30,11 @@ static ecc_decision doubt_passages(const evidence *found) {
     const size_t count = ecc_min_size(peri->count, found->extrema->apocenters.count);
     if (count < (size_t)found->chosen->fewest_passages)
         return yes(count, ecc_text(found->call, "there are only %zu extrema of a kind", count));
-    const double covered = (found->errors.t[found->errors.count - 1] - found->errors.t[0]) /
-                           (signal->t[signal->length - 1] - signal->t[0]);
-    if (covered < found->chosen->coverage || ecc_stops_short(signal, found->errors.count, found->errors.t))
-        return yes(covered, ecc_text(found->call, "the extrema cover %.0f %% of the inspiral", 100 * covered));
+    const double *t = found->errors.t + found->first;
+    const double covered =
+        found->firm < 2 ? 0 : (t[found->firm - 1] - t[0]) / (signal->t[signal->length - 1] - signal->t[0]);
+    if (found->firm < 2 || covered < found->chosen->coverage || ecc_stops_short(signal, found->firm, t))
+        return yes(covered, ecc_text(found->call, "firm extrema cover %.0f %% of the inspiral", 100 * covered));
     /* Near a merger the periastron advances by tens of percent; a beat once an orbit has another cause. */
     const double gap = (peri->phase[peri->count - 1] - peri->phase[peri->count - 2]) / ECC_ORBIT;
     if (signal->has_merger && gap < 1.1)
@@ -42,7 +45,7 @@ static ecc_decision doubt_passages(const evidence *found) {
 static ecc_decision doubt_errors(const evidence *found) {
     const ecc_errors *errors = &found->errors;
     size_t loose = 0;
-    for (size_t i = 0; i < errors->count; i++) {
+    for (size_t i = found->first; i < found->first + found->firm; i++) {
         const double e = errors->eccentricity[i], error = errors->eccentricity_error[i];
         if (!(e > 0 && e < 1))
             return yes(e, "e_gw leaves the range from 0 to 1");
@@ -52,8 +55,8 @@ static ecc_decision doubt_errors(const evidence *found) {
             return yes(e / errors->eccentricity[i - 1], "e_gw rises");
         loose += error > found->chosen->typical_error * e;
     }
-    if (2 * loose > errors->count)
-        return yes((double)loose / errors->count,
+    if (2 * loose > found->firm)
+        return yes((double)loose / found->firm,
                    ecc_text(found->call, "e_gw is mostly uncertain by over %g %%", 100 * found->chosen->typical_error));
     return (ecc_decision){0};
 }
@@ -72,12 +75,17 @@ static ecc_decision find_doubt(const evidence *found) {
     return (ecc_decision){.reason = "the paper's method passed its checks"};
 }
 
-static bool misses_points(const ecc_table *result) {
-    const double *e = result ? ecc_column_numbers(result, "eccentricity") : NULL;
-    for (size_t i = 0; e && i < result->rows; i++)
-        if (isnan(e[i]))
+static bool misses_points(const evidence *found) {
+    const ecc_table *result = found->call->inputs[RESULT];
+    const double *t = result ? ecc_column_numbers(result, "tref") : NULL;
+    if (!t)
+        return true;
+    const bool asked = found->chosen->tref.count || found->chosen->fref.count;
+    const double *firm = found->errors.t + found->first;
+    for (size_t i = 0; asked && i < result->rows; i++)
+        if (!(t[i] >= firm[0] && t[i] <= firm[found->firm - 1]))
             return true;
-    return !e;
+    return false;
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -94,6 +102,7 @@ static ecc_status run(const ecc_call *call) {
     } else {
         if (ecc_read_errors(call, call->inputs[ERRORS], &found.errors))
             return ECC_FAILED;
+        found.firm = ecc_firm_rows(call->inputs[ERRORS], &found.first);
         doubt = find_doubt(&found);
     }
     if (!doubt.reason)
@@ -101,8 +110,8 @@ static ecc_status run(const ecc_call *call) {
     ecc_decision needed = doubt;
     if (estimator == ECC_BY_EXTREMA)
         needed.yes = doubt.yes && measured; /* to check the answer, not to replace it */
-    else if (!doubt.yes && misses_points(call->inputs[RESULT]))
-        needed = yes(1, "the extrema do not reach every reference point");
+    else if (!doubt.yes && misses_points(&found))
+        needed = yes(1, "the firm extrema do not reach every point");
     for (size_t input = SIGNAL; input <= ERRORS; input++)
         call->host->disregard(call, input);
     return ecc_publish(call, DOUBT, &doubt) || ecc_publish(call, FIT_NEEDED, &needed) ? ECC_FAILED : ECC_OK;
@@ -121,9 +130,12 @@ static const ecc_port outputs[] = {
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, estimator, ECC_CHOICE), "auto", ECC_ESTIMATOR_HELP, .words = ECC_ESTIMATORS},
     {ECC_OPTION(options, fewest_passages, ECC_INTEGER), "7", "doubt fewer extrema of a kind than this", 2, 1e9},
-    {ECC_OPTION(options, typical_error, ECC_NUMBER), "0.004", "doubt a larger median relative error", 0, 1e9},
-    {ECC_OPTION(options, worst_error, ECC_NUMBER), "0.03", "doubt a larger relative error anywhere", 0, 1e9},
+    {ECC_OPTION(options, typical_error, ECC_NUMBER), "0.006", "doubt a larger median relative error", 0, 1e9},
+    {ECC_OPTION(options, worst_error, ECC_NUMBER), "0.03", "doubt a larger relative error among the firm passages", 0,
+     1e9},
     {ECC_OPTION(options, coverage, ECC_NUMBER), "0.7", "doubt extrema that cover less of the inspiral", 0, 1},
+    {ECC_OPTION(options, tref, ECC_LIST), "", "the reference times that the result holds"},
+    {ECC_OPTION(options, fref, ECC_LIST), "", "or the reference frequencies"},
     {0}};
 
 ECC_STAGE(.name = "doubt_extrema", .family = "check",

@@ -5,6 +5,10 @@
 enum { EXTREMA, PERICENTER, APOCENTER, OTHER_EXTREMA, OTHER_PERICENTER, OTHER_APOCENTER };
 
 typedef struct {
+    double tolerance;
+} options;
+
+typedef struct {
     const ecc_extrema *extrema;
     const ecc_curve *pericenter, *apocenter;
     double t_min, t_max;
@@ -68,6 +72,17 @@ static double chirp_at(const ecc_passages *pericenters, double t) {
     return fabs(log((near[2] - near[1]) / (near[1] - near[0])));
 }
 
+/* The last passages before a merger are often poor on a waveform that is otherwise clean. */
+static void mark_firm_rows(ecc_table_builder *table, size_t count, const ecc_error_row *rows, double tolerance) {
+    size_t first = 0, end = count;
+    while (first < end && !(rows[first].eccentricity_error < tolerance * rows[first].eccentricity))
+        first++;
+    while (first < end && !(rows[end - 1].eccentricity_error < tolerance * rows[end - 1].eccentricity))
+        end--;
+    ecc_table_number(table, "first_firm_row", first);
+    ecc_table_number(table, "firm_rows", end - first);
+}
+
 static ecc_status run(const ecc_call *call) {
     const method self = method_from(call, EXTREMA), other = method_from(call, OTHER_EXTREMA);
     for (size_t input = OTHER_EXTREMA; input <= OTHER_APOCENTER; input++)
@@ -85,7 +100,8 @@ static ecc_status run(const ecc_call *call) {
     size_t confirmed = 0;
     for (size_t i = 0; i < count; i++) {
         const double t = rows[i].t;
-        e_spread[i] = roughness(count, rows, observed, i);
+        /* Junk lifts the first passage alone, of which a fourth difference shows only 1 / sqrt(70). */
+        e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? 5 : 1);
         l_spread[i] = 0;
         if (!(t >= other.t_min && t <= other.t_max))
             continue;
@@ -103,6 +119,7 @@ static ecc_status run(const ecc_call *call) {
     }
     ecc_table_builder table = ecc_errors_table(call, count, rows);
     ecc_table_number(&table, "confirmed", (double)confirmed / count);
+    mark_firm_rows(&table, count, rows, ((const options *)call->options)->tolerance);
     return ecc_table_publish(&table, 0);
 }
 
@@ -118,6 +135,10 @@ static const ecc_port outputs[] = {
     {"errors", ECC_TABLE, "e_gw and the errors at each passage; 'confirmed' is the share that both methods cover"},
     {0}};
 
+static const ecc_option option_table[] = {{ECC_OPTION(options, tolerance, ECC_NUMBER), "0.03",
+                                           "passages at either end with a larger relative error are not firm", 0, 1e9},
+                                          {0}};
+
 ECC_STAGE(.name = "method_spread", .family = "check",
           .summary = "Error bars from the spread between two methods and the scatter of the passages", .inputs = inputs,
-          .outputs = outputs, .run = run);
+          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -34,6 +34,14 @@ ecc_status ecc_read_errors(const ecc_call *call, const ecc_table *table, ecc_err
     return ECC_OK;
 }
 
+size_t ecc_firm_rows(const ecc_table *table, size_t *first) {
+    const double start = ecc_attribute_number(table, "first_firm_row"),
+                 count = ecc_attribute_number(table, "firm_rows");
+    const bool is_marked = start >= 0 && count >= 0 && start + count <= table->rows;
+    *first = is_marked ? (size_t)start : 0;
+    return is_marked ? (size_t)count : table->rows;
+}
+
 ecc_error_row ecc_errors_row(const ecc_errors *errors, size_t index) {
     return (ecc_error_row){errors->t[index], errors->eccentricity[index], errors->eccentricity_error[index],
                            errors->mean_anomaly_error[index], errors->significance[index]};

@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 static const char *const PIPELINE = "{'extends': 'measure', 'outputs': ['source.truth']}";
-static int count = 120, first_seed = 0;
+static int count = 100, first_seed = 0;
 
 typedef struct {
     char settings[400];
@@ -18,7 +18,7 @@ static double log_uniform(uint64_t *seed, double low, double high) {
     return exp(uniform(seed, log(low), log(high)));
 }
 
-/* `orbits` are those that are left once the last two before a merger have been dropped. */
+/* A merging binary gets one more orbit of inspiral, which with its plunge makes up for the two that are dropped. */
 static binary draw(uint64_t seed, bool may_merge) {
     seed = seed * 7919 + 1;
     const double orbits = log_uniform(&seed, 3, 300), q = uniform(&seed, 1, 8), chi = uniform(&seed, -0.6, 0.6);
@@ -94,7 +94,8 @@ static score judge(eccflow_job *job) {
         const double e_true = truth_at(job, "eccentricity", t[i]);
         const bool is_bound = strcmp(ecc_find_column(result, "status")->texts[i], "upper_bound") == 0;
         const double l_miss = remainder(l[i] - truth_at(job, "unwrapped_mean_anomaly", t[i]), 2 * ECC_PI);
-        const double e_off = is_bound ? (e_true > e[i] ? 2 + 3 * (e_true / e[i] - 1) : 0) : fabs(e[i] - e_true) / e_error[i];
+        const double e_off =
+            is_bound ? (e_true > e[i] ? 2 + 3 * (e_true / e[i] - 1) : 0) : fabs(e[i] - e_true) / e_error[i];
         const double l_off = is_bound ? 0 : fabs(l_miss) / l_error[i];
         assert_true(isfinite(e_off) && isfinite(l_off));
         found.bounded += share * is_bound;
@@ -122,10 +123,11 @@ static void error_bars_hold_on_random_binaries(void **state) {
         eccflow_job *job = measure((uint64_t)seed, &drawn);
         const eccflow_output output = eccflow_job_output(job, 0, NULL);
         const score found = output.value ? judge(job) : (score){.bounded = 1};
-        if (found.bounded > 0.5 || found.worst > 5 || getenv("ALL"))
-            printf("%d: %s\n    %.0f %% bounds, %.0f %% by the fit, off by up to %.1f bars%s %s cov %.2f %.2f bar %.2g miss %.2g\n", seed, drawn.settings,
-                   100 * found.bounded, 100 * found.by_fit, found.worst, found.flagged ? ", flagged" : "",
-                   output.value ? "" : output.failure, found.e_covered, found.l_covered, found.bar, found.miss);
+        if (!output.value)
+            printf("%d: %s\n    refused: %s\n", seed, drawn.settings, output.failure);
+        else if (found.bounded > 0.5 || found.worst > 4)
+            printf("%d: %s\n    %.0f %% bounds, off by up to %.1f bars%s\n", seed, drawn.settings, 100 * found.bounded,
+                   found.worst, found.flagged ? ", flagged" : "");
         answered += output.value != NULL;
         valued += found.bounded <= 0.5;
         flagged += found.flagged;

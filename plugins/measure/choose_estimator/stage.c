@@ -64,8 +64,8 @@ static const char *reason_for(const choice *made, int estimator) {
         return "it was asked for";
     if (!made->paper.table || !compared || !compared->texts)
         return needed ? needed->reason : "";
-    if (made->fit.used && made->paper.from == -INFINITY && made->paper.to == INFINITY)
-        return "the extrema do not reach every point";
+    if (made->fit.used && made->leader == &made->paper)
+        return "at some points the paper's method has no firm extrema";
     return compared->texts[0];
 }
 

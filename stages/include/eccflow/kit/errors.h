@@ -29,6 +29,10 @@ ecc_table_builder ecc_errors_table(const ecc_call *call, size_t count, const ecc
 /* Fails unless the table has that shape. */
 ecc_status ecc_read_errors(const ecc_call *call, const ecc_table *table, ecc_errors *errors);
 
+/* The rows between those at either end that are too uncertain to stand unchecked, by the table's attributes
+ * `first_firm_row` and `firm_rows`; without them, all. Returns how many. */
+size_t ecc_firm_rows(const ecc_table *table, size_t *first);
+
 ecc_error_row ecc_errors_row(const ecc_errors *errors, size_t index);
 /* Linear between rows, and constant beyond them. */
 ecc_error_row ecc_errors_at(const ecc_errors *errors, double t);
