@@ -2,7 +2,7 @@
  *
  * The usual max(|omega|, cutoff) has a corner, which rings at the cutoff for many orbits and so passes for an
  * eccentricity of 1e-3. Here a parabola joins |omega| smoothly. The lowest harmonic of an eccentric orbit lies near
- * 0.6 of the mean frequency, which sets the cutoff unless the apocenter asks for less. All modes get the same one,
+ * 0.6 of the mean frequency, and the cutoff is that share of the lowest one, at apocenter. All modes get the same one,
  * so that the result does not depend on the frame. */
 #include <eccflow/kit.h>
 #include <eccflow/kit/cycles.h>
@@ -10,7 +10,7 @@
 #include <limits.h>
 #include <stdio.h>
 
-static const double OF_SLOWEST_CYCLE = 0.65, OF_APOCENTER = 0.8;
+static const double OF_APOCENTER = 0.65;
 static const double SPOILT_ORBITS = 2; /* by an abrupt start or end */
 static const double CYCLE = 2 * ECC_PI;
 
@@ -168,16 +168,16 @@ static ecc_status find_cutoff(const integration *job, const ecc_modes *strain, d
         return ecc_fail(job->call, "psi4 does not oscillate, so it cannot be integrated; is this the right quantity?");
     *apocenter = slowest;
     for (int trial = 0; trial < 3; trial++) {
-        if (integrate(job, OF_SLOWEST_CYCLE * slowest, 2, strain))
+        if (integrate(job, OF_APOCENTER * slowest, 2, strain))
             return ECC_FAILED;
         const size_t first = ecc_walk_phase(strain, 0, 1, ECC_ORBIT).index;
         const double measured = slowest_over(job, strain, first, CYCLE);
         if (isinf(measured))
             break;
         slowest = measured;
-        *apocenter = fmin(slowest, slowest_over(job, strain, first, CYCLE / 8));
+        *apocenter = fmin(slowest, slowest_over(job, strain, first, CYCLE / 16));
     }
-    *cutoff = fmin(OF_SLOWEST_CYCLE * slowest, OF_APOCENTER * *apocenter);
+    *cutoff = OF_APOCENTER * *apocenter;
     return ECC_OK;
 }
 

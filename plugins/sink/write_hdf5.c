@@ -69,9 +69,11 @@ static ecc_status put_table(writer *out, hid_t group, const ecc_table *table) {
     for (size_t k = 0; k < table->column_count; k++)
         if (put_field(out, group, true, &table->columns[k], table->rows))
             return ECC_FAILED;
-    for (const ecc_field *field = table->attributes; field < table->attributes + table->attribute_count; field++)
+    for (size_t k = 0; k < table->attribute_count; k++) {
+        const ecc_field *field = &table->attributes[k];
         if (H5Aexists(group, field->name) <= 0 && put_field(out, group, false, field, field->count))
             return ECC_FAILED;
+    }
     return ECC_OK;
 }
 

@@ -11,15 +11,19 @@ static ecc_status run(const ecc_call *call) {
     source.options = &everything;
 
     ecc_columns columns = {0};
-    for (const ecc_field *field = table->columns; field < table->columns + table->column_count; field++)
+    for (size_t k = 0; k < table->column_count; k++) {
+        const ecc_field *field = &table->columns[k];
         if (field->kind == ECC_NUMBERS &&
             ecc_add_column(&source, &columns, (ecc_column){field->name, table->rows, 1, false, field->numbers}))
             return ECC_FAILED;
+    }
     /* The counterpart has a length of its own, so its arrays come as lists among the attributes. */
-    for (const ecc_field *field = table->attributes; field < table->attributes + table->attribute_count; field++)
+    for (size_t k = 0; k < table->attribute_count; k++) {
+        const ecc_field *field = &table->attributes[k];
         if (field->kind == ECC_NUMBERS && ecc_parse_column_name(field->name).zeroecc &&
             ecc_add_column(&source, &columns, (ecc_column){field->name, field->count, 1, false, field->numbers}))
             return ECC_FAILED;
+    }
 
     const ecc_field *frame = ecc_find_attribute(table, "frame");
     const double memory_from = ecc_attribute_number(table, "memory_from");

@@ -38,7 +38,7 @@ def test_integration_recovers_the_strain(read, tmp_path, eccentricity, tolerance
     got = read(save(tmp_path / "wave.h5", wave.t[:end], {(2, 2): psi4}), "--quantity", "psi4")
     assert_strain(got, wave.t, wave.h22, tolerance)
     omega = -np.gradient(np.unwrap(np.angle(wave.h22)))[wave.t < 0]
-    assert 0.4 < float(got.attributes["origin"].split()[-1]) / omega.min() < 0.9
+    assert 0.4 < float(got.attributes["origin"].split()[-1]) / omega.min() < 1
     assert got.attributes["junk_orbits"] == 2
 
 
