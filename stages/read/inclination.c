@@ -79,7 +79,7 @@ bool ecc_find_ellipticity(size_t length, const double *t, const double *h, doubl
 }
 
 ecc_status ecc_undo_inclination(const ecc_source *source, size_t length, const double *t, double *h) {
-    double e[2];
+    double e[2] = {0};
     bool has_cross = false;
     for (size_t i = 0; i < length && !has_cross; i++)
         has_cross = h[2 * i + 1] != 0;
