@@ -13,6 +13,7 @@ import pytest
 from workshop import Workshop
 
 ROOT = Path(__file__).resolve().parent.parent
+os.environ.setdefault("LSAN_OPTIONS", f"suppressions='{ROOT}/tests/support/leaks.supp':print_suppressions=0")
 PROGRAM = Path(os.environ.get("ECCFLOW_PROGRAM", ROOT / "build/bin/eccflow")).resolve()
 sys.path.insert(0, str(PROGRAM.parents[1] / "lib/eccflow/python"))  # the package that was built with it
 
