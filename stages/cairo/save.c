@@ -78,6 +78,17 @@ static cairo_status_t write_bytes(void *out, const unsigned char *bytes, unsigne
     return CAIRO_STATUS_SUCCESS;
 }
 
+typedef struct {
+    const ecc_call *call;
+    FILE *out;
+} png_target;
+
+/* Compressing takes longer than drawing, so it polls too. */
+static cairo_status_t write_png_bytes(void *context, const unsigned char *bytes, unsigned count) {
+    const png_target *target = context;
+    return ecc_cancelled(target->call) ? CAIRO_STATUS_WRITE_ERROR : write_bytes(target->out, bytes, count);
+}
+
 static ecc_status paint(const ecc_figure *figure, bool is_png, FILE *out) {
     const ecc_point size = ecc_figure_size(figure);
     const double scale = is_png ? PIXELS_A_POINT : 1;
@@ -97,7 +108,7 @@ static ecc_status paint(const ecc_figure *figure, bool is_png, FILE *out) {
     cairo_status_t fault = cairo_status(context);
     cairo_destroy(context);
     if (is_png && !fault && !status)
-        fault = cairo_surface_write_to_png_stream(surface, write_bytes, out);
+        fault = cairo_surface_write_to_png_stream(surface, write_png_bytes, &(png_target){figure->call, out});
     cairo_surface_finish(surface);
     fault = fault ? fault : cairo_surface_status(surface);
     cairo_surface_destroy(surface);
