@@ -60,6 +60,25 @@ static void free_names(char **names) {
     free(names);
 }
 
+/* The first node that runs the stage; the subject, unless an equal node has taken its place. */
+static size_t find_subject(const eccflow_graph *graph, const ecc_stage *stage) {
+    size_t found = NOWHERE;
+    for (size_t n = 0; n < graph->node_count; n++) {
+        const node *current = &graph->nodes[n];
+        if (!current->live || current->by_claim || current->supplied || current->variants[0].stage != stage)
+            continue;
+        if (same(current->name, "subject"))
+            return n;
+        found = found == NOWHERE ? n : found;
+    }
+    return found;
+}
+
+/* A stage with further inputs, even optional ones, has another shape than the case is for. */
+static bool feeds_every_input(const eccflow_graph *graph, const ecc_stage *stage) {
+    return graph->nodes[find_subject(graph, stage)].wire_count == count_ports(stage->inputs);
+}
+
 eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *misfit, eccflow_error *error) {
     char **names = eccflow_list_pipelines(checker->runtime), *family = format_text(CASES "%s", checker->stage->family);
     eccflow_graph *graph = NULL;
@@ -72,6 +91,10 @@ eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *mi
             graph = compile_case(checker, pipeline, "subject", error);
         eccflow_pipeline_free(pipeline);
         *misfit = !graph && same(name, family);
+        if (graph && !same(name, family) && !feeds_every_input(graph, checker->stage)) {
+            eccflow_graph_release(graph);
+            graph = NULL;
+        }
     }
     free(family);
     free_names(names);
@@ -99,20 +122,6 @@ static eccflow_graph *generic_case(const eccflow_checker *checker, bool with_opt
     eccflow_graph *graph = compile_case(checker, pipeline, "subject", error);
     eccflow_pipeline_free(pipeline);
     return graph;
-}
-
-/* The first node that runs the stage; the subject, unless an equal node has taken its place. */
-static size_t find_subject(const eccflow_graph *graph, const ecc_stage *stage) {
-    size_t found = NOWHERE;
-    for (size_t n = 0; n < graph->node_count; n++) {
-        const node *current = &graph->nodes[n];
-        if (!current->live || current->by_claim || current->supplied || current->variants[0].stage != stage)
-            continue;
-        if (same(current->name, "subject"))
-            return n;
-        found = found == NOWHERE ? n : found;
-    }
-    return found;
 }
 
 /* A pipeline that uses the stage already. */

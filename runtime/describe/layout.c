@@ -21,6 +21,7 @@ static size_t find_row(const picture *drawn, size_t b, spot *spots, char *state)
 }
 
 static void place_boxes(const picture *drawn, layout *plan) {
+    plan->spots = grown(NULL, 0, sizeof *plan->spots);
     for (const box *b = drawn->boxes; b < drawn->boxes + drawn->box_count; b++)
         APPEND(plan->spots, plan->spot_count) =
             (spot){.width = BOX_PADDING + LETTER_WIDTH * fmax(strlen(b->name), strlen(b->caption))};

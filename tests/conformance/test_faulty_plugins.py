@@ -74,7 +74,7 @@ def test_a_fault_is_caught(eccflow, faulty, family, fault, check, message):
 
 def test_work_without_a_poll_is_caught(eccflow, faulty):
     report = eccflow("check-plugin", faulty["extrema"], "--set", "fault=deaf", status=1).stdout
-    assert list(failures(report)) == ["cancellation"]
+    assert "without heeding" in failures(report)["cancellation"]
 
 
 def test_a_hang_is_caught(eccflow, faulty):

@@ -34,6 +34,7 @@ ARGUMENTS = {
     "savitzky_golay": ["--set mode=on"],
     "circular": ["--set enabled=true"],
     "synthetic": ["--set orbits=6 --set memory=true --set noise=1e-4"],
+    "plot_diagnostics": ["figure.svg"],
     "write_figure": ["figure.png", "figure.svg"],
 }
 

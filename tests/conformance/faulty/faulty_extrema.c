@@ -43,10 +43,8 @@ static double misbehave(const ecc_call *call, double *spare) {
         ((double *)((const ecc_series *)call->inputs[0])->amplitude)[0] = 0.01;
     if (has(call, "keeps_file"))
         open("/dev/null", O_RDONLY);
-    if (has(call, "global"))
+    if (has(call, "global") || has(call, "deaf")) /* which spares the slow one its runs on threads */
         note = 1 + note;
-    if (has(call, "deaf") || (has(call, "ignores_answer") && ecc_cancelled(call)))
-        work_for(call, 0.3, has(call, "ignores_answer"));
     if (has(call, "task_order"))
         call->host->parallel(call, 3, append_digit, &number);
     return has(call, "state")           ? ++calls
@@ -97,6 +95,8 @@ static ecc_status run(const ecc_call *call) {
         phase[i] = found.pericenters.phase[i] + 1e-12 * number;
     found.pericenters.phase = phase;
     falsify(call, &found);
+    if (has(call, "deaf") || (has(call, "ignores_answer") && ecc_cancelled(call)))
+        work_for(call, 0.3, has(call, "ignores_answer"));
     return ecc_publish(call, 0, &found);
 }
 
