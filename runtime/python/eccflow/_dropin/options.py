@@ -131,7 +131,7 @@ def _translate(given: Iterable[tuple[str, Any]], known: Mapping[str, Any], place
 def settings_for(method: str, excluded_orbits: Any, precessing: Any, frame: str, extra_kwargs: Any) -> Settings:
     if not isinstance(method, str):
         method = as_setting(method)
-    arguments = (method, excluded_orbits, precessing, frame, *_items(extra_kwargs, "extra_kwargs"))
+    arguments: tuple[Any, ...] = (method, excluded_orbits, precessing, frame, *_items(extra_kwargs, "extra_kwargs"))
     try:
         settings, complaints = _remembered(*arguments)
     except TypeError:  # a value cannot be hashed
