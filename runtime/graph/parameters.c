@@ -73,7 +73,7 @@ static const cJSON *value_of(const eccflow_pipeline *pipeline, const cJSON *para
     for (const cJSON *setting = pipeline->settings->child; setting; setting = setting->next) {
         const cJSON *other = json_get(parameters, setting->string);
         const cJSON *implied = json_get(json_get(other, "implies"), parameter->string);
-        if (implied && !is_switched_off(other, setting))
+        if (implied && !is_switched_off(other, setting) && !same(cJSON_GetStringValue(setting), "auto"))
             return implied;
         if (same(json_text(other, "excludes"), parameter->string) ||
             same(json_text(parameter, "excludes"), setting->string))

@@ -137,3 +137,11 @@ def test_every_instruction_set_gives_the_same_answer(eccflow, monkeypatch, vecto
     result = eccflow.json(*arguments)
     assert result["provenance"]["versions"]["vectors"] in (vectors, "portable")
     assert result["eccentricity"] == pytest.approx(best["eccentricity"], rel=1e-6)
+
+
+def test_a_named_method_is_kept_and_auto_names_none(eccflow):
+    short = ["measure", "--set=source.orbits=6", "--set=source.eccentricity=0.05"]
+    assert eccflow.json(*short, "--filter=auto")["eccentricity"] == eccflow.json(*short)["eccentricity"]
+    assert eccflow.json(*short)["estimator"] == "orbit_fit"
+    named = eccflow(*short, "--extrema=amplitude", status=1)
+    assert "pericenters" in named.stderr
