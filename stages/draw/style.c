@@ -12,7 +12,8 @@ ecc_colour ecc_palette(size_t index) {
 /* Its lightness only rises, so the order shows without any sense of hue. */
 ecc_colour ecc_gradient(double fraction) {
     static const ecc_colour stops[] = {0x3d0f5c, 0x3b528b, 0x21918c, 0x5ec962, 0xe0c81f};
-    const double place = fmin(fmax(fraction, 0), 0.9999) * (ECC_COUNT(stops) - 1), along = place - floor(place);
+    const size_t last = ECC_COUNT(stops) - 1;
+    const double place = fmin(fmax(fraction, 0), 0.9999) * last, along = place - floor(place);
     ecc_colour mixed = 0;
     for (int shift = 0; shift < 24; shift += 8) {
         const double from = stops[(int)place] >> shift & 255, to = stops[(int)place + 1] >> shift & 255;
