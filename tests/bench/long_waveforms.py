@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 
 from stage_times import time_stages
@@ -15,7 +16,13 @@ METHODS = {
     "residual_amplitude": ("paper", ALIGNED, "extrema=residual_amplitude"),
     "residual_frequency": ("paper", ALIGNED, "extrema=residual_frequency"),
     "precessing": ("paper",),
-    "precessing, filtered": ("paper", "source.eccentricity=0.003", "source.asymmetry=1", "source.wobble=1", "filter=on"),
+    "precessing, filtered": (
+        "paper",
+        "source.eccentricity=0.003",
+        "source.asymmetry=1",
+        "source.wobble=1",
+        "filter=on",
+    ),
     "noisy": ("paper", ALIGNED, "source.noise=1e-4"),
     "automatic": ("measure", ALIGNED),
     "orbit_fit": ("measure", ALIGNED, "estimator=orbit_fit"),
@@ -38,5 +45,11 @@ def long_waveforms(build: Path) -> None:
     window = time_stages(build, "paper", *longest, "tref=-1e7", "window_orbits=12").seconds
     print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
     for name, settings in {"aligned": [ALIGNED], "precessing": []}.items():
-        one, two = (time_stages(build, "paper", *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2))
+        one, two = (
+            time_stages(build, "paper", *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2)
+        )
         print(f"Two threads on 1e7 samples, {name}: {one / two:.2f} times as fast as one")
+
+
+if __name__ == "__main__":
+    long_waveforms(Path(sys.argv[1]))

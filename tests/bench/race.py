@@ -77,8 +77,13 @@ def race_call(build: Path, title: str, path: Path, target: int, method: str, env
 
 
 def race_process(build: Path, path: Path) -> None:
-    commands = [[sys.executable, "-c", REFERENCE_SCRIPT, path], [build / "bin/eccflow", "measure", path, "--tref=-5000"]]
-    theirs, ours = (median_seconds(partial(subprocess.run, run, check=True, capture_output=True), 1) for run in commands)
+    commands = [
+        [sys.executable, "-c", REFERENCE_SCRIPT, path],
+        [build / "bin/eccflow", "measure", path, "--tref=-5000"],
+    ]
+    theirs, ours = (
+        median_seconds(partial(subprocess.run, run, check=True, capture_output=True), 1) for run in commands
+    )
     print(f"The whole process: {theirs / ours:.0f} times the reference (target 200)")
     print(f"    {1e3 * ours:.1f} ms against {theirs:.1f} s")
 
@@ -94,3 +99,7 @@ def race(build: Path, shared: Path) -> None:
             race_call(build, title, path, 1000, "AmplitudeFits", "rational_fit")
         race_call(build, "Amplitude with spline", moderate, 100, "Amplitude", "spline")
     race_process(build, moderate)
+
+
+if __name__ == "__main__":
+    race(Path(sys.argv[1]), Path(sys.argv[2]))

@@ -102,7 +102,8 @@ static void the_merger_is_the_last_peak(void **state) {
         eccflow_job *job = run_job(PAPER, "%s", binaries[i]);
         const ecc_modes *inspiral = value_of(job, "inspiral");
         assert_true(inspiral->has_merger);
-        assert_near(inspiral->t_merger, 0, i == 3 ? 5 : 1); /* half a step, where that is coarse */;
+        assert_near(inspiral->t_merger, 0, i == 3 ? 5 : 1); /* half a step, where that is coarse */
+        ;
         eccflow_job_free(job);
     }
     uint64_t seed = 5;

@@ -64,11 +64,14 @@ static ecc_status cut_zeros(const ecc_call *call, ecc_modes *modes) {
 static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
     const options *chosen = call->options;
     size_t arrival = 0, clear = 0;
-    if (chosen->trim && find_taper(modes, 1, &arrival, &clear))
+    if (chosen->trim)
+        find_taper(modes, 1, &arrival, &clear);
+    const double junk = isnan(chosen->junk_orbits) ? modes->junk_orbits : chosen->junk_orbits;
+    const size_t after_junk = ecc_walk_phase(modes, arrival, 1, junk * ECC_ORBIT).index;
+    const size_t first = ecc_max_size(clear, after_junk);
+    if (clear > after_junk)
         ecc_warn(call, "tapered", "the amplitude ramps up from zero, so the data before t = %.10g were left out",
                  modes->t[clear]);
-    const double junk = isnan(chosen->junk_orbits) ? modes->junk_orbits : chosen->junk_orbits;
-    const size_t first = ecc_max_size(clear, ecc_walk_phase(modes, arrival, 1, junk * ECC_ORBIT).index);
     modes->junk_orbits = 0;
     return cut(call, modes, (span){first, modes->length - 1}, "without the junk at its start",
                "lower --junk-orbits, or give a longer one");
