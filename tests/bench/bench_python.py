@@ -7,6 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 IMPORT = """
 from time import thread_time as now
 start = now()
@@ -38,10 +40,11 @@ def time_layer() -> None:
     binary = eccflow.synthetic(chi_p=0, samples=12000)
     data = {"t": binary.t, "hlm": {(2, 2): binary[2, 2]}}
     extra = {"omega_gw_extrema_interpolation_method": "spline"}
+    times = np.array([-5000.0, -4000.0])
     whole = inner = float("inf")
     for _ in range(3000):
         start = time.perf_counter()
-        call = eccflow.measure_eccentricity([-5000, -4000], dataDict=data, extra_kwargs=extra)["gwecc_object"]._call
+        call = eccflow.measure_eccentricity(times, dataDict=data, extra_kwargs=extra)["gwecc_object"]._call
         whole = min(whole, time.perf_counter() - start)
         job = _engine.new_job(call.graph(), call.supplies, call.parameters)
         start = time.perf_counter()

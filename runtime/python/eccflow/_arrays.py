@@ -26,7 +26,7 @@ def vector(values: Any, name: object, dtype: np.dtype[Any] = FLOAT, length: int 
 
 
 def _convert(values: Any, name: object, dtype: np.dtype[Any]) -> Any:
-    if np.any(getattr(values, "_mask", False)):
+    if hasattr(values, "_mask") and np.any(values._mask):
         raise InputError(f"{name} has masked values; fill them in or cut them off")
     try:
         array = np.asarray(values)
