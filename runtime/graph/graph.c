@@ -141,14 +141,24 @@ bool eccflow_graph_has_result(const eccflow_graph *graph) {
     return graph->combinations[0].outputs[0].node != NOWHERE;
 }
 
+static const ecc_option *option_fed_by(const node *current, const char *parameter) {
+    for (size_t m = 0; m < current->mention_count; m++)
+        for (size_t v = 0; v < current->variant_count && same(current->mentions[m].parameter, parameter); v++) {
+            const ecc_option *option = find_option(current->variants[v].stage, current->mentions[m].option);
+            if (option)
+                return option;
+        }
+    return NULL;
+}
+
+/* A named stage speaks for a parameter before any of a family's readers, which may only be told of it. */
 const ecc_option *eccflow_graph_option_of(const eccflow_graph *graph, const char *parameter) {
-    for (const node *current = graph->nodes; current < graph->nodes + graph->node_count; current++)
-        for (size_t m = 0; m < current->mention_count; m++)
-            for (size_t v = 0; v < current->variant_count && same(current->mentions[m].parameter, parameter); v++) {
-                const ecc_option *option = find_option(current->variants[v].stage, current->mentions[m].option);
-                if (option)
-                    return option;
-            }
+    for (int by_claim = 0; by_claim <= 1; by_claim++)
+        for (const node *current = graph->nodes; current < graph->nodes + graph->node_count; current++) {
+            const ecc_option *option = current->by_claim == by_claim ? option_fed_by(current, parameter) : NULL;
+            if (option)
+                return option;
+        }
     return NULL;
 }
 
