@@ -143,5 +143,4 @@ def test_a_named_method_is_kept_and_auto_names_none(eccflow):
     short = ["measure", "--set=source.orbits=6", "--set=source.eccentricity=0.05"]
     assert eccflow.json(*short, "--filter=auto")["eccentricity"] == eccflow.json(*short)["eccentricity"]
     assert eccflow.json(*short)["estimator"] == "orbit_fit"
-    named = eccflow(*short, "--extrema=amplitude", status=1)
-    assert "pericenters" in named.stderr
+    assert eccflow.json(*short, "--extrema=amplitude")["estimator"] == "extrema"
