@@ -1,0 +1,165 @@
+"""The automatic choice of estimator, the error bars, and the status of each row."""
+
+import json
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHORT = {"orbits": 2.3, "merger": "false", "eccentricity": 0.2, "mean_anomaly": 0.1}
+
+
+def binary(**settings):
+    return [f"--set=source.{name}={value}" for name, value in ({"chi_p": 0} | settings).items()]
+
+
+def test_a_clean_waveform_keeps_the_papers_answer_and_skips_the_fit(eccflow):
+    done = eccflow("run", "measure", "--trace", "--json")
+    result, paper = json.loads(done.stdout), eccflow.json("run", "paper")
+    for name in ("tref", "eccentricity", "mean_anomaly", "tmin", "tmax"):
+        assert result[name] == paper[name]
+    assert (result["estimator"], result["flags"], set(result["status"])) == ("extrema", [], {"measured"})
+    assert 0 < np.median(np.divide(result["eccentricity_error"], result["eccentricity"])) < 0.003
+    assert re.search(r"orbit_fit .* skipped", done.stderr)
+
+
+def test_the_fit_answers_where_the_papers_method_fails(eccflow):
+    failure = eccflow("run", "paper", *binary(**SHORT), status=1).stderr
+    result = eccflow.json("measure", *binary(**SHORT))
+    assert result["estimator"] == "orbit_fit"
+    assert result["estimator_reason"].removeprefix("the paper's method failed: ") in failure
+    assert result["eccentricity"][0] == pytest.approx(0.2, rel=0.01)
+
+
+@pytest.mark.parametrize("named", [("--extrema", "amplitude_fits"), ("--envelope", "spline"), ("--filter", "off")])
+def test_a_named_method_is_never_replaced(eccflow, named):
+    assert "--estimator auto" in eccflow("measure", *binary(**SHORT), *named, status=1).stderr
+    result = eccflow.json("measure", *binary(**SHORT), *named, "--estimator", "auto")
+    assert result["estimator"] == "orbit_fit"
+
+
+def test_a_named_method_that_is_wrong_is_flagged_and_its_bars_say_so(eccflow):
+    wobbling = binary(chi_p=0.8, wobble=1, eccentricity=1e-3)
+    result = eccflow.json("measure", *wobbling, "--filter", "off", "--tref", "-5000")
+    right = eccflow.json("measure", *wobbling, "--estimator", "orbit_fit", "--tref", "-5000")
+    assert result["estimator"] == "extrema"
+    assert "estimators_disagree" in result["flags"]
+    assert abs(result["eccentricity"][0] - right["eccentricity"][0]) < 2 * result["eccentricity_error"][0]
+
+
+def test_each_point_gets_the_answer_that_it_would_get_alone(eccflow):
+    start = eccflow.json("measure", "--estimator", "orbit_fit")["tmin"]
+    points = [start + 1, -5000, 500, -200]
+    together = eccflow.json("measure", "--tref", ",".join(map(str, points)))
+    assert together["status"] == ["measured", "measured", "out_of_range", "measured"]
+    assert together["measured_by"] == ["orbit_fit", "extrema", "", "orbit_fit"]
+    assert together["tref"] == points
+    assert together["eccentricity"][2] is None
+    assert together["flags"] == ["out_of_range"]
+    for row in (0, 1, 3):
+        alone = eccflow.json("measure", "--tref", points[row])
+        for name in ("eccentricity", "eccentricity_error", "mean_anomaly", "mean_anomaly_error", "unwrapped_anomaly"):
+            assert alone[name][0] == together[name][row]
+
+
+def test_the_two_estimators_count_the_same_pericenters(eccflow):
+    edge = eccflow.json("measure")["tmin"]
+    result = eccflow.json("measure", "--tref", f"{edge - 0.01},{edge + 0.01}")
+    assert result["measured_by"] == ["orbit_fit", "extrema"]
+    assert np.ptp(result["unwrapped_anomaly"]) < 2 * result["mean_anomaly_error"][0] < 0.2
+    gaps = np.diff(result["pericenter_times"])
+    assert np.all(abs(np.log(gaps[1:] / gaps[:-1])) < 0.4)
+
+
+def test_the_fit_reaches_frequencies_below_the_first_extrema(eccflow):
+    low = eccflow.json("measure")["fmin"]
+    result = eccflow.json("measure", "--fref", f"{0.995 * low},{1.005 * low}")
+    assert result["measured_by"] == ["orbit_fit", "extrema"]
+    assert 1 < result["eccentricity"][0] / result["eccentricity"][1] < 1.02
+
+
+def test_noise_gives_an_upper_bound_marked_as_one(eccflow):
+    result = eccflow.json("measure", *binary(eccentricity=1e-6, noise=1e-2, orbits=12))
+    assert set(result["status"]) == {"upper_bound"}
+    assert result["flags"] == ["upper_bound"]
+    assert set(result["mean_anomaly"]) == {None}
+    assert 1e-6 < result["eccentricity"][0] < 2e-3
+
+
+def test_extrapolation_is_on_request_and_marked(eccflow):
+    longer = eccflow.json("measure", *binary(orbits=60, eccentricity=0.2))
+    f, e = longer["average_frequency"][20], longer["eccentricity"][20]
+    later = eccflow.json(
+        "measure", *binary(orbits=60, eccentricity=0.2), "--junk-orbits", 30, "--fref", f, "--extrapolate"
+    )
+    assert (later["status"], later["flags"]) == (["extrapolated"], ["extrapolated"])
+    assert abs(later["eccentricity"][0] - e) < 2 * later["eccentricity_error"][0] < 0.2 * e
+    refusal = eccflow("measure", *binary(orbits=60, eccentricity=0.2), "--junk-orbits", 30, "--fref", f, status=1)
+    assert "out of range" in refusal.stderr
+
+
+def test_another_definition_scales_the_error_bar(eccflow):
+    standard, other = (eccflow.json("measure", "--tref", -5000, "--definition", name) for name in ("e_gw", "e_omega"))
+    relative = [result["eccentricity_error"][0] / result["eccentricity"][0] for result in (standard, other)]
+    assert relative[1] == pytest.approx(relative[0], rel=1e-2)
+
+
+def test_smoothing_leaves_a_start_just_before_a_burst_intact(eccflow):
+    burst = binary(eccentricity=0.94, orbits=6, mean_anomaly=6.04, noise=1e-5, grid="uneven")
+    pipeline = '{"extends": "paper", "result": "denoise"}'
+    assert min(eccflow.json("run", "/dev/stdin", *burst, input=pipeline)["omega"]) > 0
+
+
+def test_under_two_radial_periods_are_refused(eccflow):
+    message = eccflow("measure", *binary(**SHORT | {"orbits": 1.5}), status=1).stderr
+    assert re.search(r"1\.5 usable orbits", message)
+    assert "2 radial periods" in message
+
+
+def test_the_manual_lists_every_flag():
+    sources = [path for folder in ("plugins", "stages", "runtime") for path in (ROOT / folder).rglob("*.c")]
+    raised = {
+        flag
+        for path in sources
+        if "templates" not in path.parts
+        for flag in re.findall(r'(?:ecc_warn|add_warning)\([^,;]+,\s*"(\w+)"', path.read_text())
+    }
+    assert len(raised) > 20
+    assert raised - set(re.findall(r"`(\w+)`", (ROOT / "docs/accuracy.md").read_text())) == set()
+
+
+def score(eccflow, shared, *arguments):
+    command = [sys.executable, shared / "score.py", *arguments, "--program", eccflow.path]
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+
+@pytest.mark.shared
+def test_hard_cases(eccflow, shared):
+    assert score(eccflow, shared, "values", "hard").endswith(" passed, 0 failed\n")
+
+
+@pytest.mark.shared
+def test_no_random_binary_is_refused_and_at_most_two_are_wrong(eccflow, shared):
+    report = score(eccflow, shared, "sweep")
+    assert "refused" not in report
+    assert re.search(r"^(88|89|90) passed", report, re.MULTILINE), report
+
+
+@pytest.mark.shared
+def test_every_real_run_of_six_orbits_gets_a_value_or_a_bound(eccflow, shared):
+    runs = runpy.run_path(str(ROOT / "tests/bench/real_runs.py"))["RUNS"]
+    for path, catalogue in runs.items():
+        result = eccflow.json("measure", shared / "data/nr" / path)
+        e, status = result["eccentricity"][0], result["status"][0]
+        assert status in ("measured", "upper_bound"), path
+        if catalogue and status == "upper_bound":
+            assert catalogue < e < 3 * catalogue, path
+        elif catalogue:  # which has another definition, and another time
+            assert e == pytest.approx(catalogue, rel=0.3), path
+        if path.startswith("CoRe"):  # the neutron stars' noise offers a false period
+            assert status == "upper_bound"
