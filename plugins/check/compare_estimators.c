@@ -79,6 +79,23 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
     }
 }
 
+/* An unfiltered spin wobble misleads every extrema method alike, so their spread misses it. It is about 5 times the
+ * square of the relative mode asymmetry, and moves e_gw by up to 2/3 of itself; the bar takes half of that. */
+static void allow_for_wobble(const ecc_series *signal, verdict *found) {
+    enum { PROBES = 16 };
+    for (size_t i = 0; signal->amplitude_asymmetry && i < found->count; i++) {
+        const size_t row = ecc_min_size(i, found->count - 2);
+        const size_t first = ecc_locate(signal->length, signal->t, found->t[row]);
+        const size_t last = ecc_locate(signal->length, signal->t, found->t[row + 1]);
+        double asymmetry = 0;
+        for (size_t k = 0; k <= PROBES; k++) {
+            const size_t at = first + (last - first) * k / PROBES;
+            asymmetry = fmax(asymmetry, fabs(signal->amplitude_asymmetry[at] / signal->amplitude[at]));
+        }
+        found->rows[i].eccentricity_error = hypot(found->rows[i].eccentricity_error, 5.0 / 3 * asymmetry * asymmetry);
+    }
+}
+
 static ecc_status judge(const ecc_call *call, verdict *found) {
     const options *chosen = call->options;
     const ecc_decision *doubt = call->inputs[DOUBT];
@@ -98,6 +115,8 @@ static ecc_status judge(const ecc_call *call, verdict *found) {
         const size_t firm = ecc_firm_rows(call->inputs[ERRORS], &found->first);
         found->end = found->first + firm;
     }
+    if (!doubt->yes)
+        allow_for_wobble(call->inputs[SIGNAL], found);
     if (chosen->estimator == ECC_BY_EXTREMA)
         found->reason = "it was asked for";
     return found->reason ? ECC_OK : ECC_FAILED;

@@ -114,6 +114,17 @@ static ecc_status make_envelope(const chart *map, element which, ecc_curve *curv
     return ECC_OK;
 }
 
+/* The relative change of the radial period in one period, taken as 1.4 orbits. It is the largest of the period up to
+ * knot k, since a model that flattens towards the end of the data is no surer for it. */
+static double chirp_at(const elements *knots, size_t k) {
+    const double period = 1.4 * ECC_ORBIT / KNOT_STEP, *log_mean = knots->values[LOG_MEAN];
+    const size_t last = ecc_min_size(k, knots->count - 2);
+    double largest = 0;
+    for (size_t i = last - ecc_min_size(last, (size_t)period); i <= last; i++)
+        largest = fmax(largest, fabs(log_mean[i + 1] - log_mean[i]));
+    return fmin(1.5, largest * period);
+}
+
 /* Beyond the outermost pericenters, l_gw also rests on a passage that the data do not hold. */
 static ecc_status publish_errors(const chart *map) {
     const elements *knots = map->knots;
@@ -121,8 +132,7 @@ static ecc_status publish_errors(const chart *map) {
     if (!rows)
         return ECC_FAILED;
     for (size_t k = 0; k < knots->count; k++) {
-        const double *log_mean = knots->values[LOG_MEAN] + ecc_min_size(k, knots->count - 2);
-        const double chirp = fmin(1.5, fabs(log_mean[1] - log_mean[0]) * 1.4 * ECC_ORBIT / KNOT_STEP);
+        const double chirp = chirp_at(knots, k);
         const double outside = fmax(0, fmax(map->first_anchor - map->phase[k], map->phase[k] - map->last_anchor));
         /* Within an orbit of either end, one of the envelopes has no passage beyond it. */
         const double edge = fmax(0, 1 - fmin(map->phase[k], map->span - map->phase[k]) / ECC_ORBIT);
