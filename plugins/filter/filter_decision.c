@@ -23,13 +23,21 @@ static const ecc_option option_table[] = {
 static const ecc_port inputs[] = {{"signal", ECC_SERIES, "unfiltered"}, {0}};
 static const ecc_port outputs[] = {{"decision", ECC_DECISION, "whether to filter; its evidence is r_filter"}, {0}};
 
+/* The top of the parabola through point k and its neighbours, so that the height does not depend on where they fall. */
+static double height_of_peak(const double *phase, const double *y, size_t k) {
+    const double left = phase[k] - phase[k - 1], right = phase[k + 1] - phase[k];
+    const double rise = (y[k] - y[k - 1]) / left, fall = (y[k] - y[k + 1]) / right;
+    const double slope = (rise * right - fall * left) / (left + right);
+    return y[k] + slope * slope * (left + right) / (4 * (rise + fall));
+}
+
 static double mean_maximum(const ecc_outline *outline, const double *y) {
     double sum = 0;
     size_t count = 0;
     for (size_t k = 1; k + 1 < outline->count; k++)
         if (y[k] >= y[k + 1] && y[k] > y[k - 1] &&
             ecc_stands_out(outline->count, outline->phase, y, ECC_PERICENTERS, k, REACH)) {
-            sum += fabs(y[k]);
+            sum += fabs(height_of_peak(outline->phase, y, k));
             count++;
         }
     return count ? sum / count : 0;

@@ -3,6 +3,8 @@
 
 #include <sys/stat.h>
 
+extern const command measure_command;
+
 typedef struct {
     invocation *call;
     eccflow_graph *graph;
@@ -133,6 +135,16 @@ static void finish_job(void *context, eccflow_job *job) {
     eccflow_job_free(job);
 }
 
+/* Starting the pool takes longer than one small waveform does. */
+static size_t threads_for(const invocation *call, const eccflow_graph *graph) {
+    enum { SMALL_FILE = 2 << 20 };
+    struct stat file;
+    const bool is_small = call->command == &measure_command && !eccflow_graph_axes(graph) &&
+                          call->argument_count == 1 && stat(call->arguments[0], &file) == 0 && S_ISREG(file.st_mode) &&
+                          file.st_size < SMALL_FILE;
+    return call->threads ? call->threads : is_small;
+}
+
 int run_invocation(invocation *call) {
     if (flag_value(call, "--json") && flag_value(call, "--csv"))
         return complain(ECCFLOW_INVALID, "choose one of --json and --csv");
@@ -155,7 +167,7 @@ int run_invocation(invocation *call) {
     if (run.gathering && presents)
         eccflow_gathering_want_times(run.gathering);
     catch_interrupts();
-    eccflow_run_stream((eccflow_stream){next_job, finish_job, &run}, call->threads);
+    eccflow_run_stream((eccflow_stream){next_job, finish_job, &run}, threads_for(call, run.graph));
     if (was_interrupted(NULL)) {
         run.status = complain(ECCFLOW_INTERRUPTED, "interrupted");
     } else if (run.gathering && run.status != ECCFLOW_INVALID) {

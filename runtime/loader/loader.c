@@ -154,7 +154,8 @@ static void load(plugin *entry) {
     if (entry->stage || entry->problem)
         return;
     eccflow_error error = {0};
-    void *library = dlopen(entry->path, RTLD_NOW | RTLD_LOCAL);
+    /* Binding at once finds a missing function now. Built-in plugins lack none, and load much faster without. */
+    void *library = dlopen(entry->path, (entry->built_in ? RTLD_LAZY : RTLD_NOW) | RTLD_LOCAL);
     const ecc_stage *declared = library ? dlsym(library, "eccflow_stage") : NULL;
     if (!library)
         set_error(&error, ECCFLOW_INVALID, "it cannot be loaded (%s); rebuild it with every library that it uses",

@@ -23,23 +23,24 @@ static double overlap(const quadrupole *modes, size_t i, size_t j) {
     return sum;
 }
 
-/* How many samples from i on change the modes by about a tenth. Noise only makes it fewer. */
-static size_t safe_stride(const quadrupole *modes, size_t i, size_t next, double power) {
-    const double change = power + overlap(modes, next, next) - 2 * overlap(modes, i, next);
-    return 400 * change < power ? (size_t)(0.1 * sqrt(power / (change + 1e-12 * power))) : 1;
-}
-
-/* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0). */
-static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosine, double *angle) {
-    const double power = overlap(modes, from, from);
-    const ptrdiff_t direction = end > from ? 1 : -1;
-    size_t to = from, stride = 2;
+/* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0).
+ * Finely sampled data are crossed in strides, each sized by the last to change the modes by a fifth, or by a tenth
+ * where the angle must be met closely. Noise only makes them shorter. */
+static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosine, size_t *stride, double *angle) {
+    const double power = overlap(modes, from, from), aim = cosine > 0 ? 0.01 : 0.04;
+    size_t to = from;
     double along, power_there = power;
     do {
-        stride = stride > 1 ? safe_stride(modes, to, to + direction, power_there) : 1;
-        to += direction * ecc_min_size(stride, end > to ? end - to : to - end);
+        const size_t before = to;
+        const double power_before = power_there;
+        to = end > to ? to + ecc_min_size(*stride, end - to) : to - ecc_min_size(*stride, to - end);
         along = overlap(modes, from, to);
         power_there = overlap(modes, to, to);
+        const double change = power_before + power_there - 2 * overlap(modes, before, to);
+        if (change > aim * power_there)
+            *stride = 1 + *stride / 3;
+        else if (4 * change < aim * power_there && *stride < SIZE_MAX / 2)
+            *stride *= 2;
     } while (to != end && along > 0 && along * along > cosine * cosine * power * power_there);
     const double norm = sqrt(power) * sqrt(power_there);
     *angle = norm > 0 ? acos(fmax(-1, fmin(1, along / norm))) : 0;
@@ -53,11 +54,12 @@ ecc_walk ecc_walk_phase(const ecc_modes *modes, size_t start, int direction, dou
             vector.h[vector.count++] = modes->modes[k].h;
     const size_t end = direction > 0 ? modes->length - 1 : 0;
     ecc_walk walk = {.index = start};
+    size_t stride = 1;
     /* Hops of a quarter cycle, since the angle between neighbouring samples would mostly be noise. */
     while (walk.index != end && walk.phase < phase) {
         const double left = phase - walk.phase;
         double angle;
-        const size_t next = hop(&vector, walk.index, end, left < ECC_PI / 2 ? cos(left) : 0, &angle);
+        const size_t next = hop(&vector, walk.index, end, left < ECC_PI / 2 ? cos(left) : 0, &stride, &angle);
         walk.fastest = fmax(walk.fastest, angle / fabs(modes->t[next] - modes->t[walk.index]));
         walk.phase += angle;
         walk.index = next;

@@ -14,7 +14,7 @@ ECC_INLINE double distance_to_pole(double bend, double u) {
 
 /* Sums of products of the law's shape g, its derivative d by the bend, and y. */
 typedef struct {
-    double g, d, y, gg, gd, dd, gy, dy;
+    double g, d, y, gg, gd, dd, gy, dy, yy;
 } moments;
 
 /* In whole vectors with zeros in the spare lanes, since most fits have 7 points. */
@@ -22,7 +22,7 @@ ECC_KERNEL(sum_moments, (size_t count, const double *t, const double *log_y, con
            (count, t, log_y, law, sums)) {
     const double bend = law->bend, inverse_bend = 1 / bend, scale = 1 / law->unit, origin = law->origin,
                  offset = log_y[0];
-    double g1 = 0, d1 = 0, y1 = 0, gg = 0, gd = 0, dd = 0, gy = 0, dy = 0;
+    double g1 = 0, d1 = 0, y1 = 0, gg = 0, gd = 0, dd = 0, gy = 0, dy = 0, yy = 0;
     for (size_t first = 0; first < count; first += LANES) {
         double u[LANES] = {0}, y[LANES] = {0};
 #pragma omp simd
@@ -31,17 +31,18 @@ ECC_KERNEL(sum_moments, (size_t count, const double *t, const double *log_y, con
                 u[i] = (t[first + i] - origin) * scale;
                 y[i] = log_y[first + i] - offset;
             }
-#pragma omp simd reduction(+ : g1, d1, y1, gg, gd, dd, gy, dy)
+#pragma omp simd reduction(+ : g1, d1, y1, gg, gd, dd, gy, dy, yy)
         for (size_t i = 0; i < LANES; i++) {
             const double distance = distance_to_pole(bend, u[i]);
             const double g = -ecc_vector_log(distance) * inverse_bend, d = (u[i] / distance - g) * inverse_bend;
             g1 += g, d1 += d, y1 += y[i];
-            gg += g * g, gd += g * d, dd += d * d, gy += g * y[i], dy += d * y[i];
+            gg += g * g, gd += g * d, dd += d * d, gy += g * y[i], dy += d * y[i], yy += y[i] * y[i];
         }
     }
     const double share = 1.0 / count;
-    *sums = (moments){g1 * share,           d1 * share,           y1 * share,           gg - g1 * g1 * share,
-                      gd - g1 * d1 * share, dd - d1 * d1 * share, gy - g1 * y1 * share, dy - d1 * y1 * share};
+    *sums = (moments){g1 * share,           d1 * share,           y1 * share,
+                      gg - g1 * g1 * share, gd - g1 * d1 * share, dd - d1 * d1 * share,
+                      gy - g1 * y1 * share, dy - d1 * y1 * share, yy - y1 * y1 * share};
 }
 
 /* Without the calls that fmin and fmax would be. NaN becomes `high`. */
@@ -75,7 +76,10 @@ void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, cons
         law->slope = (sums.gy + change * sums.dy) / (sums.gg + change * (2 * sums.gd + change * sums.dd));
         law->level = log_y[0] + sums.y - law->slope * (sums.g + change * sums.d);
         law->bend = next;
-        if (fabs(change) < 1e-3 * room)
+        /* A step need not be small if the data scatter far more than it moves the law. */
+        const double moved = change * law->slope * change * law->slope * sums.dd;
+        const double scatter = sums.yy - sums.gy * sums.gy / sums.gg;
+        if (fabs(change) < 1e-3 * room || (fabs(change) < 0.2 * room && moved < 0.02 * scatter))
             return;
     }
 }

@@ -42,7 +42,7 @@ def long_waveforms(build: Path) -> None:
         print(f"    {name:22}{costs}{runs[-1].peak_over_input:8.1f}")
     longest = (*length(10**7), ALIGNED)
     whole = time_stages(build, "paper", *longest).seconds
-    window = time_stages(build, "paper", *longest, "tref=-1e7", "window_orbits=12").seconds
+    window = time_stages(build, "paper", *longest, "tref=1e7", "window_orbits=12").seconds
     print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
     for name, settings in {"aligned": [ALIGNED], "precessing": []}.items():
         one, two = (

@@ -16,6 +16,7 @@ import h5py
 import numpy as np
 from stage_times import time_stages
 
+ROUNDS, TURN_SECONDS = 4, 0.25
 TREF = np.array([-6000.0, -5000.0, -4000.0])
 REFERENCE_SCRIPT = """
 import sys, h5py, gw_eccentricity
@@ -41,15 +42,18 @@ def save_finer(source: Path, step: float, target: Path) -> Path:
     return target
 
 
-def median_seconds(work: Callable[[], object], patience: float) -> float:
-    """After one call to warm up, the median of at least three."""
-    work()
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < patience:
-        start = time.perf_counter()
+def median_seconds(*works: Callable[[], object]) -> list[float]:
+    """Each one's median time, after a call to warm up. They take turns, so that all see the machine in the same state."""
+    times: list[list[float]] = [[] for _ in works]
+    for work in works:
         work()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times))
+    for _ in range(ROUNDS):
+        for work, own in zip(works, times, strict=True):
+            end = time.perf_counter() + TURN_SECONDS
+            while (start := time.perf_counter()) < end:
+                work()
+                own.append(time.perf_counter() - start)
+    return [float(np.median(own)) for own in times]
 
 
 def race_call(build: Path, title: str, path: Path, target: int, method: str, envelope: str) -> None:
@@ -64,7 +68,11 @@ def race_call(build: Path, title: str, path: Path, target: int, method: str, env
             tref_in=TREF, method=name, dataDict=data, precessing=len(data["hlm"]) > 1, extra_kwargs=options
         )["eccentricity"]
 
-    theirs, ours = (median_seconds(partial(measure, package), 1) for package in (gw_eccentricity, eccflow))
+    theirs, ours, automatic = median_seconds(
+        partial(measure, gw_eccentricity),
+        partial(measure, eccflow),
+        partial(measure, eccflow, "Auto" if method == "AmplitudeFits" else method),
+    )
     difference = np.max(np.abs(measure(eccflow) / measure(gw_eccentricity) - 1))
     extrema = "amplitude" if method == "Amplitude" else "amplitude_fits"
     stages = time_stages(build, "paper", f"input={path}", "tref=-5000", f"extrema={extrema}", f"envelope={envelope}")
@@ -72,7 +80,6 @@ def race_call(build: Path, title: str, path: Path, target: int, method: str, env
     print(f"    {1e3 * ours:.3f} ms against {1e3 * theirs:.0f} ms; e differs by {difference:.1e} of itself")
     print(f"    {ours / stages.floor:.1f} times the floor; {stages.shares()}")
     if method == "AmplitudeFits":
-        automatic = median_seconds(partial(measure, eccflow, "Auto"), 1)
         print(f"    the automatic pipeline takes {automatic / ours:.1f} times the bare one (target under 10)")
 
 
@@ -81,9 +88,7 @@ def race_process(build: Path, path: Path) -> None:
         [sys.executable, "-c", REFERENCE_SCRIPT, path],
         [build / "bin/eccflow", "measure", path, "--tref=-5000"],
     ]
-    theirs, ours = (
-        median_seconds(partial(subprocess.run, run, check=True, capture_output=True), 1) for run in commands
-    )
+    theirs, ours = median_seconds(*(partial(subprocess.run, run, check=True, capture_output=True) for run in commands))
     print(f"The whole process: {theirs / ours:.0f} times the reference (target 200)")
     print(f"    {1e3 * ours:.1f} ms against {theirs:.1f} s")
 

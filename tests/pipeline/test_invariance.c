@@ -21,7 +21,12 @@ static binary draw(uint64_t seed) {
              "source.mass_ratio=%g source.eccentricity=%g source.mean_anomaly=%g source.orbits=%g source.chi_p=%g "
              "source.asymmetry=1 source.wobble=1 source.step=1",
              mass_ratio, eccentricity, anomaly, orbits, seed % 3 ? 0.7 : 0);
-    eccflow_job *job = run_job("paper", "%s", drawn.settings);
+    eccflow_job *job = run_job("{'extends': 'paper', 'outputs': ['decision']}", "%s", drawn.settings);
+    /* The decision is a step at r_filter = 0.2. A binary that sits on it may fall either way, so there it is pinned. */
+    const ecc_decision *decision = value_of(job, "decision");
+    const size_t used = strlen(drawn.settings);
+    if (fabs(decision->evidence - 0.2) < 0.01)
+        snprintf(drawn.settings + used, sizeof drawn.settings - used, " filter=%s", decision->yes ? "on" : "off");
     for (size_t i = 0; i < POINTS; i++) {
         drawn.tref[i] = column_of(job, NULL, "tref")[40 * (i + 1)];
         drawn.eccentricity[i] = column_of(job, NULL, "eccentricity")[40 * (i + 1)];

@@ -57,19 +57,21 @@ ECC_INLINE matrix emission_matrix(pair m2, pair m1, pair m0, pair p1, pair p2) {
 }
 
 ECC_INLINE double largest_eigenvalue(matrix m) {
-    /* The largest root of x^3 - p x - q. Newton's method starts from a bound that is exact for a pure (2,+-2) wave. */
+    /* The largest root of x^3 - p x - q. Halley's method starts from a bound that is exact for a pure (2,+-2) wave. */
     const double p = (m.xx * m.xx + m.yy * m.yy + m.zz * m.zz) / 2 + m.xy * m.xy + m.xz * m.xz + m.yz * m.yz;
     const double q =
         m.xx * (m.yy * m.zz - m.yz * m.yz) - m.xy * (m.xy * m.zz - m.yz * m.xz) + m.xz * (m.xy * m.yz - m.yy * m.xz);
     double x = sqrt(4 * p / 3);
-    x = (2 * x * x * x + q) / (3 * x * x - p);
-    x = (2 * x * x * x + q) / (3 * x * x - p);
-    return (2 * x * x * x + q) / (3 * x * x - p);
+    for (int iteration = 0; iteration < 2; iteration++) {
+        const double value = (x * x - p) * x - q, slope = 3 * x * x - p;
+        x -= value * slope / (slope * slope - 3 * x * value);
+    }
+    return x;
 }
 
 /* The unit eigenvector of that eigenvalue, with either sign: the longest column of the adjugate of M - x. */
-ECC_INLINE void store_axis(matrix m, piece *frame, size_t i) {
-    const double value = largest_eigenvalue(m), xx = m.xx - value, yy = m.yy - value, zz = m.zz - value;
+ECC_INLINE void store_axis(matrix m, double value, piece *frame, size_t i) {
+    const double xx = m.xx - value, yy = m.yy - value, zz = m.zz - value;
     const matrix c = {yy * zz - m.yz * m.yz,   xx * zz - m.xz * m.xz,   xx * yy - m.xy * m.xy,
                       m.xz * m.yz - m.xy * zz, m.xy * m.yz - m.xz * yy, m.xy * m.xz - m.yz * xx};
     const double in_plane = c.xx > c.yy ? c.xx : c.yy;
@@ -83,11 +85,18 @@ ECC_INLINE void store_axis(matrix m, piece *frame, size_t i) {
     frame->z[i] = z * scale;
 }
 
+/* In three loops, since one would be a single chain of divisions that wait for each other. */
 ECC_KERNEL(find_axes, (size_t count, const double *const *h, piece *restrict frame), (count, h, frame)) {
     const double *m2 = h[0], *m1 = h[1], *m0 = h[2], *p1 = h[3], *p2 = h[4];
+    double xx[PIECE], yy[PIECE], zz[PIECE], xy[PIECE], xz[PIECE], yz[PIECE], largest[PIECE];
+    for (size_t i = 0; i < count; i++) {
+        const matrix m = emission_matrix(sample(m2, i), sample(m1, i), sample(m0, i), sample(p1, i), sample(p2, i));
+        xx[i] = m.xx, yy[i] = m.yy, zz[i] = m.zz, xy[i] = m.xy, xz[i] = m.xz, yz[i] = m.yz;
+    }
     for (size_t i = 0; i < count; i++)
-        store_axis(emission_matrix(sample(m2, i), sample(m1, i), sample(m0, i), sample(p1, i), sample(p2, i)), frame,
-                   i + 1);
+        largest[i] = largest_eigenvalue((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]});
+    for (size_t i = 0; i < count; i++)
+        store_axis((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]}, largest[i], frame, i + 1);
 }
 
 static void keep_axes_continuous(size_t count, piece *frame) {

@@ -63,7 +63,10 @@ static ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t co
 
 ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step) {
     /* The last pericenter is the fastest, and the last three orbits hold it. */
-    const double longest = phase_step / ecc_walk_phase(modes, modes->length - 1, -1, 3 * ECC_ORBIT).fastest;
+    const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, 3 * ECC_ORBIT);
+    /* Next to a merger it is much the fastest, and the definition itself blurs e there by more than a coarser step. */
+    const bool nears_merger = modes->has_merger && modes->t_merger - modes->t[modes->length - 1] < last.duration;
+    const double longest = (nears_merger ? 1.5 : 1) * phase_step / last.fastest;
     const ecc_grid grid = {modes->length, modes->t, modes->step};
     if (!(longest >= 2 * modes->step) || !isfinite(longest) || ecc_noise_of(grid, leading_mode(modes), true) > QUIET)
         return ECC_OK;

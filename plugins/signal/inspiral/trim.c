@@ -37,8 +37,21 @@ static double usual_strength(const ecc_modes *modes) {
     return sum / duration;
 }
 
+/* Spares most waveforms the search: nothing up to the middle of the data is four times as loud as the end. */
+static bool is_loud(const ecc_modes *modes, size_t edge) {
+    const double power = ecc_power_at(modes, edge);
+    for (size_t probe = 1; probe <= 24; probe++) {
+        const size_t distance = (modes->length - 1) * probe / 40;
+        if (16 * power < ecc_power_at(modes, edge ? edge - distance : distance))
+            return false;
+    }
+    return true;
+}
+
 bool find_taper(const ecc_modes *modes, int direction, size_t *half_way, size_t *clear) {
     const size_t edge = direction > 0 ? 0 : modes->length - 1, far = modes->length - 1 - edge;
+    if (is_loud(modes, edge))
+        return false;
     /* No orbit is a quarter as loud as the quietest point of the next two. Noise before a signal has no orbits to
      * count, so there the middle of the data stands in for them, with room for the inspiral's own growth. */
     const size_t after_one = ecc_walk_phase(modes, edge, direction, ECC_ORBIT).index;

@@ -19,7 +19,8 @@ static bool find(const ecc_call *call, const ecc_series *signal, double sign, ec
     double *omega = t + room, *phase = omega + room;
     *passages = (ecc_passages){0, t, omega, phase};
     for (size_t i = 1; i + 1 < signal->length; i++) {
-        if (!(sign * signal->omega[i] > sign * signal->omega[i - 1] && sign * signal->omega[i] >= sign * signal->omega[i + 1]))
+        if (!(sign * signal->omega[i] > sign * signal->omega[i - 1] &&
+              sign * signal->omega[i] >= sign * signal->omega[i + 1]))
             continue;
         t[passages->count] = signal->t[i];
         omega[passages->count] = signal->omega[i];
@@ -33,15 +34,17 @@ static ecc_status run(const ecc_call *call) {
     enum { ROOM = 200 };
     char *echo = call->host->scratch(call, ROOM, 1);
     ecc_extrema found = {.size = sizeof found};
-    if (!echo || !find(call, call->inputs[0], 1, &found.pericenters) || !find(call, call->inputs[0], -1, &found.apocenters))
+    if (!echo || !find(call, call->inputs[0], 1, &found.pericenters) ||
+        !find(call, call->inputs[0], -1, &found.apocenters))
         return ECC_FAILED;
-    snprintf(echo, ROOM, "%g %d %d %d %s %zu", chosen->number, chosen->integer, chosen->choice, chosen->flag, chosen->text,
-             chosen->list.count);
+    snprintf(echo, ROOM, "%g %d %d %d %s %zu", chosen->number, chosen->integer, chosen->choice, chosen->flag,
+             chosen->text, chosen->list.count);
     call->host->warn(call, "options", echo);
     return call->host->publish(call, 0, ECC_EXTREMA, &found, sizeof found);
 }
 
-static const ecc_port inputs[] = {{"signal", ECC_SERIES, "what to search"}, {"counterpart", ECC_SERIES, "unused", ECC_OPTIONAL}, {0}};
+static const ecc_port inputs[] = {
+    {"signal", ECC_SERIES, "what to search"}, {"counterpart", ECC_SERIES, "unused", ECC_OPTIONAL}, {0}};
 static const ecc_port outputs[] = {{"extrema", ECC_EXTREMA, "the samples at which omega_gw turns"}, {0}};
 static const ecc_option option_table[] = {
     {"number", ECC_NUMBER, offsetof(options, number), "1.5", "echoed", 0, 2, "none", "M"},
@@ -52,5 +55,5 @@ static const ecc_option option_table[] = {
     {"list", ECC_LIST, offsetof(options, list), "1,2,3", "echoed"},
     {0}};
 
-ECC_STAGE(.name = "first_release", .family = "extrema", .summary = "Built against version 1 of the ABI", .inputs = inputs,
-          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
+ECC_STAGE(.name = "first_release", .family = "extrema", .summary = "Built against version 1 of the ABI",
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
