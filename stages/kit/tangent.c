@@ -113,10 +113,15 @@ static bool extend(const search *in, chain *of, int direction) {
     return true;
 }
 
-/* Moves each extremum to the tangent point of its own window. Returns the largest move. */
-static double sweep(const search *in, chain *of) {
-    double moved = 0;
-    for (size_t i = of->begin, fitted = SIZE_MAX; i < of->end && of->end - of->begin >= 2; i++) {
+typedef struct {
+    size_t begin, end;
+} entries;
+
+/* Moves these extrema to the tangent points of their own windows. Returns those that a noticeable move affects. */
+static entries sweep(const search *in, chain *of, entries due) {
+    entries stirred = {SIZE_MAX, 0};
+    size_t fitted = SIZE_MAX;
+    for (size_t i = ecc_max_size(due.begin, of->begin); i < due.end && i < of->end && of->end - of->begin >= 2; i++) {
         const size_t count = ecc_min_size(in->window, of->end - of->begin);
         const size_t first = ecc_min_size(i - ecc_min_size(count / 2, i - of->begin), of->end - count);
         const size_t k = ecc_locate(in->outline.count, in->outline.t, of->t[first + count - 1]);
@@ -128,18 +133,20 @@ static double sweep(const search *in, chain *of) {
         const bool found = touch(in, of, i, sample - ecc_min_size(sample, reach), sample,
                                  ecc_min_size(sample + reach, in->signal->length - 1)) ||
                            find_near(in, of, i, before, SEARCH_REACH * ECC_ORBIT);
-        if (!found && (i == of->begin || i + 1 == of->end)) {
+        const bool dropped = !found && (i == of->begin || i + 1 == of->end);
+        if (dropped)
             *(i == of->begin ? &of->begin : &of->end) += i == of->begin ? 1 : -1;
-            moved = INFINITY;
-        }
-        moved = fmax(moved, fabs(of->phase[i] - before));
+        if (dropped || fabs(of->phase[i] - before) > SETTLED)
+            stirred = (entries){ecc_min_size(stirred.begin, first - ecc_min_size(first, count / 2)),
+                                first + count + count / 2};
     }
-    return moved;
+    return stirred;
 }
 
 static void settle(const search *in, chain *of) {
-    for (int round = 0; round < MOST_SWEEPS && sweep(in, of) > SETTLED && !ecc_cancelled(in->call);)
-        round++;
+    entries due = {of->begin, of->end};
+    for (int round = 0; round < MOST_SWEEPS && due.begin < due.end && !ecc_cancelled(in->call); round++)
+        due = sweep(in, of, due);
 }
 
 /* Starts a chain with the longest regular run of extrema of `residual`, which starts at point `first` of the outline.
@@ -194,8 +201,7 @@ static void seed_best(const search *in, chain chains[2], double *residual) {
 }
 
 static ecc_status follow(const search *in, chain *of, ecc_passages *passages) {
-    if (of->end - of->begin >= 2)
-        sweep(in, of);
+    sweep(in, of, (entries){of->begin, of->end});
     for (int direction = -1; direction <= 1; direction += 2)
         while (of->end - of->begin >= 2 && extend(in, of, direction))
             if (of->end % 256 == 0 && ecc_cancelled(in->call))
