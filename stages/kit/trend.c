@@ -69,17 +69,16 @@ void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, cons
         const double slope = (sums.gy * sums.dd - sums.dy * sums.gd) / determinant;
         const double wish = (sums.dy * sums.gg - sums.gy * sums.gd) / determinant / slope;
         const double room = 1 - law->bend;
-        const double next = count > 2 && isfinite(wish)
-                                ? allowed_bend(law->bend + clamp(wish, -2 * room, 0.7 * room), most)
-                                : law->bend;
+        /* A long step is not worth taking if the data scatter far more than it could explain. */
+        const double gain = wish * slope * wish * slope * determinant / sums.gg;
+        const bool is_futile = gain < 0.005 * (sums.yy - sums.gy * sums.gy / sums.gg);
+        const bool steps = count > 2 && isfinite(wish) && !(is_futile && fabs(wish) > 0.05 * room);
+        const double next = steps ? allowed_bend(law->bend + clamp(wish, -2 * room, 0.7 * room), most) : law->bend;
         const double change = next - law->bend;
         law->slope = (sums.gy + change * sums.dy) / (sums.gg + change * (2 * sums.gd + change * sums.dd));
         law->level = log_y[0] + sums.y - law->slope * (sums.g + change * sums.d);
         law->bend = next;
-        /* A step need not be small if the data scatter far more than it moves the law. */
-        const double moved = change * law->slope * change * law->slope * sums.dd;
-        const double scatter = sums.yy - sums.gy * sums.gy / sums.gg;
-        if (fabs(change) < 1e-3 * room || (fabs(change) < 0.2 * room && moved < 0.02 * scatter))
+        if (is_futile || fabs(change) < 1e-3 * room)
             return;
     }
 }
