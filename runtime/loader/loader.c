@@ -154,7 +154,7 @@ static void load(plugin *entry) {
     if (entry->stage || entry->problem)
         return;
     eccflow_error error = {0};
-    /* Binding at once finds a missing function now. Built-in plugins lack none, and load much faster without. */
+    /* Binding at once finds a missing function now. Built-in plugins bind themselves, and spare their libraries. */
     void *library = dlopen(entry->path, (entry->built_in ? RTLD_LAZY : RTLD_NOW) | RTLD_LOCAL);
     const ecc_stage *declared = library ? dlsym(library, "eccflow_stage") : NULL;
     if (!library)
