@@ -43,7 +43,7 @@ def save_finer(source: Path, step: float, target: Path) -> Path:
 
 
 def median_seconds(*works: Callable[[], object]) -> list[float]:
-    """Each one's median time, after a call to warm up. They take turns, so that all see the machine in the same state."""
+    """Each one's median time, after a call to warm up. They take turns, to see the machine in the same state."""
     times: list[list[float]] = [[] for _ in works]
     for work in works:
         work()
