@@ -11,7 +11,7 @@ static double midpoint(const ecc_passages *passages, size_t i) {
 static size_t merge_means(const ecc_passages *first, const ecc_passages *second, double *t, double *omega) {
     size_t count = 0;
     for (size_t a = 0, b = 0; a + 1 < first->count || b + 1 < second->count; count++) {
-        const bool from_first = midpoint(first, a) < midpoint(second, b);
+        const bool from_first = b + 1 >= second->count || midpoint(first, a) < midpoint(second, b);
         const ecc_passages *from = from_first ? first : second;
         const size_t i = from_first ? a++ : b++;
         t[count] = midpoint(from, i);

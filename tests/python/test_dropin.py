@@ -6,8 +6,8 @@ import eccflow as ef
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from binaries import TIMES, binary, data_dict, true_e
 from numpy.testing import assert_allclose, assert_array_equal
+from sample_waveforms import TIMES, binary, data_dict, true_e
 
 pytestmark = pytest.mark.filterwarnings("error::eccflow.EccflowWarning")
 

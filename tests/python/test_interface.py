@@ -15,8 +15,8 @@ import nbclient
 import nbformat
 import numpy as np
 import pytest
-from binaries import TIMES, binary, data_dict, environment, python, true_e
 from numpy.testing import assert_allclose, assert_array_equal
+from sample_waveforms import TIMES, binary, data_dict, environment, python, true_e
 
 pytestmark = pytest.mark.filterwarnings("error::eccflow.EccflowWarning")
 DOCS = Path(__file__).parents[2] / "docs"

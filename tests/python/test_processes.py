@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import eccflow as ef
 import pytest
-from binaries import TIMES, binary, data_dict, python
+from sample_waveforms import TIMES, binary, data_dict, python
 
 
 def test_many_threads_get_the_serial_answers():

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import eccflow as ef
 import numpy as np
 import pytest
-from binaries import TIMES, binary, true_e
 from numpy.testing import assert_allclose, assert_array_equal
+from sample_waveforms import TIMES, binary, true_e
 
 
 @pytest.fixture(autouse=True)

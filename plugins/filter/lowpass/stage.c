@@ -153,20 +153,23 @@ static void subtract_wobble(resampled *grid) {
     }
 }
 
+static ecc_status leave_unfiltered(const ecc_call *call, const char *reason) {
+    ecc_warn(call, "not_filtered", "the spin wobble was not filtered, since %s", reason);
+    return ecc_publish(call, 0, (const ecc_series *)call->inputs[0]);
+}
+
 static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[0];
     if (!((const ecc_decision *)call->inputs[1])->yes)
         return ecc_publish(call, 0, signal);
     const double cycles = (signal->phase[signal->length - 1] - signal->phase[0]) / (2 * ECC_PI);
+    if (!(cycles >= FEWEST_CYCLES))
+        return leave_unfiltered(call, "the inspiral is under 2.5 orbits long");
     resampled grid;
-    if (cycles >= FEWEST_CYCLES && allocate(call, (size_t)(cycles * SAMPLES_A_CYCLE) + 1, &grid))
+    if (allocate(call, (size_t)(cycles * SAMPLES_A_CYCLE) + 1, &grid))
         return ECC_FAILED;
-    if (!(cycles >= FEWEST_CYCLES) || !resample(signal, &grid)) {
-        ecc_warn(call, "not_filtered", "the spin wobble was not filtered, since %s",
-                 cycles < FEWEST_CYCLES ? "the inspiral is under 2.5 orbits long"
-                                        : "omega_gw is not positive throughout");
-        return ecc_publish(call, 0, signal);
-    }
+    if (!resample(signal, &grid))
+        return leave_unfiltered(call, "omega_gw is not positive throughout");
     if (filter_segments(call, &grid))
         return ECC_FAILED;
     subtract_wobble(&grid);

@@ -125,7 +125,7 @@ double descend(window *fit, int steps) {
     set_priors(fit);
     double cost = evaluate(fit);
     for (int taken = 0; taken < steps; taken++) {
-        double step[MAX_TERMS];
+        double step[MAX_TERMS] = {0};
         if (!factorise(fit))
             return NAN;
         if (newton_step(fit, step) < 0.05)
