@@ -55,7 +55,7 @@ ECC_KERNEL(polar_pass, (size_t count, const double *restrict h, double *restrict
 static double floor_seconds(const ecc_modes *modes, double patience) {
     const char *vectors = eccflow_vectors();
     const ecc_host host = {.vector_level = strcmp(vectors, "avx512") == 0 ? ECC_AVX512 : strcmp(vectors, "avx2") == 0};
-    double *amplitude = malloc(modes->length * sizeof(double)), *phase = malloc(modes->length * sizeof(double));
+    double *amplitude = calloc(modes->length, sizeof(double)), *phase = calloc(modes->length, sizeof(double));
     require(amplitude && phase, "out of memory");
     double least = INFINITY;
     for (const double end = now() + patience; isinf(least) || now() < end;) {
