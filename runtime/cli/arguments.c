@@ -128,15 +128,6 @@ int apply_settings(const invocation *call, eccflow_pipeline *pipeline) {
     return ECCFLOW_OK;
 }
 
-eccflow_pipeline *load_with_settings(const invocation *call, const char *name) {
-    eccflow_error error;
-    eccflow_pipeline *pipeline = eccflow_pipeline_load(call->runtime, name, &error);
-    if (!(pipeline ? apply_settings(call, pipeline) : report_error(&error)))
-        return pipeline;
-    eccflow_pipeline_free(pipeline);
-    return NULL;
-}
-
 static int load_pipeline(invocation *call, const char *name) {
     eccflow_error error;
     call->pipeline_name = name;

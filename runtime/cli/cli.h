@@ -56,8 +56,6 @@ void free_invocation(invocation *call);
 /* The last value given to one of the command's flags, such as "--json" ("" for a switch), or NULL. */
 const char *flag_value(const invocation *call, const char *name);
 int apply_settings(const invocation *call, eccflow_pipeline *pipeline);
-/* Loads a pipeline and applies the invocation's settings. NULL, having said what is wrong. */
-eccflow_pipeline *load_with_settings(const invocation *call, const char *name);
 
 /* Prints "eccflow: ..." to standard error, and returns the status. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2);

@@ -118,15 +118,3 @@ eccflow_trace eccflow_job_trace(const eccflow_job *job, size_t node_number) {
     return (eccflow_trace){run->state, chosen ? chosen->stage->name : job->graph->nodes[node_number].stage_name,
                            run->start, run->seconds};
 }
-
-double eccflow_job_seconds(const eccflow_job *job, size_t combination_index) {
-    const endpoint found = kept_output(job, combination_index, NULL);
-    if (found.node == NOWHERE)
-        return 0;
-    bool *reached = ancestors_of(job, found.node, true);
-    double seconds = 0;
-    for (size_t n = 0; n <= found.node; n++)
-        seconds += reached[n] ? job->runs[n].seconds : 0;
-    free(reached);
-    return seconds;
-}

@@ -199,8 +199,6 @@ typedef struct {
     double start, seconds; /* from the start of the job */
 } eccflow_trace;
 eccflow_trace eccflow_job_trace(const eccflow_job *job, size_t node_number);
-/* The time of all the nodes behind one combination's result, shared ones included. */
-double eccflow_job_seconds(const eccflow_job *job, size_t combination_index);
 
 /* One tidy table from the results of many jobs and combinations: input, the axes, the result's columns and scalar
  * attributes, then status, flags and failure. A failed combination is one row. It copies what it keeps. */
