@@ -1,6 +1,6 @@
 /* The last word on a result's rows, once every stage that could fill one has had its turn. */
+#include <eccflow/definition/reference.h>
 #include <eccflow/kit.h>
-#include <eccflow/kit/reference.h>
 
 static ecc_status run(const ecc_call *call) {
     const ecc_table *result = call->inputs[0];

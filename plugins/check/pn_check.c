@@ -1,8 +1,8 @@
 /* Sets the measured eccentricity beside a post-Newtonian decay fitted to it, and can follow that into the past.
  * Whatever goes wrong with the fit, the result passes through. */
+#include <eccflow/check/pn_fit.h>
+#include <eccflow/definition/reference.h>
 #include <eccflow/kit.h>
-#include <eccflow/kit/pn_fit.h>
-#include <eccflow/kit/reference.h>
 
 enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS };
 enum { ORBIT_AVERAGE };

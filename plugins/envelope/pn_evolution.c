@@ -1,6 +1,6 @@
 /* Envelopes whose e_gw is a post-Newtonian decay, fitted to the extrema. Their mean still follows the data. */
+#include <eccflow/check/pn_fit.h>
 #include <eccflow/kit.h>
-#include <eccflow/kit/pn_fit.h>
 
 enum { KNOTS_A_PERIOD = 8 };
 

@@ -1,6 +1,6 @@
 /* Subtracts the energy-flux memory that catalogues add to the strain: h = stored - J_E[h]. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/memory.h>
+#include <eccflow/memory/memory.h>
 #include <limits.h>
 
 enum { AUTO, REMOVE, KEEP };

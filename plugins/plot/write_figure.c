@@ -1,7 +1,7 @@
 /* A comparison as one figure. It is outside the family "sink", which every run loads, because it brings in cairo. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
 #include <eccflow/study/charts.h>
+#include <eccflow/write/write.h>
 
 enum { MOST_NAMED_METHODS = 8 };
 

@@ -1,6 +1,6 @@
 /* Nothing but a header and rows, so that any reader takes it. The provenance goes into a file beside it. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 #include <sys/stat.h>
 
 /* Row -1 is the header. Scalar attributes and the flags repeat in each row. */

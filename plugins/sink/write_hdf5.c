@@ -1,7 +1,7 @@
 /* Any value as HDF5: modes as our waveform file, and all else as one dataset a column, with attributes. */
-#include <eccflow/kit/flatten.h>
-#include <eccflow/kit/write.h>
 #include <eccflow/read/hdf5.h>
+#include <eccflow/write/flatten.h>
+#include <eccflow/write/write.h>
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 static void write_field(FILE *out, const ecc_field *field) {
     fputs("  ", out);

@@ -1,7 +1,7 @@
 /* A comparison for the terminal: one line a method, and why some failed. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
 #include <eccflow/study/study.h>
+#include <eccflow/write/write.h>
 
 enum { MOST_REASONS = 8, MOST_NAMES = 3 };
 

@@ -1,6 +1,6 @@
 /* A table for people. All but the rows is behind '#', so numpy.loadtxt reads it too. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 enum { NUMBER_ROOM = 32, WIDEST_TEXT = 60, LONGEST_LIST = 8 };
 

@@ -1,5 +1,5 @@
 /* Modes from a table that is already in memory, such as the arrays that Python hands over. */
-#include <eccflow/kit/table.h>
+#include <eccflow/call/table.h>
 #include <eccflow/read/columns.h>
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Finds the provenance in a result that a sink wrote. It claims no file, since it gives no waveform. */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
 #include <eccflow/read/hdf5.h>
+#include <eccflow/write/write.h>
 
 typedef struct {
     const char *path;

@@ -1,7 +1,7 @@
 #include "batch/rows.h"
 
 #include "scheduler/job.h"
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 const char *const outcome_columns[OUTCOME_COLUMNS] = {"status", "estimator", "flags", "reason"};
 

@@ -3,7 +3,7 @@
 #include "batch/rows.h"
 #include "results/checksum.h"
 #include "scheduler/draft.h"
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 void free_table(batch_table *table, bool is_written) {
     close_journal(&table->answers, is_written);

@@ -72,6 +72,7 @@ static int check_word(const flag *known, const char *value) {
 }
 
 static int take_own_flag(invocation *call, const flag *known, const char *value) {
+    value = eccflow_current_name(call->runtime, known->name, value);
     if (known->words && check_word(known, value))
         return ECCFLOW_INVALID;
     APPEND(call->flags, call->flag_count) = (setting){copy_text(known->name), value};

@@ -2,6 +2,7 @@
  * "subject", in front of a known answer. any.json has inputs for all other stages. */
 #include "conformance/conformance.h"
 
+#include "loader/former.h"
 #include <ctype.h>
 
 #define CASES "conformance/"
@@ -79,24 +80,33 @@ static bool feeds_every_input(const eccflow_graph *graph, const ecc_stage *stage
     return graph->nodes[find_subject(graph, stage)].wire_count == count_ports(stage->inputs);
 }
 
+static bool is_case_for(const eccflow_checker *checker, const char *name) {
+    if (strncmp(name, CASES, strlen(CASES)) != 0)
+        return false;
+    char *family = format_text("%.*s", (int)strcspn(name + strlen(CASES), "-"), name + strlen(CASES));
+    const bool applies = is_in_family(checker->runtime, checker->stage, family);
+    free(family);
+    return applies;
+}
+
 eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *misfit, eccflow_error *error) {
-    char **names = eccflow_list_pipelines(checker->runtime), *family = format_text(CASES "%s", checker->stage->family);
+    char **names = eccflow_list_pipelines(checker->runtime);
     eccflow_graph *graph = NULL;
     for (*misfit = false; names[*index] && !graph && !*misfit; ++*index) {
         const char *name = names[*index];
-        if (strncmp(name, family, strlen(family)) != 0 || (name[strlen(family)] && name[strlen(family)] != '-'))
+        if (!is_case_for(checker, name))
             continue;
         eccflow_pipeline *pipeline = eccflow_pipeline_load(checker->runtime, name, error);
         if (pipeline && eccflow_pipeline_set(pipeline, "subject.stage", checker->stage->name, error))
             graph = compile_case(checker, pipeline, "subject", error);
         eccflow_pipeline_free(pipeline);
-        *misfit = !graph && same(name, family);
-        if (graph && !same(name, family) && !feeds_every_input(graph, checker->stage)) {
+        const bool must_fit = same(name + strlen(CASES), checker->stage->family);
+        *misfit = !graph && must_fit;
+        if (graph && !must_fit && !feeds_every_input(graph, checker->stage)) {
             eccflow_graph_release(graph);
             graph = NULL;
         }
     }
-    free(family);
     free_names(names);
     return graph;
 }

@@ -101,7 +101,10 @@ static char *locate(const eccflow_runtime *runtime, const char *name, const char
     const bool is_file_name = ends_with(name, ".json");
     if (is_file_name && access(path, F_OK) == 0)
         return path;
-    char *shipped = format_text("%s/%s%s", eccflow_pipeline_folder(runtime), name, is_file_name ? "" : ".json");
+    char *stem = format_text("%.*s", (int)(strlen(name) - (is_file_name ? strlen(".json") : 0)), name);
+    char *shipped =
+        format_text("%s/%s.json", eccflow_pipeline_folder(runtime), eccflow_current_name(runtime, "pipelines", stem));
+    free(stem);
     const bool ships = *name != '/' && *name != '.' && access(shipped, F_OK) == 0;
     free(ships ? path : shipped);
     return ships ? shipped : path;

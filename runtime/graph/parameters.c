@@ -1,12 +1,13 @@
 #include "graph/pipeline.h"
 
 #include "loader/declaration.h"
+#include "loader/former.h"
 #include "loader/options.h"
 
 static bool check_family(const eccflow_pipeline *pipeline, const char *family, const char *value,
                          eccflow_error *error) {
     const ecc_stage *stage = eccflow_find_stage(pipeline->runtime, value, error);
-    if (stage && same(stage->family, family))
+    if (stage && (is_in_family(pipeline->runtime, stage, family) || was_in_family(pipeline->runtime, value, family)))
         return true;
     if (!stage && error && strncmp(error->message, "plugin", strlen("plugin")) == 0)
         return false; /* it exists and is broken, as the message says */

@@ -54,3 +54,17 @@ foreach(header IN LISTS headers)
   cmake_path(GET header FILENAME name)
   file(CREATE_LINK ${header} ${PROJECT_BINARY_DIR}/include/eccflow/${name} SYMBOLIC)
 endforeach()
+
+# A header that has moved leaves one behind that includes it.
+set(former_names ${PROJECT_SOURCE_DIR}/pipelines/former/1.0.json)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${former_names})
+file(READ ${former_names} former)
+string(JSON count LENGTH ${former} headers)
+file(REMOVE ${PROJECT_BINARY_DIR}/include/eccflow/kit) # a link, in a build tree of 1.0
+foreach(number RANGE 1 ${count})
+  math(EXPR index "${number} - 1")
+  string(JSON old MEMBER ${former} headers ${index})
+  string(JSON new GET ${former} headers ${old})
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/include/eccflow/${old} CONTENT "#include <eccflow/${new}>\n")
+endforeach()
+install(DIRECTORY ${PROJECT_BINARY_DIR}/include/eccflow/kit DESTINATION include/eccflow)

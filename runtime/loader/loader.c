@@ -1,6 +1,7 @@
 #include "loader/loader.h"
 
 #include "loader/declaration.h"
+#include "loader/former.h"
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -225,10 +226,11 @@ const ecc_stage **eccflow_list_stages(eccflow_runtime *runtime, const char *fami
     size_t count = 0;
     for (size_t i = 0; i < runtime->count; i++) {
         plugin *entry = &runtime->plugins[i];
-        if (family && entry->built_in && !same(entry->folder, family))
+        const bool is_listed = !family || was_in_family(runtime, entry->name, family);
+        if (!is_listed && entry->built_in && !same(entry->folder, family))
             continue;
         load(entry);
-        if (entry->stage && (!family || same(entry->stage->family, family)))
+        if (entry->stage && (is_listed || is_in_family(runtime, entry->stage, family)))
             stages[count++] = entry->stage;
     }
     unlock_named(index_lock);

@@ -3,7 +3,7 @@
  * Check: eccflow check-plugin my_method.so
  * Try:   eccflow run my_method.json --plugins my_method.so --set source.memory=true --tref -5000 */
 #include <eccflow/kit.h>
-#include <eccflow/kit/memory.h>
+#include <eccflow/memory/memory.h>
 
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "r h/M against t/M, in an inertial frame"}, {0}};
 static const ecc_port outputs[] = {{"modes", ECC_MODES, "the l = 2 modes without memory"}, {0}};

@@ -3,7 +3,7 @@
  * Check: eccflow check-plugin my_method.so
  * Try:   eccflow measure --plugins my_method.so --tref -8000,-5000 -o result.tex */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 /* The report holds the input, of whatever type, as a table, and the warnings that came with it. */
 static ecc_status write_rows(const ecc_call *call, const ecc_report *report, FILE *out) {

@@ -3,8 +3,8 @@
  * Check: eccflow check-plugin my_method.so waveform.f64
  * Try:   eccflow measure waveform.f64 --plugins my_method.so */
 #include <eccflow/kit.h>
-#include <eccflow/kit/write.h>
 #include <eccflow/read/reader.h>
+#include <eccflow/write/write.h>
 #include <sys/stat.h>
 
 static const ecc_option option_table[] = {ECC_COMMON_READER_OPTIONS, {0}};

@@ -37,7 +37,7 @@ def test_the_printed_commands_work(eccflow, tmp_path, family):
         assert eccentricity(read) == pytest.approx(eccentricity(standard), rel=1e-6)
     else:
         assert eccentricity(done.stdout) == pytest.approx(eccentricity(standard), rel=0.02)
-    assert ("[long_radial_period]" in done.stderr) == (family == "check")
+    assert ("[long_radial_period]" in done.stderr) == (family == "clean")
 
 
 def test_help_lists_the_templates(eccflow):

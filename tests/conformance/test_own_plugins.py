@@ -13,7 +13,7 @@ import waveform_files
 
 SOURCES = [path for path in (HERE.parents[1] / "plugins").glob("*/*") if path.is_dir() or path.suffix == ".c"]
 FAMILIES = {path.stem: path.parent.name for path in sorted(SOURCES)}
-WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal"}
+WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal", "clean", "definition", "estimator"}
 
 # Options turn on the stages that pass their input through by default.
 ARGUMENTS = {

@@ -34,7 +34,9 @@ def test_the_reference_names_all_of_the_abi_and_every_header_of_the_kit():
     host = re.search(r"^struct ecc_host \{.*?^\};", (include / "stage.h").read_text(), re.DOTALL | re.MULTILINE)[0]
     services = re.findall(r"^    \w[\w ]*\**\(\*(\w+)\)", host, re.MULTILINE)
     assert len(services) >= 18
-    names = [f"`{service}`" for service in services] + [f"`{path.name}`" for path in include.glob("kit/*.h")]
+    names = [f"`{service}`" for service in services] + [
+        f"{header}`" for header in re.findall(r"<eccflow/(.*)>", (include / "kit.h").read_text())
+    ]
     assert [name for name in names if name not in PAGE] == []
     headers = "".join(path.read_text() for path in include.rglob("*.h"))
     assert [name for name in re.findall(r"\b(?:ecc|ECC)_\w+", PAGE) if name not in headers] == []

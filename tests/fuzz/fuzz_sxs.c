@@ -1,9 +1,9 @@
 /* The first byte picks the part: RPDMB and RPXMB, the JSON and metadata beside them, or the LZF of HDF5 chunks. */
 #include "../../plugins/source/read_sxs/sxs.h"
-#include "../../stages/hdf5/pending.h"
+#include "../../stages/files/hdf5/pending.h"
 #include "host.h"
 #include <bzlib.h>
-#include <eccflow/kit/modes.h>
+#include <eccflow/prepare/modes.h>
 
 /* The header is n_times, ell_min, ell_max and the number of widths, then the widths. The rest is the stream; or, for
  * an odd part, what the stream holds, since no mutation of compressed bytes would pass their checksum. */

@@ -2,7 +2,7 @@
 #ifndef ECCFLOW_FUZZ_HOST_H
 #define ECCFLOW_FUZZ_HOST_H
 
-#include <eccflow/kit/call.h>
+#include <eccflow/call/call.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

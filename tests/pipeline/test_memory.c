@@ -1,7 +1,7 @@
 /* Memory removal, against closed forms and against the synthetic binary without memory. */
 #include "harness.h"
 
-#include <eccflow/kit/memory.h>
+#include <eccflow/memory/memory.h>
 
 static const char *const REMOVAL =
     "{'nodes': {'source': {'stage': 'synthetic', 'options': {'memory': true, 'eccentricity': 0.5, 'orbits': 20}},"

@@ -2,7 +2,7 @@
 #include "harness.h"
 
 #include <complex.h>
-#include <eccflow/kit/pn.h>
+#include <eccflow/check/pn.h>
 
 static const char *const SOURCE = "{'nodes': {'s': {'stage': 'synthetic'}}, 'outputs': ['s.modes', 's.truth']}";
 static const char *const PAIR = "{'nodes': {'s': {'stage': 'synthetic'}}, 'outputs': ['s.modes', 's.zeroecc']}";

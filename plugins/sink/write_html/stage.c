@@ -1,7 +1,7 @@
 /* A comparison as one page that needs nothing else. It reads well without its script, which filters and sorts. */
 #include "page.h"
 
-#include <eccflow/kit/write.h>
+#include <eccflow/write/write.h>
 
 /* Past this size, further waveforms get no charts and no table of their own. */
 enum { PAGE_BUDGET = 4500000 };

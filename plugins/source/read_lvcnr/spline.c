@@ -1,5 +1,5 @@
 #include "spline.h"
-#include <eccflow/kit/call.h>
+#include <eccflow/call/call.h>
 #include <string.h>
 
 typedef struct {

@@ -1,9 +1,9 @@
 /* Whether a file holds memory, where nothing says so. Memory is the part of the l = 2 modes that does not oscillate.
  * Two smooth averages, early and late, show how far the modes drift, and their own flux says how far they would. */
 #include "sxs.h"
-#include <eccflow/kit/cycles.h>
-#include <eccflow/kit/memory.h>
-#include <eccflow/kit/modes.h>
+#include <eccflow/memory/memory.h>
+#include <eccflow/prepare/cycles.h>
+#include <eccflow/prepare/modes.h>
 #include <math.h>
 
 enum { PARTS = 10 }; /* real and imaginary, of five modes */

@@ -2,7 +2,7 @@
  * words, each shuffled as a whole and stored column after column: the times, the modes, and the frame's logarithm. */
 #include "sxs.h"
 #include <bzlib.h>
-#include <eccflow/kit/vector.h>
+#include <eccflow/numerics/vector.h>
 
 enum { TILE = 1024, SLACK = 16 }; /* bytes past the stream that a load of bits may touch */
 

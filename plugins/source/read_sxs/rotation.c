@@ -5,7 +5,7 @@
  * Q is the same at all times, so the work is a few products that vectorise along the time axis. */
 #include "sxs.h"
 #include <complex.h>
-#include <eccflow/kit/vector.h>
+#include <eccflow/numerics/vector.h>
 
 enum { LANES = 16, MOST_ORDERS = 2 * ECC_MAX_ELL + 1 };
 

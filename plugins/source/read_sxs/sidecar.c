@@ -1,7 +1,7 @@
 /* The JSON file beside a waveform, and the simulation's metadata. */
 #include "sxs.h"
 #include <cJSON.h>
-#include <eccflow/kit/encoding.h>
+#include <eccflow/read/encoding.h>
 #include <math.h>
 #include <md5.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* The SXS catalogue: RPDMB and RPXMB, and the older layout with one table a mode. */
 #include "sxs.h"
-#include <eccflow/kit/modes.h>
+#include <eccflow/prepare/modes.h>
 #include <eccflow/read/restarts.h>
 #include <math.h>
 #include <stdio.h>

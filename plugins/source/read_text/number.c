@@ -1,5 +1,5 @@
 #include "text.h"
-#include <eccflow/kit/vector.h>
+#include <eccflow/numerics/vector.h>
 #include <float.h>
 #include <math.h>
 #include <stdio.h>

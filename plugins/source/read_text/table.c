@@ -1,5 +1,5 @@
 #include "text.h"
-#include <eccflow/kit/encoding.h>
+#include <eccflow/read/encoding.h>
 #include <string.h>
 
 bool is_text(const unsigned char *head, size_t size) {

@@ -1,7 +1,7 @@
 /* The slow evolution: inspiral, precession, and a plunge that leads the same equations into a ringdown. */
 #include "synthetic.h"
 
-#include <eccflow/kit/pn.h>
+#include <eccflow/check/pn.h>
 
 static const double Y_PLUNGE = 1.0 / 6, MOST_E_AT_PLUNGE = 0.3;
 /* Rates at the end of the plunge, per M. With them equal masses peak near the amplitude and frequency of real ones. */

@@ -1,7 +1,7 @@
 /* The stage: a post-Newtonian eccentric binary, its circular counterpart, and its true eccentricity. */
 #include "synthetic.h"
 
-#include <eccflow/kit/memory.h>
+#include <eccflow/memory/memory.h>
 
 enum { MODES, ZEROECC, TRUTH };
 

@@ -4,7 +4,7 @@
 #define SYNTHETIC_H
 
 #include <eccflow/kit.h>
-#include <eccflow/kit/ode.h>
+#include <eccflow/numerics/ode.h>
 
 enum { GRID_AUTO, GRID_EVEN, GRID_UNEVEN };
 

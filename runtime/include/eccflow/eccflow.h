@@ -38,6 +38,9 @@ const char *eccflow_version(void);
 const char *eccflow_vectors(void);
 const char *eccflow_type_name(ecc_type type);
 
+/* Today's name for one that an earlier release had in that place, such as the flag "--family"; else `name`. */
+const char *eccflow_current_name(const eccflow_runtime *runtime, const char *place, const char *name);
+
 /* ---- Stages ---- */
 
 /* Plugins are sought among the built-in ones, then in ECCFLOW_PLUGIN_PATH, then in ~/.local/lib/eccflow/plugins. */

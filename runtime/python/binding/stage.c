@@ -2,7 +2,7 @@
  * can keep them long after the runtime has reused their memory. */
 #include "binding.h"
 
-#include <eccflow/kit/extrema.h>
+#include <eccflow/extrema/extrema.h>
 #include <math.h>
 
 typedef union {

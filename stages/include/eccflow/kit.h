@@ -2,20 +2,20 @@
 #ifndef ECCFLOW_KIT_H
 #define ECCFLOW_KIT_H
 
-#include <eccflow/kit/call.h>
-#include <eccflow/kit/curve.h>
-#include <eccflow/kit/cycles.h>
-#include <eccflow/kit/envelope.h>
-#include <eccflow/kit/errors.h>
-#include <eccflow/kit/extrema.h>
-#include <eccflow/kit/flatten.h>
-#include <eccflow/kit/linear.h>
-#include <eccflow/kit/modes.h>
-#include <eccflow/kit/orbit.h>
-#include <eccflow/kit/reference.h>
-#include <eccflow/kit/sample.h>
-#include <eccflow/kit/table.h>
-#include <eccflow/kit/trend.h>
-#include <eccflow/kit/vector.h>
+#include <eccflow/call/call.h>
+#include <eccflow/call/table.h>
+#include <eccflow/definition/orbit.h>
+#include <eccflow/definition/reference.h>
+#include <eccflow/envelope/envelope.h>
+#include <eccflow/errors/errors.h>
+#include <eccflow/extrema/extrema.h>
+#include <eccflow/numerics/curve.h>
+#include <eccflow/numerics/linear.h>
+#include <eccflow/numerics/sample.h>
+#include <eccflow/numerics/trend.h>
+#include <eccflow/numerics/vector.h>
+#include <eccflow/prepare/cycles.h>
+#include <eccflow/prepare/modes.h>
+#include <eccflow/write/flatten.h>
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef ECCFLOW_READ_READER_H
 #define ECCFLOW_READ_READER_H
 
-#include <eccflow/kit/call.h>
+#include <eccflow/call/call.h>
 
 /* Input past these is refused before anything is allocated for it. */
 #define ECC_MAX_SAMPLES ((size_t)2000000000)

@@ -1,0 +1,21 @@
+#include <eccflow/extrema/counterpart.h>
+#include <eccflow/kit.h>
+
+static const ecc_port outputs[] = {{"average", ECC_CURVE, "the counterpart's omega_gw"}, {0}};
+
+static ecc_status run(const ecc_call *call) {
+    const ecc_series *signal = call->inputs[0], *counterpart = call->inputs[1];
+    ecc_curve average;
+    if (ecc_counterpart_curve(call, signal, counterpart, counterpart ? counterpart->omega : NULL, &average))
+        return ECC_FAILED;
+    average.t_min = signal->t[0];
+    average.t_max = signal->t[signal->length - 1];
+    if (!ecc_curve_rises(&average))
+        return ecc_fail(call, "the counterpart's frequency does not increase throughout, so it is not quasicircular; "
+                              "give another, or use --averaging orbit");
+    return ecc_publish(call, 0, &average);
+}
+
+ECC_STAGE(.name = "average_zeroecc", .family = "average",
+          .summary = "The mean frequency as that of a quasicircular counterpart", .citation = ECC_FIRST_PAPER,
+          .inputs = ecc_residual_inputs, .outputs = outputs, .run = run);

@@ -1,0 +1,143 @@
+#include "choice.h"
+
+#include <eccflow/definition/reference.h>
+
+/* Measurements less significant or less precise than this are flagged. */
+static const double FIRM_SIGNIFICANCE = 8, FIRM_ERROR = 0.2;
+
+/* Whole turns from the orbit fit's count of pericenters to the paper's, which the result keeps. */
+static double turns_between(const choice *made) {
+    if (made->leader != &made->paper || !made->fit.used || !made->paper.extrema)
+        return 0;
+    const ecc_errors *rows = &made->paper.errors;
+    const double t = (fmax(made->paper.from, rows->t[0]) + fmin(made->paper.to, rows->t[rows->count - 1])) / 2;
+    return rint((ecc_unwrapped_anomaly(&made->paper.extrema->pericenters, t) -
+                 ecc_unwrapped_anomaly(&made->fit.extrema->pericenters, t)) /
+                (2 * ECC_PI));
+}
+
+static void merge_column(const choice *made, ecc_table_builder *table, const char *name) {
+    const bool by_frequency = ecc_find_column(made->leader->table, "fref");
+    const bool is_asked = strcmp(name, by_frequency ? "fref" : "tref") == 0;
+    const double shift = strcmp(name, "unwrapped_anomaly") == 0 ? 2 * ECC_PI * turns_between(made) : 0;
+    const double *paper = made->paper.table ? ecc_column_numbers(made->paper.table, name) : NULL;
+    const double *fit = made->fit.table ? ecc_column_numbers(made->fit.table, name) : NULL;
+    double *column = ecc_table_new_column(table, name);
+    for (size_t i = 0; column && i < made->count; i++) {
+        const pick chosen = made->picks[i];
+        const double *source = chosen.by == &made->fit ? fit : paper;
+        column[i] = source && (chosen.answered || is_asked) ? source[chosen.row] + (source == fit ? shift : 0) : NAN;
+    }
+}
+
+/* The paper's passages where it stands, and the orbit fit's before and after. */
+static void splice_passages(const choice *made, ecc_table_builder *table, const char *name, const ecc_passages *paper,
+                            const ecc_passages *fit) {
+    size_t first = 0, end = paper->count, count = 0;
+    while (first + 2 < end && paper->t[first] < made->paper.from)
+        first++;
+    while (first + 2 < end && paper->t[end - 1] > made->paper.to)
+        end--;
+    double *t = ECC_KEEP(made->call, double, paper->count + fit->count);
+    for (size_t i = 0; t && i < fit->count && fit->phase[i] < paper->phase[first] - ECC_ORBIT / 2; i++)
+        t[count++] = fit->t[i];
+    for (size_t i = first; t && i < end; i++)
+        t[count++] = paper->t[i];
+    for (size_t i = 0; t && i < fit->count; i++)
+        if (fit->phase[i] > paper->phase[end - 1] + ECC_ORBIT / 2)
+            t[count++] = fit->t[i];
+    table->failed |= !t;
+    ecc_table_list(table, name, count, t);
+}
+
+static void merge_attributes(const choice *made, ecc_table_builder *table) {
+    const estimate *paper = &made->paper, *fit = &made->fit;
+    for (size_t i = 0; i < made->leader->table->attribute_count; i++)
+        ecc_table_put_attribute(table, made->leader->table->attributes[i]);
+    if (made->leader == fit || !fit->table)
+        return;
+    if (paper->used == made->count) {
+        /* A curve that was cut short says so. */
+        if (made->count < paper->table->rows) {
+            ecc_table_number(table, "tmin", paper->t[made->picks[0].row]);
+            ecc_table_number(table, "tmax", paper->t[made->picks[made->count - 1].row]);
+        }
+        return;
+    }
+    static const char *const limits[] = {"tmin", "tmax", "fmin", "fmax"};
+    for (size_t k = 0; k < ECC_COUNT(limits); k++) {
+        const double own = ecc_attribute_number(paper->table, limits[k]);
+        const double other = ecc_attribute_number(fit->table, limits[k]);
+        const bool is_cut = isfinite(k % 2 ? paper->to : paper->from);
+        ecc_table_number(table, limits[k], is_cut ? other : k % 2 ? fmax(own, other) : fmin(own, other));
+    }
+    if (fit->used && paper->extrema) {
+        splice_passages(made, table, "pericenter_times", &paper->extrema->pericenters, &fit->extrema->pericenters);
+        splice_passages(made, table, "apocenter_times", &paper->extrema->apocenters, &fit->extrema->apocenters);
+    }
+}
+
+static void warn_of_rows(const choice *made, size_t bounds, size_t weak) {
+    if (bounds)
+        ecc_warn(made->call, "upper_bound",
+                 "at %zu of the %zu points no eccentricity stands out from the noise; the value there is an upper "
+                 "bound, and there is no mean anomaly",
+                 bounds, made->count);
+    if (weak)
+        ecc_warn(made->call, "weak_signal",
+                 "at %zu of the %zu points the eccentricity is barely above the noise, or uncertain by over %g %%; "
+                 "see eccentricity_error",
+                 weak, made->count, 100 * FIRM_ERROR);
+}
+
+static void add_errors(const choice *made, ecc_table_builder *table) {
+    double *e_error = ecc_table_new_column(table, "eccentricity_error");
+    double *l_error = ecc_table_new_column(table, "mean_anomaly_error");
+    const char **status = ECC_KEEP(made->call, const char *, made->count);
+    const char **names = ECC_KEEP(made->call, const char *, made->count);
+    ecc_table_put_column(table, (ecc_field){.name = "status", .kind = ECC_TEXTS, .texts = status});
+    ecc_table_put_column(table, (ecc_field){.name = "measured_by", .kind = ECC_TEXTS, .texts = names});
+    if (table->failed)
+        return;
+    /* These columns were made by merge_column, so they are ours to change. */
+    double *e = (double *)ecc_column_numbers(&table->table, "eccentricity");
+    double *anomalies[] = {(double *)ecc_column_numbers(&table->table, "mean_anomaly"),
+                           (double *)ecc_column_numbers(&table->table, "unwrapped_anomaly"), l_error};
+    const bool is_e_gw = ecc_holds_e_gw(made->leader->table);
+    size_t bounds = 0, weak = 0;
+    for (size_t i = 0; i < made->count; i++) {
+        const pick chosen = made->picks[i];
+        status[i] = chosen.answered ? "measured" : "out_of_range";
+        names[i] = chosen.answered ? chosen.by->name : "";
+        e_error[i] = l_error[i] = NAN;
+        if (!chosen.answered || !chosen.by->errors.count)
+            continue;
+        const ecc_error_row row = ecc_errors_at(&chosen.by->errors, chosen.by->t[chosen.row]);
+        /* The errors are those of e_gw; another definition takes them in proportion. */
+        const double scale = is_e_gw || !(row.eccentricity > 0) ? 1 : fabs(e[i]) / row.eccentricity;
+        e_error[i] = scale * row.eccentricity_error;
+        l_error[i] = row.mean_anomaly_error;
+        if (chosen.by == &made->paper || ecc_is_detected(row)) {
+            weak += row.significance < FIRM_SIGNIFICANCE || !(e_error[i] < FIRM_ERROR * e[i]);
+            continue;
+        }
+        bounds++;
+        status[i] = "upper_bound";
+        e[i] = e_error[i] = scale * ecc_upper_bound(row);
+        for (size_t k = 0; k < ECC_COUNT(anomalies); k++)
+            if (anomalies[k])
+                anomalies[k][i] = NAN;
+    }
+    warn_of_rows(made, bounds, weak);
+}
+
+ecc_table_builder merge_tables(const choice *made) {
+    const ecc_table *model = made->leader->table;
+    ecc_table_builder table = ecc_table_begin(made->call, made->count);
+    for (size_t k = 0; k < model->column_count; k++)
+        if (model->columns[k].kind == ECC_NUMBERS)
+            merge_column(made, &table, model->columns[k].name);
+    add_errors(made, &table);
+    merge_attributes(made, &table);
+    return table;
+}

@@ -1,0 +1,169 @@
+/* Settles a doubt: the paper's answer stands on the longest stretch where the orbit fit confirms it. */
+#include <eccflow/kit.h>
+
+enum { DOUBT, EXTREMA, ERRORS, FIT_EXTREMA, FIT_ERRORS, SIGNAL };
+
+typedef struct {
+    int estimator;
+    double tolerance, anomaly_tolerance, coverage;
+} options;
+
+typedef struct {
+    size_t count;
+    const double *t;
+    ecc_error_row *rows;
+    size_t first, end; /* the rows that stand */
+    const char *reason;
+} verdict;
+
+/* Gives the row the error that the comparison shows, and says whether the two agree there. */
+static bool compare_row(const ecc_call *call, const ecc_errors *fit, ecc_error_row *row) {
+    const options *chosen = call->options;
+    const ecc_error_row other = ecc_errors_at(fit, row->t);
+    /* A bound does not contradict a clear measurement below it. */
+    if (!ecc_is_detected(other) && row->eccentricity < ecc_upper_bound(other) &&
+        row->eccentricity_error < chosen->tolerance * row->eccentricity)
+        return true;
+    const double e_change = fabs(row->eccentricity - other.eccentricity);
+    const double l_change = fabs(ecc_anomaly_difference(call->inputs[EXTREMA], call->inputs[FIT_EXTREMA], row->t));
+    const double e_error = hypot(e_change, other.eccentricity_error);
+    const double l_error = fmin(ECC_PI, hypot(l_change, other.mean_anomaly_error));
+    const bool agree = ecc_is_detected(other) &&
+                       e_change < chosen->tolerance * other.eccentricity + 2 * other.eccentricity_error &&
+                       l_change < chosen->anomaly_tolerance + 2 * other.mean_anomaly_error;
+    /* The row keeps its own error too, as far as the fit leaves room for it. */
+    row->eccentricity_error = fmax(e_error, fmin(row->eccentricity_error, 2 * e_error));
+    row->mean_anomaly_error = fmax(l_error, fmin(row->mean_anomaly_error, 2 * l_error));
+    return agree;
+}
+
+static void compare(const ecc_call *call, const ecc_errors *fit, verdict *found) {
+    found->first = found->end = 0;
+    for (size_t i = 0, start = 0; i < found->count; i++) {
+        if (!compare_row(call, fit, &found->rows[i])) {
+            start = i + 1;
+        } else if (i + 1 - start > found->end - found->first) {
+            found->first = start;
+            found->end = i + 1;
+        }
+    }
+}
+
+static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) {
+    const options *chosen = call->options;
+    const char *doubt = found->reason;
+    compare(call, fit, found);
+    const size_t standing = found->end - found->first;
+    const ecc_series *signal = call->inputs[SIGNAL];
+    const double duration = standing ? found->rows[found->end - 1].t - found->rows[found->first].t : 0;
+    const bool suffices = standing >= 4 &&
+                          duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]) &&
+                          !ecc_stops_short(signal, standing, found->t + found->first);
+    if (!suffices && chosen->estimator == ECC_BY_EITHER) {
+        found->reason =
+            ecc_text(call, "%s, and %s", doubt,
+                     2 * standing < found->count ? "the orbit fit contradicts the paper's method"
+                                                 : "the paper's method holds on too little of the inspiral");
+        found->first = found->end = 0;
+    } else if (standing == found->count) {
+        found->reason = ecc_text(call, "%s, but the orbit fit confirms the paper's method", doubt);
+    } else if (chosen->estimator == ECC_BY_EXTREMA) {
+        ecc_warn(call, "estimators_disagree",
+                 "%s, and the orbit fit confirms only %zu of the %zu passages; the error bars allow for that. "
+                 "Try --estimator auto",
+                 doubt, standing, found->count);
+        found->first = 0;
+        found->end = found->count;
+    } else {
+        found->reason = ecc_text(call, "%s, and the orbit fit confirms the paper's method only in part", doubt);
+    }
+}
+
+/* An unfiltered spin wobble misleads every extrema method alike, so their spread misses it. It is about 5 times the
+ * square of the relative mode asymmetry, and moves e_gw by up to 2/3 of itself; the bar takes half of that. */
+static void allow_for_wobble(const ecc_series *signal, verdict *found) {
+    enum { PROBES = 16 };
+    for (size_t i = 0; signal->amplitude_asymmetry && i < found->count; i++) {
+        const size_t row = ecc_min_size(i, found->count - 2);
+        const size_t first = ecc_locate(signal->length, signal->t, found->t[row]);
+        const size_t last = ecc_locate(signal->length, signal->t, found->t[row + 1]);
+        double asymmetry = 0;
+        for (size_t k = 0; k <= PROBES; k++) {
+            const size_t at = first + (last - first) * k / PROBES;
+            asymmetry = fmax(asymmetry, fabs(signal->amplitude_asymmetry[at] / signal->amplitude[at]));
+        }
+        found->rows[i].eccentricity_error = hypot(found->rows[i].eccentricity_error, 5.0 / 3 * asymmetry * asymmetry);
+    }
+}
+
+static ecc_status judge(const ecc_call *call, verdict *found) {
+    const options *chosen = call->options;
+    const ecc_decision *doubt = call->inputs[DOUBT];
+    found->reason = doubt->reason;
+    if (chosen->estimator == ECC_BY_ORBIT_FIT)
+        return ECC_OK;
+    if (doubt->yes && call->inputs[FIT_EXTREMA] && call->inputs[FIT_ERRORS]) {
+        ecc_errors fit;
+        if (ecc_read_errors(call, call->inputs[FIT_ERRORS], &fit))
+            return ECC_FAILED;
+        settle(call, &fit, found);
+    } else if (doubt->yes) {
+        const char *why = call->host->input_failure(call, FIT_ERRORS);
+        ecc_warn(call, "unconfirmed", "%s, and the orbit fit could not check the answer: %s", doubt->reason,
+                 why ? why : "it did not run");
+    } else if (chosen->estimator == ECC_BY_EITHER) {
+        const size_t firm = ecc_firm_rows(call->inputs[ERRORS], &found->first);
+        found->end = found->first + firm;
+    }
+    if (!doubt->yes)
+        allow_for_wobble(call->inputs[SIGNAL], found);
+    if (chosen->estimator == ECC_BY_EXTREMA)
+        found->reason = "it was asked for";
+    return found->reason ? ECC_OK : ECC_FAILED;
+}
+
+static ecc_status run(const ecc_call *call) {
+    ecc_errors errors;
+    if (ecc_read_errors(call, call->inputs[ERRORS], &errors))
+        return ECC_FAILED;
+    verdict found = {errors.count, errors.t, ECC_SCRATCH(call, ecc_error_row, errors.count), 0, errors.count};
+    if (!found.rows)
+        return ECC_FAILED;
+    for (size_t i = 0; i < errors.count; i++)
+        found.rows[i] = ecc_errors_row(&errors, i);
+    if (judge(call, &found))
+        return ECC_FAILED;
+    call->host->disregard(call, FIT_EXTREMA);
+    call->host->disregard(call, FIT_ERRORS);
+    const bool stands = found.end > found.first;
+    ecc_table_builder table = ecc_errors_table(call, found.count, found.rows);
+    ecc_table_number(&table, "trusted_from", !stands ? NAN : found.first ? found.rows[found.first].t : -INFINITY);
+    ecc_table_number(&table, "trusted_to",
+                     !stands                   ? NAN
+                     : found.end < found.count ? found.rows[found.end - 1].t
+                                               : INFINITY);
+    ecc_table_text(&table, "reason", found.reason);
+    return ecc_table_publish(&table, 0);
+}
+
+static const ecc_port inputs[] = {
+    [DOUBT] = {"doubt", ECC_DECISION, "whether to compare at all"},
+    [EXTREMA] = {"extrema", ECC_EXTREMA, "the paper's passages"},
+    [ERRORS] = {"errors", ECC_TABLE, "its errors"},
+    [FIT_EXTREMA] = {"fit_extrema", ECC_EXTREMA, "the orbit fit's passages", ECC_OPTIONAL | ECC_TOLERANT},
+    [FIT_ERRORS] = {"fit_errors", ECC_TABLE, "its errors", ECC_OPTIONAL | ECC_TOLERANT},
+    [SIGNAL] = {"signal", ECC_SERIES, "the inspiral that both measure"},
+    {0}};
+static const ecc_port outputs[] = {
+    {"errors", ECC_TABLE, "the paper's errors, revised, with 'trusted_from', 'trusted_to' and the 'reason'"}, {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, estimator, ECC_CHOICE), "auto", ECC_ESTIMATOR_HELP, .words = ECC_ESTIMATORS},
+    {ECC_OPTION(options, tolerance, ECC_NUMBER), "0.02", "the relative difference in e_gw that is let pass", 0, 1e9},
+    {ECC_OPTION(options, anomaly_tolerance, ECC_NUMBER), "0.15", "the same for l_gw", 0, 4, .unit = "rad"},
+    {ECC_OPTION(options, coverage, ECC_NUMBER), "0.55",
+     "the share of the inspiral on which the paper's method must stand, or give way", 0, 1},
+    {0}};
+
+ECC_STAGE(.name = "compare_estimators", .family = "choice",
+          .summary = "Finds where the orbit fit confirms a doubted answer of the paper's method", .inputs = inputs,
+          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

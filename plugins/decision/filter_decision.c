@@ -1,0 +1,102 @@
+/* r_filter: the mean height of the maxima of the mode asymmetry, over that of the (2,2) mode about its trend. */
+#include <eccflow/kit.h>
+
+#define SPACING 0.8
+#define TREND_ORBITS 8
+/* The asymmetry has one maximum an orbit, and the (2,2) mode at most a few more. */
+#define REACH (ECC_ORBIT / 4)
+
+enum { AUTO, ON, OFF };
+enum { BY_OMEGA, BY_AMPLITUDE, BY_EITHER };
+typedef struct {
+    int mode, basis;
+    double threshold;
+} options;
+
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, mode, ECC_CHOICE), "auto", "low-pass away the spin wobble; auto goes by r_filter",
+     .words = "auto|on|off"},
+    {ECC_OPTION(options, threshold, ECC_NUMBER), "0.2", "the r_filter above which to filter", 0, INFINITY},
+    {ECC_OPTION(options, basis, ECC_CHOICE), "omega", "the series that r_filter is taken from",
+     .words = "omega|amplitude|either"},
+    {0}};
+static const ecc_port inputs[] = {{"signal", ECC_SERIES, "unfiltered"}, {0}};
+static const ecc_port outputs[] = {{"decision", ECC_DECISION, "whether to filter; its evidence is r_filter"}, {0}};
+
+/* The top of the parabola through point k and its neighbours, so that the height does not depend on where they fall. */
+static double height_of_peak(const double *phase, const double *y, size_t k) {
+    const double left = phase[k] - phase[k - 1], right = phase[k + 1] - phase[k];
+    const double rise = (y[k] - y[k - 1]) / left, fall = (y[k] - y[k + 1]) / right;
+    const double slope = (rise * right - fall * left) / (left + right);
+    return y[k] + slope * slope * (left + right) / (4 * (rise + fall));
+}
+
+static double mean_maximum(const ecc_outline *outline, const double *y) {
+    double sum = 0;
+    size_t count = 0;
+    for (size_t k = 1; k + 1 < outline->count; k++)
+        if (y[k] >= y[k + 1] && y[k] > y[k - 1] &&
+            ecc_stands_out(outline->count, outline->phase, y, ECC_PERICENTERS, k, REACH)) {
+            sum += fabs(height_of_peak(outline->phase, y, k));
+            count++;
+        }
+    return count ? sum / count : 0;
+}
+
+/* `work` has room for two values at each point of the outline. */
+static double ratio(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
+                    double *work) {
+    const size_t count = outline->count;
+    double *swing = work, *one = work + count;
+    ecc_outline_logs(call, outline, mean);
+    const double orbits = (outline->phase[count - 1] - outline->phase[0]) / ECC_ORBIT;
+    const size_t pieces = (size_t)fmax(1, fmin(round(orbits / TREND_ORBITS), count / 8.0));
+    ecc_power_law trend = {0};
+    for (size_t piece = 0; piece < pieces; piece++) {
+        const size_t first = count * piece / pieces, length = count * (piece + 1) / pieces - first;
+        ecc_fit_power_law(call, length, outline->t + first, outline->y + first, -INFINITY, &trend);
+        ecc_power_law_logs(call, &trend, length, outline->t + first, swing + first);
+    }
+    for (size_t k = 0; k < count; k++)
+        swing[k] = mean[outline->index[k]] - exp(swing[k]);
+    /* Both modes count, since which is (2,2) depends on the side from which the binary is seen. */
+    double wobble = 0, whole = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        for (size_t k = 0; k < count; k++)
+            one[k] = sign * asymmetry[outline->index[k]];
+        wobble += mean_maximum(outline, one);
+        for (size_t k = 0; k < count; k++)
+            one[k] += swing[k];
+        whole += mean_maximum(outline, one);
+    }
+    return wobble > 0 ? wobble / fmax(wobble / 1e3, whole) : 0;
+}
+
+static ecc_status run(const ecc_call *call) {
+    const options *chosen = call->options;
+    const ecc_series *signal = call->inputs[0];
+    if (chosen->mode != AUTO)
+        return ecc_publish(call, 0, &(ecc_decision){.yes = chosen->mode == ON, .evidence = NAN, .reason = "as asked"});
+    if (!signal->omega_asymmetry)
+        return ecc_publish(call, 0, &(ecc_decision){.reason = "the binary does not precess"});
+    ecc_outline outline;
+    if (ecc_outline_of(call, signal, SPACING, &outline))
+        return ECC_FAILED;
+    double *work = ECC_SCRATCH(call, double, 2 * outline.count), r_filter = 0;
+    if (!work)
+        return ECC_FAILED;
+    if (chosen->basis != BY_AMPLITUDE)
+        r_filter = ratio(call, &outline, signal->omega, signal->omega_asymmetry, work);
+    if (chosen->basis != BY_OMEGA)
+        r_filter = fmax(r_filter, ratio(call, &outline, signal->amplitude, signal->amplitude_asymmetry, work));
+    const bool yes = r_filter > chosen->threshold;
+    const ecc_decision decision = {.yes = yes,
+                                   .evidence = r_filter,
+                                   .reason =
+                                       yes ? "r_filter is above the threshold" : "r_filter is below the threshold"};
+    return ecc_publish(call, 0, &decision);
+}
+
+ECC_STAGE(.name = "filter_decision", .family = "decision",
+          .summary = "Decides whether the spin wobble is large enough to filter", .citation = ECC_PAPER,
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

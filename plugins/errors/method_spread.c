@@ -1,0 +1,144 @@
+/* Cheap error bars for the paper's method: its difference from a second choice of extrema and envelope, and the
+ * roughness of e_gw from one passage to the next. */
+#include <eccflow/kit.h>
+
+enum { EXTREMA, PERICENTER, APOCENTER, OTHER_EXTREMA, OTHER_PERICENTER, OTHER_APOCENTER };
+
+typedef struct {
+    double tolerance;
+} options;
+
+typedef struct {
+    const ecc_extrema *extrema;
+    const ecc_curve *pericenter, *apocenter;
+    double t_min, t_max;
+} method;
+
+static method method_from(const ecc_call *call, size_t input) {
+    method self = {call->inputs[input], call->inputs[input + 1], call->inputs[input + 2], NAN, NAN};
+    if (self.extrema && self.pericenter && self.apocenter && self.extrema->pericenters.count >= 2) {
+        self.t_min = fmax(self.pericenter->t_min, self.apocenter->t_min);
+        self.t_max = fmin(self.pericenter->t_max, self.apocenter->t_max);
+    }
+    return self;
+}
+
+/* One row for each passage in range. `observed` is e_gw with the passage's own omega_gw in place of its envelope's. */
+static size_t list_passages(const method *self, ecc_error_row *rows, double *observed) {
+    const ecc_passages *peri = &self->extrema->pericenters, *apo = &self->extrema->apocenters;
+    size_t count = 0;
+    for (size_t p = 0, a = 0; p < peri->count || a < apo->count;) {
+        const bool is_pericenter = a == apo->count || (p < peri->count && peri->t[p] < apo->t[a]);
+        const double t = is_pericenter ? peri->t[p] : apo->t[a];
+        const double omega = is_pericenter ? peri->omega[p++] : apo->omega[a++];
+        if (t < self->t_min || t > self->t_max || (count && t <= rows[count - 1].t))
+            continue;
+        const double upper = ecc_curve_at(self->pericenter, t), lower = ecc_curve_at(self->apocenter, t);
+        observed[count] = is_pericenter ? ecc_e_gw(omega, lower) : ecc_e_gw(upper, omega);
+        rows[count++] = (ecc_error_row){t, ecc_e_gw(upper, lower), .significance = INFINITY};
+    }
+    return count;
+}
+
+/* The noise that would explain the fourth divided difference of the five values around one. */
+static double roughness(size_t count, const ecc_error_row *rows, const double *values, size_t centre) {
+    const size_t points = ecc_min_size(count, 5), first = ecc_min_size(centre > 2 ? centre - 2 : 0, count - points);
+    const double unit = rows[first + points - 1].t - rows[first].t;
+    double sum = 0, squares = 0;
+    for (size_t i = first; i < first + points; i++) {
+        double product = 1;
+        for (size_t j = first; j < first + points; j++)
+            product *= j == i ? 1 : (rows[i].t - rows[j].t) / unit;
+        sum += values[i] / product;
+        squares += 1 / (product * product);
+    }
+    return fabs(sum) / sqrt(squares);
+}
+
+/* Differences pass through zero by chance, so each row takes the largest within a radial period. */
+static double largest_near(size_t count, const double *values, size_t centre) {
+    double largest = 0;
+    for (size_t i = centre > 2 ? centre - 2 : 0; i < count && i <= centre + 2; i++)
+        largest = values[i] > largest ? values[i] : largest;
+    return largest;
+}
+
+/* The relative change of the radial period over the period around a time. */
+static double chirp_at(const ecc_passages *pericenters, double t) {
+    if (pericenters->count < 3)
+        return 0.3;
+    const double *near =
+        pericenters->t + ecc_min_size(ecc_locate(pericenters->count, pericenters->t, t), pericenters->count - 3);
+    return fabs(log((near[2] - near[1]) / (near[1] - near[0])));
+}
+
+/* The last passages before a merger are often poor on a waveform that is otherwise clean. */
+static void mark_firm_rows(ecc_table_builder *table, size_t count, const ecc_error_row *rows, double tolerance) {
+    size_t first = 0, end = count;
+    while (first < end && !(rows[first].eccentricity_error < tolerance * rows[first].eccentricity))
+        first++;
+    while (first < end && !(rows[end - 1].eccentricity_error < tolerance * rows[end - 1].eccentricity))
+        end--;
+    ecc_table_number(table, "first_firm_row", first);
+    ecc_table_number(table, "firm_rows", end - first);
+}
+
+static ecc_status run(const ecc_call *call) {
+    const method self = method_from(call, EXTREMA), other = method_from(call, OTHER_EXTREMA);
+    for (size_t input = OTHER_EXTREMA; input <= OTHER_APOCENTER; input++)
+        call->host->disregard(call, input);
+    const size_t room = self.extrema->pericenters.count + self.extrema->apocenters.count;
+    ecc_error_row *rows = ECC_SCRATCH(call, ecc_error_row, room);
+    double *observed = ECC_SCRATCH(call, double, 3 * room);
+    if (!rows || !observed)
+        return ECC_FAILED;
+    const size_t count = self.t_min < self.t_max ? list_passages(&self, rows, observed) : 0;
+    if (count < 2)
+        return ecc_fail(call, "the pericenters and the apocenters do not overlap in time");
+
+    double *e_spread = observed + room, *l_spread = e_spread + room;
+    size_t confirmed = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double t = rows[i].t;
+        /* Junk lifts the first passage alone, of which a fourth difference shows only 1 / sqrt(70). */
+        e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? 5 : 1);
+        l_spread[i] = 0;
+        if (!(t >= other.t_min && t <= other.t_max))
+            continue;
+        const double e = ecc_e_gw(ecc_curve_at(other.pericenter, t), ecc_curve_at(other.apocenter, t));
+        e_spread[i] = hypot(e_spread[i], e - rows[i].eccentricity);
+        l_spread[i] = fabs(ecc_anomaly_difference(self.extrema, other.extrema, t));
+        confirmed++;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const double e = fabs(rows[i].eccentricity), chirp = chirp_at(&self.extrema->pericenters, rows[i].t);
+        const double spread = largest_near(count, e_spread, i);
+        rows[i].eccentricity_error = hypot(spread, ecc_eccentricity_ambiguity(e, chirp));
+        rows[i].mean_anomaly_error =
+            fmin(ECC_PI, hypot(largest_near(count, l_spread, i) + spread / e, ecc_anomaly_ambiguity(chirp)));
+    }
+    ecc_table_builder table = ecc_errors_table(call, count, rows);
+    ecc_table_number(&table, "confirmed", (double)confirmed / count);
+    mark_firm_rows(&table, count, rows, ((const options *)call->options)->tolerance);
+    return ecc_table_publish(&table, 0);
+}
+
+static const ecc_port inputs[] = {
+    [EXTREMA] = {"extrema", ECC_EXTREMA, "the passages behind the answer"},
+    [PERICENTER] = {"pericenter", ECC_CURVE, "their upper envelope"},
+    [APOCENTER] = {"apocenter", ECC_CURVE, "their lower envelope"},
+    [OTHER_EXTREMA] = {"other_extrema", ECC_EXTREMA, "those of a second method", ECC_OPTIONAL | ECC_TOLERANT},
+    [OTHER_PERICENTER] = {"other_pericenter", ECC_CURVE, "its upper envelope", ECC_OPTIONAL | ECC_TOLERANT},
+    [OTHER_APOCENTER] = {"other_apocenter", ECC_CURVE, "its lower envelope", ECC_OPTIONAL | ECC_TOLERANT},
+    {0}};
+static const ecc_port outputs[] = {
+    {"errors", ECC_TABLE, "e_gw and the errors at each passage; 'confirmed' is the share that both methods cover"},
+    {0}};
+
+static const ecc_option option_table[] = {{ECC_OPTION(options, tolerance, ECC_NUMBER), "0.03",
+                                           "passages at either end with a larger relative error are not firm", 0, 1e9},
+                                          {0}};
+
+ECC_STAGE(.name = "method_spread", .family = "errors",
+          .summary = "Error bars from the spread between two methods and the scatter of the passages", .inputs = inputs,
+          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

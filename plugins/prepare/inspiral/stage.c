@@ -1,0 +1,155 @@
+/* Cuts a waveform down to the l = 2 modes of its clean inspiral, as views of the input wherever it can. */
+#include "inspiral.h"
+
+enum { FEWEST_SAMPLES = 16 };
+/* With a window, the merger is sought in this many last orbits, ringdown included, and not in the whole waveform. */
+#define MERGER_SEARCH_ORBITS 200
+
+typedef struct {
+    double exclude_orbits, junk_orbits, window_orbits, phase_step;
+    ecc_list tref, fref;
+    bool trim;
+} options;
+
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, exclude_orbits, ECC_NUMBER), "2", "orbits to leave out before the merger, if there is one", 0,
+     INFINITY, "none"},
+    {ECC_OPTION(options, junk_orbits, ECC_NUMBER), "auto",
+     "orbits to leave out at the start; auto is 2 for catalogue files and 0 for others", 0, INFINITY, "auto"},
+    {ECC_OPTION(options, window_orbits, ECC_NUMBER), "all",
+     "measure on this many orbits about the reference points; 10 or more are advised", 3, INFINITY, "all"},
+    {ECC_OPTION(options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
+    {ECC_OPTION(options, fref, ECC_LIST), "", "reference frequencies, in cycles for each unit of the input's time", 0,
+     INFINITY},
+    {ECC_OPTION(options, trim, ECC_FLAG), "true", "leave out a tapered start, and a tapered end that is no merger"},
+    {ECC_OPTION(options, phase_step, ECC_NUMBER), "0.25",
+     "thin clean data until the fastest point advances this much a sample; 0 keeps all", 0, 0.6, .unit = "radians"},
+    {0}};
+static const ecc_port inputs[] = {{"modes", ECC_MODES, "strain"}, {0}};
+static const ecc_port outputs[] = {{"modes", ECC_MODES, "the l = 2 modes of the inspiral, with the merger's time"},
+                                   {0}};
+
+static ecc_status cut(const ecc_call *call, ecc_modes *modes, span kept, const char *after, const char *cure) {
+    if (kept.last + 1 < kept.first + FEWEST_SAMPLES)
+        return ecc_fail(call, "the waveform is too short: %s, %zu of its samples are left, of %.1f orbits; %s", after,
+                        kept.last >= kept.first ? kept.last + 1 - kept.first : 0,
+                        ecc_walk_phase(modes, 0, 1, INFINITY).phase / ECC_ORBIT, cure);
+    const ecc_modes whole = *modes;
+    return ecc_slice_modes(call, &whole, kept.first, kept.last + 1 - kept.first, modes);
+}
+
+static ecc_status check_contents(const ecc_call *call, const ecc_modes *modes) {
+    char names[200];
+    if (modes->quantity != ECC_STRAIN)
+        return ecc_fail(call,
+                        "the modes are psi4, and strain is needed; put a stage that integrates them before this one");
+    if (!ecc_find_mode(modes, 2, 2) && !ecc_find_mode(modes, 2, -2))
+        return ecc_fail(call, "the waveform lacks the (2,2) mode, which is needed; its modes are %s",
+                        ecc_name_modes(modes, names, sizeof names));
+    if (modes->length < FEWEST_SAMPLES)
+        return ecc_fail(call,
+                        "the waveform is too short: it has %zu samples, and at least 2 radial periods with 20 "
+                        "samples an orbit are needed",
+                        modes->length);
+    return ECC_OK;
+}
+
+static ecc_status cut_zeros(const ecc_call *call, ecc_modes *modes) {
+    span kept;
+    if (!skip_zeros(modes, &kept))
+        return ecc_fail(call, "the modes are zero throughout; check that the file holds the strain");
+    return cut(call, modes, kept, "without its zeros", "give a longer one");
+}
+
+static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
+    const options *chosen = call->options;
+    size_t arrival = 0, clear = 0;
+    if (chosen->trim)
+        find_taper(modes, 1, &arrival, &clear);
+    const double junk = isnan(chosen->junk_orbits) ? modes->junk_orbits : chosen->junk_orbits;
+    const size_t after_junk = ecc_walk_phase(modes, arrival, 1, junk * ECC_ORBIT).index;
+    const size_t first = ecc_max_size(clear, after_junk);
+    if (clear > after_junk)
+        ecc_warn(call, "tapered", "the amplitude ramps up from zero, so the data before t = %.10g were left out",
+                 modes->t[clear]);
+    modes->junk_orbits = 0;
+    return cut(call, modes, (span){first, modes->length - 1}, "without the junk at its start",
+               "lower --junk-orbits, or give a longer one");
+}
+
+/* Checks every sample, and sets the step. Gives the loudest time. */
+static ecc_status inspect(const ecc_call *call, ecc_modes *modes, double *t_loudest) {
+    ecc_survey survey;
+    if (ecc_check_and_survey(call, modes, &survey))
+        return ECC_FAILED;
+    modes->step = modes->step > 0 ? modes->step : even_step(modes, survey.unevenness);
+    *t_loudest = modes->t[survey.loudest];
+    return ECC_OK;
+}
+
+/* `t_loudest` is NaN if the modes have not been inspected. */
+static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, double t_loudest) {
+    const size_t first =
+        isnan(t_loudest) ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
+    ecc_modes searched;
+    if (ecc_slice_modes(call, modes, first, modes->length - first, &searched) ||
+        (!(t_loudest >= modes->t[0]) && inspect(call, &searched, &t_loudest))) /* it may have been junk */
+        return ECC_FAILED;
+    const size_t loudest =
+        ecc_locate(searched.length, searched.t, t_loudest) + (t_loudest == searched.t[searched.length - 1]);
+    modes->has_merger = modes->has_merger || ecc_merger_from(&searched, loudest, &modes->t_merger);
+    return ECC_OK;
+}
+
+static ecc_status cut_end(const ecc_call *call, ecc_modes *modes) {
+    const options *chosen = call->options;
+    size_t last = modes->length - 1, half_way;
+    if (modes->has_merger) {
+        const double excluded = isnan(chosen->exclude_orbits) ? 0 : chosen->exclude_orbits * ECC_ORBIT;
+        if (modes->t_merger <= modes->t[last])
+            last = ecc_walk_phase(modes, ecc_locate(modes->length, modes->t, modes->t_merger) + 1, -1, excluded).index;
+    } else if (chosen->trim && find_taper(modes, -1, &half_way, &last)) {
+        ecc_warn(call, "tapered", "the amplitude fades to zero, so the data after t = %.10g were left out",
+                 modes->t[last]);
+    }
+    return cut(call, modes, (span){0, last},
+               modes->has_merger ? "without the last orbits and the merger" : "without its taper",
+               "lower --exclude-orbits or --junk-orbits, or give a longer one");
+}
+
+static ecc_status keep_quadrupole(const ecc_call *call, ecc_modes *modes) {
+    ecc_mode *kept = ECC_KEEP(call, ecc_mode, modes->count);
+    size_t count = 0;
+    for (size_t k = 0; kept && k < modes->count; k++)
+        if (modes->modes[k].ell == 2)
+            kept[count++] = modes->modes[k];
+    modes->modes = kept;
+    modes->count = count;
+    return kept ? ECC_OK : ECC_FAILED;
+}
+
+static ecc_status run(const ecc_call *call) {
+    const options *chosen = call->options;
+    ecc_modes modes = *(const ecc_modes *)call->inputs[0];
+    /* With a window, only the samples that are used get looked at. */
+    const bool windowed = !isnan(chosen->window_orbits);
+    if (windowed && !chosen->tref.count && !chosen->fref.count)
+        return ecc_fail(call, "a window of orbits needs a point to lie about; give --tref or --fref");
+    double t_loudest = NAN;
+    if (check_contents(call, &modes) || (!windowed && inspect(call, &modes, &t_loudest)) || cut_zeros(call, &modes) ||
+        cut_start(call, &modes) || locate_merger(call, &modes, t_loudest) || keep_quadrupole(call, &modes) ||
+        cut_end(call, &modes))
+        return ECC_FAILED;
+    if (windowed && (cut(call, &modes, window_about(&modes, chosen->window_orbits, chosen->tref, chosen->fref),
+                         "within the window", "widen it") ||
+                     inspect(call, &modes, &t_loudest)))
+        return ECC_FAILED;
+    if (chosen->phase_step > 0 && thin(call, &modes, chosen->phase_step))
+        return ECC_FAILED;
+    return ecc_publish(call, 0, &modes);
+}
+
+ECC_STAGE(.name = "inspiral", .family = "prepare",
+          .summary = "Checks the modes, finds the merger, and leaves out padding, tapers, junk and the last orbits",
+          .citation = ECC_FIRST_PAPER, .inputs = inputs, .outputs = outputs, .options = option_table,
+          .options_size = sizeof(options), .run = run);

@@ -1,0 +1,47 @@
+/* From times in units of the total mass to seconds, so that frequencies are in hertz. Amplitudes stay as they are. */
+#include <eccflow/kit.h>
+#include <eccflow/prepare/cycles.h>
+
+static const double FASTEST_GEOMETRIC_INSPIRAL = 2; /* M omega; a ringdown has about 0.5 */
+
+typedef struct {
+    double mass;
+} options;
+
+static ecc_status run(const ecc_call *call) {
+    const ecc_modes *given = call->inputs[0];
+    const double unit = ((const options *)call->options)->mass * ECC_SUN_IN_SECONDS;
+    if (isnan(unit))
+        return ecc_publish(call, 0, given);
+    if (ecc_check_modes(call, given))
+        return ECC_FAILED;
+    const ecc_walk orbit = ecc_walk_phase(given, given->length / 3, 1, ECC_ORBIT);
+    if (orbit.phase > FASTEST_GEOMETRIC_INSPIRAL * orbit.duration)
+        return ecc_fail(call,
+                        "--mass converts times in units of the total mass, but this waveform has %.3g cycles per unit "
+                        "of time, so it is in seconds already. Leave out --mass",
+                        orbit.phase / orbit.duration / (2 * ECC_PI));
+    double *t = ECC_KEEP(call, double, given->length);
+    if (!t)
+        return ECC_FAILED;
+    for (size_t i = 0; i < given->length; i++)
+        t[i] = unit * given->t[i];
+    ecc_modes scaled = *given;
+    scaled.t = t;
+    scaled.step *= unit;
+    scaled.memory_from *= unit;
+    scaled.t_merger *= unit;
+    return ecc_publish(call, 0, &scaled);
+}
+
+static const ecc_port inputs[] = {{"modes", ECC_MODES, "modes against t/M"}, {0}};
+static const ecc_port outputs[] = {{"modes", ECC_MODES, "the same against seconds, if a mass is given"}, {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, mass, ECC_NUMBER), "none",
+     "the total mass, to turn t/M into seconds; reference times are then seconds, and frequencies hertz", 1e-6, 1e12,
+     "none", "solar masses"},
+    {0}};
+
+ECC_STAGE(.name = "to_seconds", .family = "prepare",
+          .summary = "Convert geometric times to seconds, given the total mass", .inputs = inputs, .outputs = outputs,
+          .options = option_table, .options_size = sizeof(options), .run = run);

@@ -1,0 +1,196 @@
+#include <eccflow/call/call.h>
+#include <eccflow/call/table.h>
+#include <eccflow/definition/orbit.h>
+#include <eccflow/definition/reference.h>
+#include <eccflow/numerics/curve.h>
+#include <math.h>
+#include <string.h>
+
+#define TURN (2 * ECC_PI)
+#define NOTICEABLE_RISE 2e-3 /* of e itself */
+
+const ecc_option ecc_reference_option_table[] = {
+    {ECC_OPTION(ecc_reference_options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
+    {ECC_OPTION(ecc_reference_options, fref, ECC_LIST), "",
+     "reference frequencies of the (2,2) mode, in cycles for each unit of the input's time", 0, INFINITY},
+    {ECC_OPTION(ecc_reference_options, points, ECC_INTEGER), "200", "of the curve, when there is no reference point", 2,
+     1e8},
+    {ECC_OPTION(ecc_reference_options, estimator, ECC_TEXT), "extrema", "the name under which the result is reported"},
+    {ECC_OPTION(ecc_reference_options, check_range, ECC_FLAG), "true",
+     "warn of points out of range, and fail if all are; false leaves that to a later stage"},
+    {0}};
+const ecc_port ecc_reference_inputs[] = {ECC_REFERENCE_INPUTS, {0}};
+const ecc_port ecc_reference_outputs[] = {{"result", ECC_TABLE, "eccentricity and mean anomaly at each point"}, {0}};
+
+typedef struct {
+    const ecc_call *call;
+    const ecc_passages *pericenters;
+    const ecc_curve *upper, *lower;
+    ecc_curve average; /* cut to the valid range; `evaluate` is NULL if there is none */
+    double tmin, tmax, fmin, fmax;
+    ecc_definition *definition;
+    const void *context;
+} measurement;
+
+static ecc_status find_ranges(measurement *m) {
+    const ecc_curve *average = m->call->inputs[ECC_IN_AVERAGE];
+    m->tmin = fmax(m->upper->t_min, m->lower->t_min);
+    m->tmax = fmin(m->upper->t_max, m->lower->t_max);
+    m->fmin = m->fmax = NAN;
+    if (!(m->tmin < m->tmax))
+        return ecc_fail(m->call,
+                        "the pericenters and the apocenters do not overlap in time; try another extrema method");
+    if (average && average->t_min <= m->tmax && average->t_max >= m->tmin) {
+        m->average = *average;
+        m->average.t_min = fmax(average->t_min, m->tmin);
+        m->average.t_max = fmin(average->t_max, m->tmax);
+        m->fmin = ecc_curve_at(average, m->average.t_min) / TURN;
+        m->fmax = ecc_curve_at(average, m->average.t_max) / TURN;
+    }
+    return ECC_OK;
+}
+
+static ecc_status eccentricities(const measurement *m, size_t count, const double *t, double *eccentricity) {
+    double *upper = ECC_SCRATCH(m->call, double, count), *lower = ECC_SCRATCH(m->call, double, count);
+    if (!upper || !lower)
+        return ECC_FAILED;
+    m->upper->evaluate(m->upper->state, count, t, upper, NULL);
+    m->lower->evaluate(m->lower->state, count, t, lower, NULL);
+    m->definition(m->context, count, t, upper, lower, eccentricity);
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(eccentricity[i]))
+            return ecc_fail(m->call,
+                            "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
+                            "envelope method",
+                            t[i], upper[i], lower[i]);
+    return ECC_OK;
+}
+
+/* Looks at the whole valid range, twice an orbit, so that the warnings do not depend on the points asked for. */
+static ecc_status check_curve(const measurement *m) {
+    const size_t room = 2 * m->pericenters->count + 2;
+    double *t = ECC_SCRATCH(m->call, double, room), *e = ECC_SCRATCH(m->call, double, room);
+    if (!t || !e)
+        return ECC_FAILED;
+    size_t count = 0;
+    t[count++] = m->tmin;
+    for (size_t i = 0; i + 2 < 2 * m->pericenters->count; i++) {
+        const double *passage = m->pericenters->t + i / 2;
+        t[count] = passage[0] + (i % 2 ? 0.75 : 0.25) * (passage[1] - passage[0]);
+        count += t[count] > m->tmin && t[count] < m->tmax;
+    }
+    t[count++] = m->tmax;
+    if (eccentricities(m, count, t, e))
+        return ECC_FAILED;
+    size_t lowest = 0, rise = 0;
+    for (size_t i = 1; i < count; i++) {
+        rise = !rise && e[i] - e[lowest] > NOTICEABLE_RISE * fabs(e[lowest]) ? i : rise;
+        lowest = e[i] < e[lowest] ? i : lowest;
+    }
+    if (rise)
+        ecc_warn(m->call, "eccentricity_rises", "the eccentricity rises near t = %.10g, where radiation would lower it",
+                 t[rise]);
+    if (e[lowest] < 0)
+        ecc_warn(m->call, "negative_eccentricity", "the envelopes cross: the eccentricity is %.2g at t = %.10g",
+                 e[lowest], t[lowest]);
+    return ECC_OK;
+}
+
+/* Fills the reference times, with NaN for a frequency that is out of range. */
+static ecc_status reference_times(const measurement *m, size_t rows, double *t) {
+    const ecc_reference_options *options = m->call->options;
+    if (options->fref.count && !m->average.evaluate) {
+        const char *why = m->call->host->input_failure(m->call, ECC_IN_AVERAGE);
+        return ecc_fail(m->call, "fref needs an average frequency: %s", why ? why : "there is none here, so use tref");
+    }
+    for (size_t i = 0; i < rows; i++)
+        t[i] = options->tref.count   ? options->tref.values[i]
+               : options->fref.count ? ecc_curve_solve(&m->average, TURN * options->fref.values[i])
+               : i + 1 == rows       ? m->tmax
+                                     : m->tmin + (m->tmax - m->tmin) * i / (rows - 1);
+    return ECC_OK;
+}
+
+ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
+    const double *e = ecc_column_numbers(result, "eccentricity");
+    const size_t rows = result->rows;
+    size_t outside = 0;
+    for (size_t i = 0; e && i < rows; i++)
+        outside += isnan(e[i]) != 0;
+    const bool by_frequency = ecc_find_column(result, "fref");
+    const char *name = by_frequency ? "fref" : "tref";
+    const double low = ecc_attribute_number(result, by_frequency ? "fmin" : "tmin");
+    const double high = ecc_attribute_number(result, by_frequency ? "fmax" : "tmax");
+    const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
+    if (outside == rows)
+        return ecc_fail(call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
+                        digits, low, digits, high);
+    if (outside)
+        ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value",
+                 outside, rows, name, digits, low, digits, high);
+    return ECC_OK;
+}
+
+static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
+    const ecc_reference_options *options = m->call->options;
+    const size_t rows = table->table.rows;
+    double *fref = options->fref.count ? ecc_table_new_column(table, "fref") : NULL;
+    double *t = ecc_table_new_column(table, "tref"), *e = ecc_table_new_column(table, "eccentricity");
+    double *anomaly = ecc_table_new_column(table, "mean_anomaly"),
+           *unwrapped = ecc_table_new_column(table, "unwrapped_anomaly");
+    double *frequency = ecc_table_new_column(table, "average_frequency"), *inside = ECC_SCRATCH(m->call, double, rows);
+    if (!t || !e || !anomaly || !unwrapped || !frequency || !inside || reference_times(m, rows, t))
+        return ECC_FAILED;
+    for (size_t i = 0; i < rows; i++)
+        inside[i] = t[i] >= m->tmin && t[i] <= m->tmax ? t[i] : m->tmin;
+    if (eccentricities(m, rows, inside, e))
+        return ECC_FAILED;
+    if (m->average.evaluate)
+        m->average.evaluate(m->average.state, rows, inside, frequency, NULL);
+    for (size_t i = 0; i < rows; i++) {
+        const bool has_average = m->average.evaluate && t[i] >= m->average.t_min && t[i] <= m->average.t_max;
+        frequency[i] = has_average ? frequency[i] / TURN : NAN;
+        unwrapped[i] = m->pericenters->count > 1 ? ecc_unwrapped_anomaly(m->pericenters, inside[i]) : 0;
+        anomaly[i] = fmax(0, unwrapped[i] - TURN * floor(unwrapped[i] / TURN + 1e-12));
+        if (inside[i] != t[i])
+            e[i] = anomaly[i] = unwrapped[i] = NAN;
+        if (fref)
+            fref[i] = options->fref.values[i];
+    }
+    return ECC_OK;
+}
+
+ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, const void *context) {
+    const ecc_reference_options *options = call->options;
+    const ecc_extrema *extrema = call->inputs[ECC_IN_EXTREMA];
+    const ecc_series *signal = call->inputs[ECC_IN_SIGNAL];
+    if (options->tref.count && options->fref.count)
+        return ecc_fail(call, "both tref and fref are given; choose one");
+    measurement m = {call,
+                     &extrema->pericenters,
+                     call->inputs[ECC_IN_PERICENTER],
+                     call->inputs[ECC_IN_APOCENTER],
+                     .definition = definition,
+                     .context = context};
+    const size_t asked = options->tref.count + options->fref.count;
+    ecc_table_builder table = ecc_table_begin(call, asked ? asked : (size_t)options->points);
+    if (find_ranges(&m) || check_curve(&m) || add_columns(&m, &table))
+        return ECC_FAILED;
+    ecc_table_number(&table, "tmin", m.tmin);
+    ecc_table_number(&table, "tmax", m.tmax);
+    ecc_table_number(&table, "fmin", m.fmin);
+    ecc_table_number(&table, "fmax", m.fmax);
+    ecc_table_text(&table, "definition", call->stage->name);
+    ecc_table_boolean(&table, "filtered", signal && signal->filtered);
+    ecc_table_text(&table, "estimator", options->estimator);
+    ecc_table_list(&table, "pericenter_times", extrema->pericenters.count, extrema->pericenters.t);
+    ecc_table_list(&table, "apocenter_times", extrema->apocenters.count, extrema->apocenters.t);
+    if (options->check_range && !table.failed && ecc_check_range(call, &table.table))
+        return ECC_FAILED;
+    return ecc_table_publish(&table, 0);
+}
+
+bool ecc_holds_e_gw(const ecc_table *result) {
+    const ecc_field *definition = ecc_find_attribute(result, "definition");
+    return !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
+}

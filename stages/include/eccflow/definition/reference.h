@@ -1,0 +1,41 @@
+/* What every definition of eccentricity shares: reference times and frequencies, the mean anomaly, and the checks. */
+#ifndef ECCFLOW_DEFINITION_REFERENCE_H
+#define ECCFLOW_DEFINITION_REFERENCE_H
+
+#include <eccflow/stage.h>
+
+typedef struct {
+    ecc_list tref, fref;
+    int points;
+    const char *estimator;
+    bool check_range;
+} ecc_reference_options;
+extern const ecc_option ecc_reference_option_table[];
+
+/* In: "extrema", "pericenter", "apocenter", "average" and "signal", in this order; a stage may add more after them.
+ * Out: "result". */
+enum { ECC_IN_EXTREMA, ECC_IN_PERICENTER, ECC_IN_APOCENTER, ECC_IN_AVERAGE, ECC_IN_SIGNAL, ECC_REFERENCE_INPUT_COUNT };
+// clang-format off
+#define ECC_REFERENCE_INPUTS                                                                                           \
+    {"extrema", ECC_EXTREMA, "its pericenters give the mean anomaly"},                                                 \
+    {"pericenter", ECC_CURVE, "omega_gw through the pericenters"},                                                     \
+    {"apocenter", ECC_CURVE, "omega_gw through the apocenters"},                                                       \
+    {"average", ECC_CURVE, "the mean omega_gw, which maps fref to a time", ECC_TOLERANT},                              \
+    {"signal", ECC_SERIES, "says whether the data were filtered", ECC_OPTIONAL}
+// clang-format on
+extern const ecc_port ecc_reference_inputs[], ecc_reference_outputs[];
+
+/* Fills `eccentricity` for times in the valid range, where the envelopes have these values. */
+typedef void ecc_definition(const void *context, size_t count, const double *t, const double *omega_pericenter,
+                            const double *omega_apocenter, double *eccentricity);
+
+/* Publishes the table of e and l at the reference points, or over the whole valid range if there are none. */
+ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, const void *context);
+
+/* Warns of a result's rows that have no eccentricity, naming the valid range, and fails if none has one. */
+ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result);
+
+/* False if the result's attribute `definition` names another eccentricity. */
+bool ecc_holds_e_gw(const ecc_table *result);
+
+#endif

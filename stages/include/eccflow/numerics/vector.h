@@ -1,0 +1,95 @@
+/* Per-sample loops, compiled once for each instruction set and chosen at run time. */
+#ifndef ECCFLOW_NUMERICS_VECTOR_H
+#define ECCFLOW_NUMERICS_VECTOR_H
+
+#include <eccflow/stage.h>
+#include <math.h>
+#include <string.h>
+
+#define ECC_INLINE static inline __attribute__((always_inline))
+#define ECC_UNWRAP(...) __VA_ARGS__
+
+#if defined(__x86_64__) && defined(__clang__)
+#define ECC_FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma"), min_vector_width(512)))
+#define ECC_FOR_AVX2 __attribute__((target("avx2,fma")))
+#elif defined(__x86_64__)
+#define ECC_FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma,prefer-vector-width=512")))
+#define ECC_FOR_AVX2 __attribute__((target("avx2,fma")))
+#else
+#define ECC_FOR_AVX512
+#define ECC_FOR_AVX2
+#endif
+
+/* ECC_KERNEL(scale, (size_t n, double *x), (n, x)) { ... } defines scale(call, n, x). */
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are parameter lists
+#define ECC_KERNEL(name, parameters, arguments)                                                                        \
+    ECC_INLINE void name##_body parameters;                                                                            \
+    ECC_FOR_AVX512 static void name##_avx512 parameters {                                                              \
+        name##_body arguments;                                                                                         \
+    }                                                                                                                  \
+    ECC_FOR_AVX2 static void name##_avx2 parameters {                                                                  \
+        name##_body arguments;                                                                                         \
+    }                                                                                                                  \
+    static void name(const ecc_call *kernel_call, ECC_UNWRAP parameters) {                                             \
+        if (kernel_call->host->vector_level >= ECC_AVX512)                                                             \
+            name##_avx512 arguments;                                                                                   \
+        else if (kernel_call->host->vector_level == ECC_AVX2)                                                          \
+            name##_avx2 arguments;                                                                                     \
+        else                                                                                                           \
+            name##_body arguments;                                                                                     \
+    }                                                                                                                  \
+    ECC_INLINE void name##_body parameters
+// NOLINTEND(bugprone-macro-parentheses)
+
+/* It vectorises when compiled with -fopenmp-simd -DECC_OPENMP_SIMD. */
+ECC_INLINE double ecc_vector_dot(size_t count, const double *x, const double *y) {
+    double sum = 0;
+#ifdef ECC_OPENMP_SIMD
+#pragma omp simd reduction(+ : sum)
+#endif
+    for (size_t i = 0; i < count; i++)
+        sum += x[i] * y[i];
+    return sum;
+}
+
+/* ln x for positive, normal x, to 1e-15, with no branch or call to keep a loop from vectorising. */
+ECC_INLINE double ecc_vector_log(double x) {
+    /* x = 2^k m with m within a factor sqrt(2) of 1; k is read off through the mantissa of 2^52. */
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    const uint64_t exponent = (bits + 0x00095F619980C433) >> 52, k_bits = exponent | 0x4330000000000000;
+    bits -= (exponent - 1023) << 52;
+    double m, k;
+    memcpy(&m, &bits, sizeof m);
+    memcpy(&k, &k_bits, sizeof k);
+    /* ln m = 2 atanh(s) */
+    const double s = (m - 1) / (m + 1), z = s * s, z2 = z * z, z4 = z2 * z2;
+    const double low = (1. / 3 + z * (1. / 5)) + z2 * (1. / 7 + z * (1. / 9));
+    const double high = (1. / 11 + z * (1. / 13)) + z2 * (1. / 15 + z * (1. / 17));
+    return (k - (0x1p52 + 1023)) * 0.6931471805599453 + 2 * s * (1 + z * (low + z4 * high));
+}
+
+/* atan2(y, x) to 4e-15, likewise; 0 at the origin. */
+ECC_INLINE double ecc_vector_atan2(double y, double x) {
+    const double pi = 3.14159265358979323846, ay = fabs(y), ax = fabs(x);
+    const double small = ay < ax ? ay : ax, large = ay < ax ? ax : ay;
+    /* Within pi/8 of an axis or of a diagonal, where a polynomial through Chebyshev points serves. */
+    const double diagonal = small > 0.41421356237309503 * large ? 1 : 0;
+    const double s = (small - diagonal * large) / (large + diagonal * small + 0x1p-1022);
+    const double z = s * s, z2 = z * z, z4 = z2 * z2;
+    const double low =
+        (-0.3333333333333092 + z * 0.19999999997722234) + z2 * (-0.1428571393002015 + z * 0.11111089630927445);
+    const double high =
+        (-0.0909025549804379 + z * 0.07681039101921847) + z2 * (-0.06550862199502099 + z * 0.05168662080423884);
+    double angle = diagonal * (pi / 4) + s + s * z * (low + z4 * (high - z4 * 0.027230204129571025));
+    angle = ay > ax ? pi / 2 - angle : angle;
+    return copysign(x < 0 ? pi - angle : angle, y);
+}
+
+/* Runs work(call, context, first, count) over [0, length) in blocks that do not depend on the thread count, on
+ * several threads when the range is long. `work` may run kernels and nothing else of the host. Fails if cancelled. */
+enum { ECC_BLOCK = 1 << 16 };
+typedef void ecc_block_work(const ecc_call *call, void *context, size_t first, size_t count);
+ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context);
+
+#endif

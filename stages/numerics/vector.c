@@ -1,0 +1,30 @@
+#include <eccflow/call/call.h>
+#include <eccflow/numerics/vector.h>
+
+/* Starting a thread costs about as much as a kernel spends on one block. */
+enum { BLOCKS_WORTH_THREADS = 8 };
+
+typedef struct {
+    const ecc_call *call;
+    size_t length;
+    ecc_block_work *work;
+    void *context;
+} blocked_range;
+
+static void run_block(void *context, size_t index) {
+    const blocked_range *range = context;
+    const size_t first = index * ECC_BLOCK;
+    if (!ecc_cancelled(range->call))
+        range->work(range->call, range->context, first, ecc_min_size(ECC_BLOCK, range->length - first));
+}
+
+ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context) {
+    blocked_range range = {call, length, work, context};
+    const size_t blocks = (length + ECC_BLOCK - 1) / ECC_BLOCK;
+    if (blocks >= BLOCKS_WORTH_THREADS)
+        call->host->parallel(call, blocks, run_block, &range);
+    else
+        for (size_t i = 0; i < blocks; i++)
+            run_block(&range, i);
+    return ecc_cancelled(call) ? ECC_FAILED : ECC_OK;
+}
