@@ -4,23 +4,23 @@
 
 static ecc_status run(const ecc_call *call) {
     const ecc_table *result = call->inputs[0];
-    const ecc_field *before = ecc_find_column(result, "status");
-    const double *e = ecc_column_numbers(result, "eccentricity");
-    const double *extrapolated = ecc_column_numbers(result, "extrapolated");
+    const ecc_field *before = ecc_find_column(result, ECC_COL_STATUS);
+    const double *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
+    const double *extrapolated = ecc_column_numbers(result, ECC_COL_EXTRAPOLATED);
     if (!e)
         return ecc_fail(call, "the result has no column 'eccentricity'; connect the output of e_gw");
     const char **status = ECC_KEEP(call, const char *, result->rows);
     if (!status || ecc_check_range(call, result))
         return ECC_FAILED;
     for (size_t i = 0; i < result->rows; i++) {
-        status[i] = before && before->texts ? before->texts[i] : "measured";
+        status[i] = before && before->texts ? before->texts[i] : ECC_ROW_MEASURED;
         if (isnan(e[i]))
-            status[i] = "out_of_range";
+            status[i] = ECC_ROW_OUT_OF_RANGE;
         else if (extrapolated && extrapolated[i] != 0)
-            status[i] = "extrapolated";
+            status[i] = ECC_ROW_EXTRAPOLATED;
     }
     ecc_table_builder table = ecc_table_extend(call, result);
-    ecc_table_put_column(&table, (ecc_field){.name = "status", .kind = ECC_TEXTS, .texts = status});
+    ecc_table_put_column(&table, (ecc_field){.name = ECC_COL_STATUS, .kind = ECC_TEXTS, .texts = status});
     return ecc_table_publish(&table, 0);
 }
 

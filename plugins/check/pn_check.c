@@ -33,13 +33,13 @@ static double *open_column(check *self, const char *name) {
 static void compare_rows(check *self, const double *t, const double *e) {
     const ecc_call *call = self->call;
     const double tolerance = ((const options *)call->options)->tolerance;
-    const ecc_field *status = ecc_find_column(self->result, "status");
+    const ecc_field *status = ecc_find_column(self->result, ECC_COL_STATUS);
     size_t worst = 0;
     double excess = 1;
     for (size_t i = 0; i < self->result->rows; i++) {
         if (isnan(e[i]) || !(t[i] >= self->fit.t_min && t[i] <= self->fit.t_max))
             continue;
-        if (status && status->texts && strcmp(status->texts[i], "upper_bound") == 0)
+        if (status && status->texts && strcmp(status->texts[i], ECC_ROW_UPPER_BOUND) == 0)
             continue;
         double y;
         self->smoothed[i] = ecc_pn_eccentricity(&self->fit, t[i], &y);
@@ -64,9 +64,9 @@ static void compare_rows(check *self, const double *t, const double *e) {
 
 static size_t find_early_rows(const check *self, ecc_pn_point *points, size_t *rows) {
     const ecc_table *result = self->result;
-    const double *t = ecc_column_numbers(result, "tref"), *f = ecc_column_numbers(result, "fref");
-    const double *e = ecc_column_numbers(result, "eccentricity");
-    const double first = ecc_attribute_number(result, f ? "fmin" : "tmin");
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *f = ecc_column_numbers(result, ECC_COL_FREF);
+    const double *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
+    const double first = ecc_attribute_number(result, f ? ECC_ATTR_FMIN : ECC_ATTR_TMIN);
     size_t count = 0;
     for (size_t i = 0; i < result->rows; i++)
         if (isnan(e[i]) && (f ? f[i] > 0 && f[i] < first : t[i] < first)) {
@@ -77,9 +77,9 @@ static size_t find_early_rows(const check *self, ecc_pn_point *points, size_t *r
 }
 
 static ecc_status fill_rows(check *self, size_t count, const ecc_pn_point *points, const size_t *rows, double *marks) {
-    double *t = open_column(self, "tref"), *e = open_column(self, "eccentricity");
-    const bool has_errors = ecc_column_numbers(self->result, "eccentricity_error");
-    double *errors = has_errors ? open_column(self, "eccentricity_error") : NULL;
+    double *t = open_column(self, ECC_COL_TREF), *e = open_column(self, ECC_COL_ECCENTRICITY);
+    const bool has_errors = ecc_column_numbers(self->result, ECC_COL_ECCENTRICITY_ERROR);
+    double *errors = has_errors ? open_column(self, ECC_COL_ECCENTRICITY_ERROR) : NULL;
     const ecc_table *given = self->call->inputs[ERRORS];
     ecc_errors measured;
     if (self->table.failed || (given && ecc_read_errors(self->call, given, &measured)))
@@ -109,7 +109,8 @@ static ecc_status extrapolate(check *self, bool fitted) {
     if (!points || !rows || !marks)
         return ECC_FAILED;
     memset(marks, 0, length * sizeof *marks);
-    ecc_table_put_column(&self->table, (ecc_field){.name = "extrapolated", .kind = ECC_BOOLEANS, .numbers = marks});
+    ecc_table_put_column(&self->table,
+                         (ecc_field){.name = ECC_COL_EXTRAPOLATED, .kind = ECC_BOOLEANS, .numbers = marks});
     const size_t count = find_early_rows(self, points, rows);
     if (count == 0)
         return ECC_OK;
@@ -125,7 +126,7 @@ static ecc_status extrapolate(check *self, bool fitted) {
 
 static ecc_status run(const ecc_call *call) {
     const ecc_table *result = call->inputs[RESULT];
-    const double *t = ecc_column_numbers(result, "tref"), *e = ecc_column_numbers(result, "eccentricity");
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
     if (!t || !e)
         return ecc_publish(call, 0, result);
     check self = {call, result, ecc_table_extend(call, result)};

@@ -137,12 +137,15 @@ static ecc_status run(const ecc_call *call) {
     call->host->disregard(call, FIT_ERRORS);
     const bool stands = found.end > found.first;
     ecc_table_builder table = ecc_errors_table(call, found.count, found.rows);
-    ecc_table_number(&table, "trusted_from", !stands ? NAN : found.first ? found.rows[found.first].t : -INFINITY);
-    ecc_table_number(&table, "trusted_to",
+    ecc_table_number(&table, ECC_ATTR_TRUSTED_FROM,
+                     !stands       ? NAN
+                     : found.first ? found.rows[found.first].t
+                                   : -INFINITY);
+    ecc_table_number(&table, ECC_ATTR_TRUSTED_TO,
                      !stands                   ? NAN
                      : found.end < found.count ? found.rows[found.end - 1].t
                                                : INFINITY);
-    ecc_table_text(&table, "reason", found.reason);
+    ecc_table_text(&table, ECC_ATTR_REASON, found.reason);
     return ecc_table_publish(&table, 0);
 }
 

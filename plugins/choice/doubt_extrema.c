@@ -67,7 +67,7 @@ static ecc_decision find_doubt(const evidence *found) {
         doubt = doubt_errors(found);
     if (doubt.yes)
         return doubt;
-    const double confirmed = ecc_attribute_number(found->call->inputs[ERRORS], "confirmed");
+    const double confirmed = ecc_attribute_number(found->call->inputs[ERRORS], ECC_ATTR_CONFIRMED);
     if (confirmed < 0.75)
         return yes(confirmed, "a second method does not find the same extrema");
     if (found->signal->filtered)
@@ -77,7 +77,7 @@ static ecc_decision find_doubt(const evidence *found) {
 
 static bool misses_points(const evidence *found) {
     const ecc_table *result = found->call->inputs[RESULT];
-    const double *t = result ? ecc_column_numbers(result, "tref") : NULL;
+    const double *t = result ? ecc_column_numbers(result, ECC_COL_TREF) : NULL;
     if (!t)
         return true;
     const bool asked = found->chosen->tref.count || found->chosen->fref.count;

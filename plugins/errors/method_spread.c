@@ -79,8 +79,8 @@ static void mark_firm_rows(ecc_table_builder *table, size_t count, const ecc_err
         first++;
     while (first < end && !(rows[end - 1].eccentricity_error < tolerance * rows[end - 1].eccentricity))
         end--;
-    ecc_table_number(table, "first_firm_row", first);
-    ecc_table_number(table, "firm_rows", end - first);
+    ecc_table_number(table, ECC_ATTR_FIRST_FIRM_ROW, first);
+    ecc_table_number(table, ECC_ATTR_FIRM_ROWS, end - first);
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -118,7 +118,7 @@ static ecc_status run(const ecc_call *call) {
             fmin(ECC_PI, hypot(largest_near(count, l_spread, i) + spread / e, ecc_anomaly_ambiguity(chirp)));
     }
     ecc_table_builder table = ecc_errors_table(call, count, rows);
-    ecc_table_number(&table, "confirmed", (double)confirmed / count);
+    ecc_table_number(&table, ECC_ATTR_CONFIRMED, (double)confirmed / count);
     mark_firm_rows(&table, count, rows, ((const options *)call->options)->tolerance);
     return ecc_table_publish(&table, 0);
 }

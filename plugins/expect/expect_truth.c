@@ -68,8 +68,8 @@ static ecc_status compare_result(const ecc_call *call, const truth *known) {
     const options *chosen = call->options;
     const ecc_table *result = call->inputs[RESULT];
     const ecc_series *signal = call->inputs[SIGNAL];
-    const double *t = ecc_column_numbers(result, "tref"), *e = ecc_column_numbers(result, "eccentricity");
-    const double *anomaly = ecc_column_numbers(result, "mean_anomaly");
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
+    const double *anomaly = ecc_column_numbers(result, ECC_COL_MEAN_ANOMALY);
     if (!t || !e || !anomaly || !result->rows)
         return ecc_fail(call, "the result lacks rows of tref, eccentricity and mean_anomaly");
     double worst = 0, worst_anomaly = 0;
@@ -98,8 +98,9 @@ static ecc_status compare_result(const ecc_call *call, const truth *known) {
 static ecc_status run(const ecc_call *call) {
     const ecc_table *table = call->inputs[TRUTH];
     const ecc_extrema *extrema = call->inputs[EXTREMA];
-    const truth known = {table->rows, ecc_column_numbers(table, "t"), ecc_column_numbers(table, "eccentricity"),
-                         ecc_column_numbers(table, "unwrapped_mean_anomaly")};
+    const truth known = {table->rows, ecc_column_numbers(table, ECC_COL_T),
+                         ecc_column_numbers(table, ECC_COL_ECCENTRICITY),
+                         ecc_column_numbers(table, ECC_COL_UNWRAPPED_TRUE_ANOMALY)};
     if (known.count < 2 || !known.t || !known.e || !known.anomaly)
         return ecc_fail(
             call, "the truth lacks rows of t, eccentricity and unwrapped_mean_anomaly; give the built-in source's");

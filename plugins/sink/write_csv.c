@@ -19,8 +19,8 @@ static void write_row(const ecc_report *report, ptrdiff_t row, FILE *out) {
         else
             ecc_write_csv_cell(out, field, is_column ? (size_t)row : 0);
     }
-    if (!ecc_find_column(table, "flags")) {
-        fprintf(out, "%s%s", comma, row < 0 ? "flags" : "");
+    if (!ecc_find_column(table, ECC_COL_FLAGS)) {
+        fprintf(out, "%s%s", comma, row < 0 ? ECC_COL_FLAGS : "");
         for (size_t i = 0; row >= 0 && i < report->flag_count; i++)
             fprintf(out, "%s%s", i ? " " : "", report->flags[i]);
     }

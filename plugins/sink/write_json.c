@@ -34,8 +34,8 @@ static ecc_status write_object(const ecc_call *call, const ecc_report *report, F
         if (!ecc_find_column(table, table->attributes[i].name))
             write_field(out, &table->attributes[i]);
     write_field(out, &(ecc_field){"warnings", ECC_TEXTS, false, report->warning_count, NULL, messages});
-    if (!ecc_find_column(table, "flags"))
-        write_field(out, &(ecc_field){"flags", ECC_TEXTS, false, report->flag_count, NULL, report->flags});
+    if (!ecc_find_column(table, ECC_COL_FLAGS))
+        write_field(out, &(ecc_field){ECC_COL_FLAGS, ECC_TEXTS, false, report->flag_count, NULL, report->flags});
     fputs("  \"provenance\": ", out);
     ecc_write_json(out, provenance);
     fputs("\n}\n", out);

@@ -27,19 +27,22 @@ static double roughness(size_t count, const double *t, const double *e) {
 }
 
 static double true_anomaly(const ecc_table *truth, double t) {
-    const ecc_field *times = ecc_find_attribute(truth, "t_pericenters");
-    const double *unwrapped = ecc_column_numbers(truth, "unwrapped_mean_anomaly");
+    const ecc_field *times = ecc_find_attribute(truth, ECC_ATTR_TRUE_PERICENTERS);
+    const double *unwrapped = ecc_column_numbers(truth, ECC_COL_UNWRAPPED_TRUE_ANOMALY);
     if (times && times->numbers && times->count >= 2 && t >= times->numbers[0] && t <= times->numbers[times->count - 1])
         return ecc_unwrapped_anomaly(&(ecc_passages){times->count, times->numbers}, t);
-    return unwrapped && !times ? ecc_anomaly_between(truth->rows, ecc_column_numbers(truth, "t"), unwrapped, t) : NAN;
+    return unwrapped && !times ? ecc_anomaly_between(truth->rows, ecc_column_numbers(truth, ECC_COL_T), unwrapped, t)
+                               : NAN;
 }
 
 static ecc_status add_truth(const ecc_call *call, const double *t, ecc_table_builder *table) {
     const ecc_table *truth = call->inputs[TRUTH];
-    const double *times = ecc_column_numbers(truth, "t"), *values = ecc_column_numbers(truth, "eccentricity");
+    const double *times = ecc_column_numbers(truth, ECC_COL_T),
+                 *values = ecc_column_numbers(truth, ECC_COL_ECCENTRICITY);
     if (!times || !values || truth->rows < 2)
         return ecc_fail(call, "the truth needs the columns t and eccentricity; connect the output of known_truth");
-    double *e = ecc_table_new_column(table, "true_eccentricity"), *l = ecc_table_new_column(table, "true_mean_anomaly");
+    double *e = ecc_table_new_column(table, ECC_COL_TRUE_ECCENTRICITY),
+           *l = ecc_table_new_column(table, ECC_COL_TRUE_MEAN_ANOMALY);
     ecc_curve curve;
     if (!e || !l || ecc_spline(call, truth->rows, times, values, &curve))
         return ECC_FAILED;
@@ -54,7 +57,7 @@ static ecc_status add_truth(const ecc_call *call, const double *t, ecc_table_bui
                  curve.t_max);
     const ecc_series *signal = call->inputs[SIGNAL];
     const double start = signal->t[0], slack = 0.01 * (signal->t[signal->length - 1] - start); /* for rounded times */
-    ecc_table_number(table, "input_eccentricity",
+    ecc_table_number(table, ECC_ATTR_INPUT_ECCENTRICITY,
                      ecc_curve_within(&curve, fmin(fmax(start, curve.t_min), start + slack)));
     return ECC_OK;
 }
@@ -62,17 +65,17 @@ static ecc_status add_truth(const ecc_call *call, const double *t, ecc_table_bui
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     const ecc_table *result = call->inputs[RESULT];
-    const double *t = ecc_column_numbers(result, "tref"), *e = ecc_column_numbers(result, "eccentricity");
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
     if (!t || !e)
         return ecc_fail(call, "the result has no column 'tref' or 'eccentricity'; connect the output of e_gw");
     ecc_table_builder table = ecc_table_extend(call, result);
     if (call->inputs[TRUTH] && add_truth(call, t, &table))
         return ECC_FAILED;
-    ecc_table_number(&table, "roughness", roughness(result->rows, t, e));
-    ecc_table_text(&table, "time_unit", ecc_is_in_seconds(call->inputs[SIGNAL], chosen->mass) ? "s" : "M");
-    ecc_table_text(&table, "study", chosen->title);
-    ecc_table_text(&table, "baseline", chosen->baseline);
-    ecc_table_text(&table, "overlay", chosen->overlay ? "inputs" : "methods");
+    ecc_table_number(&table, ECC_ATTR_ROUGHNESS, roughness(result->rows, t, e));
+    ecc_table_text(&table, ECC_ATTR_TIME_UNIT, ecc_is_in_seconds(call->inputs[SIGNAL], chosen->mass) ? "s" : "M");
+    ecc_table_text(&table, ECC_ATTR_STUDY, chosen->title);
+    ecc_table_text(&table, ECC_ATTR_BASELINE, chosen->baseline);
+    ecc_table_text(&table, ECC_ATTR_OVERLAY, chosen->overlay ? "inputs" : "methods");
     return ecc_table_publish(&table, 0);
 }
 

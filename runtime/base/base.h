@@ -3,6 +3,7 @@
 #define ECCFLOW_BASE_H
 
 #include <eccflow/eccflow.h>
+#include <eccflow/fields.h>
 #include <stdlib.h>
 #include <string.h>
 

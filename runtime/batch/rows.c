@@ -3,7 +3,7 @@
 #include "scheduler/job.h"
 #include <eccflow/write/write.h>
 
-const char *const outcome_columns[OUTCOME_COLUMNS] = {"status", "estimator", "flags", "reason"};
+const char *const outcome_columns[OUTCOME_COLUMNS] = {ECC_COL_STATUS, ECC_ATTR_ESTIMATOR, ECC_COL_FLAGS, "reason"};
 
 /* The rows of one combination. A scalar field repeats in each. */
 typedef struct {

@@ -110,20 +110,20 @@ static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, s
     const ecc_table *table = output.type == ECC_TABLE ? output.value : NULL;
     const size_t rows = table && table->rows ? table->rows : 1;
     if (eccflow_job_input(job))
-        put_text(gathering, LABELS, "input", eccflow_job_input(job), rows);
+        put_text(gathering, LABELS, ECC_COL_INPUT, eccflow_job_input(job), rows);
     for (size_t a = 0; a < job->graph->axis_count; a++)
         put_text(gathering, LABELS, job->graph->axes[a], job->graph->combinations[index].labels[a], rows);
     for (size_t c = 0; table && table->rows && c < table->column_count; c++)
-        put(gathering, same(table->columns[c].name, "status") ? OUTCOME : VALUES, &table->columns[c], rows);
+        put(gathering, same(table->columns[c].name, ECC_COL_STATUS) ? OUTCOME : VALUES, &table->columns[c], rows);
     for (size_t a = 0; table && a < table->attribute_count; a++)
         if (table->attributes[a].scalar)
             put(gathering, ATTRIBUTES, &table->attributes[a], rows);
     if (seconds)
-        put(gathering, ATTRIBUTES, &(ecc_field){"seconds", ECC_NUMBERS, true, 1, seconds}, rows);
+        put(gathering, ATTRIBUTES, &(ecc_field){ECC_COL_SECONDS, ECC_NUMBERS, true, 1, seconds}, rows);
     char *flags = joined_flags(&output);
-    put_text(gathering, OUTCOME, "status", table ? "ok" : "failed", rows);
-    put_text(gathering, OUTCOME, "flags", flags, rows);
-    put_text(gathering, OUTCOME, "failure",
+    put_text(gathering, OUTCOME, ECC_COL_STATUS, table ? "ok" : "failed", rows);
+    put_text(gathering, OUTCOME, ECC_COL_FLAGS, flags, rows);
+    put_text(gathering, OUTCOME, ECC_COL_FAILURE,
              table          ? ""
              : output.value ? "the result is not a table"
                             : output.failure,

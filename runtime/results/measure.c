@@ -71,12 +71,12 @@ static bool read_result(eccflow_job *job, eccflow_measurement *shown, eccflow_er
         return false;
     }
     *shown = (eccflow_measurement){.count = table->rows,
-                                   .tref = column_named(table, "tref").numbers,
-                                   .eccentricity = column_named(table, "eccentricity").numbers,
-                                   .mean_anomaly = column_named(table, "mean_anomaly").numbers,
-                                   .eccentricity_error = column_named(table, "eccentricity_error").numbers,
-                                   .mean_anomaly_error = column_named(table, "mean_anomaly_error").numbers,
-                                   .status = column_named(table, "status").texts,
+                                   .tref = column_named(table, ECC_COL_TREF).numbers,
+                                   .eccentricity = column_named(table, ECC_COL_ECCENTRICITY).numbers,
+                                   .mean_anomaly = column_named(table, ECC_COL_MEAN_ANOMALY).numbers,
+                                   .eccentricity_error = column_named(table, ECC_COL_ECCENTRICITY_ERROR).numbers,
+                                   .mean_anomaly_error = column_named(table, ECC_COL_MEAN_ANOMALY_ERROR).numbers,
+                                   .status = column_named(table, ECC_COL_STATUS).texts,
                                    .table = table,
                                    .warning_count = output.warning_count,
                                    .warnings = output.warnings,

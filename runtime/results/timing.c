@@ -78,12 +78,12 @@ void timing_add(timing *record, const eccflow_job *job) {
 const ecc_field *timing_fields(timing *record) {
     const size_t nodes = record->node_count, edges = record->edge_count;
     const ecc_field fields[TIMING_FIELDS] = {
-        {"node_name", ECC_TEXTS, false, nodes, NULL, (const char *const *)record->names},
-        {"node_stages", ECC_TEXTS, false, nodes, NULL, (const char *const *)record->stages},
-        {"node_runs", ECC_NUMBERS, false, nodes, record->runs},
-        {"node_seconds", ECC_NUMBERS, false, nodes, record->seconds},
-        {"edge_from", ECC_NUMBERS, false, edges, record->from},
-        {"edge_to", ECC_NUMBERS, false, edges, record->to}};
+        {ECC_ATTR_NODE_NAME, ECC_TEXTS, false, nodes, NULL, (const char *const *)record->names},
+        {ECC_ATTR_NODE_STAGES, ECC_TEXTS, false, nodes, NULL, (const char *const *)record->stages},
+        {ECC_ATTR_NODE_RUNS, ECC_NUMBERS, false, nodes, record->runs},
+        {ECC_ATTR_NODE_SECONDS, ECC_NUMBERS, false, nodes, record->seconds},
+        {ECC_ATTR_EDGE_FROM, ECC_NUMBERS, false, edges, record->from},
+        {ECC_ATTR_EDGE_TO, ECC_NUMBERS, false, edges, record->to}};
     return memcpy(record->fields, fields, sizeof fields);
 }
 

@@ -112,15 +112,15 @@ static ecc_status reference_times(const measurement *m, size_t rows, double *t) 
 }
 
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
-    const double *e = ecc_column_numbers(result, "eccentricity");
+    const double *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
     const size_t rows = result->rows;
     size_t outside = 0;
     for (size_t i = 0; e && i < rows; i++)
         outside += isnan(e[i]) != 0;
-    const bool by_frequency = ecc_find_column(result, "fref");
-    const char *name = by_frequency ? "fref" : "tref";
-    const double low = ecc_attribute_number(result, by_frequency ? "fmin" : "tmin");
-    const double high = ecc_attribute_number(result, by_frequency ? "fmax" : "tmax");
+    const bool by_frequency = ecc_find_column(result, ECC_COL_FREF);
+    const char *name = by_frequency ? ECC_COL_FREF : ECC_COL_TREF;
+    const double low = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMIN : ECC_ATTR_TMIN);
+    const double high = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMAX : ECC_ATTR_TMAX);
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
     if (outside == rows)
         return ecc_fail(call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
@@ -134,11 +134,12 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
 static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
     const ecc_reference_options *options = m->call->options;
     const size_t rows = table->table.rows;
-    double *fref = options->fref.count ? ecc_table_new_column(table, "fref") : NULL;
-    double *t = ecc_table_new_column(table, "tref"), *e = ecc_table_new_column(table, "eccentricity");
-    double *anomaly = ecc_table_new_column(table, "mean_anomaly"),
-           *unwrapped = ecc_table_new_column(table, "unwrapped_anomaly");
-    double *frequency = ecc_table_new_column(table, "average_frequency"), *inside = ECC_SCRATCH(m->call, double, rows);
+    double *fref = options->fref.count ? ecc_table_new_column(table, ECC_COL_FREF) : NULL;
+    double *t = ecc_table_new_column(table, ECC_COL_TREF), *e = ecc_table_new_column(table, ECC_COL_ECCENTRICITY);
+    double *anomaly = ecc_table_new_column(table, ECC_COL_MEAN_ANOMALY),
+           *unwrapped = ecc_table_new_column(table, ECC_COL_UNWRAPPED_ANOMALY);
+    double *frequency = ecc_table_new_column(table, ECC_COL_AVERAGE_FREQUENCY),
+           *inside = ECC_SCRATCH(m->call, double, rows);
     if (!t || !e || !anomaly || !unwrapped || !frequency || !inside || reference_times(m, rows, t))
         return ECC_FAILED;
     for (size_t i = 0; i < rows; i++)
@@ -176,21 +177,21 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     ecc_table_builder table = ecc_table_begin(call, asked ? asked : (size_t)options->points);
     if (find_ranges(&m) || check_curve(&m) || add_columns(&m, &table))
         return ECC_FAILED;
-    ecc_table_number(&table, "tmin", m.tmin);
-    ecc_table_number(&table, "tmax", m.tmax);
-    ecc_table_number(&table, "fmin", m.fmin);
-    ecc_table_number(&table, "fmax", m.fmax);
-    ecc_table_text(&table, "definition", call->stage->name);
-    ecc_table_boolean(&table, "filtered", signal && signal->filtered);
-    ecc_table_text(&table, "estimator", options->estimator);
-    ecc_table_list(&table, "pericenter_times", extrema->pericenters.count, extrema->pericenters.t);
-    ecc_table_list(&table, "apocenter_times", extrema->apocenters.count, extrema->apocenters.t);
+    ecc_table_number(&table, ECC_ATTR_TMIN, m.tmin);
+    ecc_table_number(&table, ECC_ATTR_TMAX, m.tmax);
+    ecc_table_number(&table, ECC_ATTR_FMIN, m.fmin);
+    ecc_table_number(&table, ECC_ATTR_FMAX, m.fmax);
+    ecc_table_text(&table, ECC_ATTR_DEFINITION, call->stage->name);
+    ecc_table_boolean(&table, ECC_ATTR_FILTERED, signal && signal->filtered);
+    ecc_table_text(&table, ECC_ATTR_ESTIMATOR, options->estimator);
+    ecc_table_list(&table, ECC_ATTR_PERICENTER_TIMES, extrema->pericenters.count, extrema->pericenters.t);
+    ecc_table_list(&table, ECC_ATTR_APOCENTER_TIMES, extrema->apocenters.count, extrema->apocenters.t);
     if (options->check_range && !table.failed && ecc_check_range(call, &table.table))
         return ECC_FAILED;
     return ecc_table_publish(&table, 0);
 }
 
 bool ecc_holds_e_gw(const ecc_table *result) {
-    const ecc_field *definition = ecc_find_attribute(result, "definition");
+    const ecc_field *definition = ecc_find_attribute(result, ECC_ATTR_DEFINITION);
     return !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
 }

@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const names[] = {"t", "eccentricity", "eccentricity_error", "mean_anomaly_error", "significance"};
+static const char *const names[] = {ECC_COL_T, ECC_COL_ECCENTRICITY, ECC_COL_ECCENTRICITY_ERROR,
+                                    ECC_COL_MEAN_ANOMALY_ERROR, ECC_COL_SIGNIFICANCE};
 
 ecc_table_builder ecc_errors_table(const ecc_call *call, size_t count, const ecc_error_row *rows) {
     ecc_table_builder table = ecc_table_begin(call, count);
@@ -35,8 +36,8 @@ ecc_status ecc_read_errors(const ecc_call *call, const ecc_table *table, ecc_err
 }
 
 size_t ecc_firm_rows(const ecc_table *table, size_t *first) {
-    const double start = ecc_attribute_number(table, "first_firm_row"),
-                 count = ecc_attribute_number(table, "firm_rows");
+    const double start = ecc_attribute_number(table, ECC_ATTR_FIRST_FIRM_ROW),
+                 count = ecc_attribute_number(table, ECC_ATTR_FIRM_ROWS);
     const bool is_marked = start >= 0 && count >= 0 && start + count <= table->rows;
     *first = is_marked ? (size_t)start : 0;
     return is_marked ? (size_t)count : table->rows;

@@ -173,11 +173,11 @@ ecc_status ecc_diagnose_searched(const ecc_call *call, size_t count, const doubl
     if (!call->wants_diagnostics)
         return ECC_OK;
     ecc_table_builder table = ecc_table_begin(call, count);
-    double *times = ecc_table_new_column(&table, "t"), *values = ecc_table_new_column(&table, "value");
+    double *times = ecc_table_new_column(&table, ECC_COL_T), *values = ecc_table_new_column(&table, ECC_COL_VALUE);
     if (!times || !values)
         return ECC_FAILED;
     memcpy(times, t, count * sizeof *t);
     memcpy(values, y, count * sizeof *y);
     ecc_table_text(&table, "method", call->stage->name);
-    return ecc_table_diagnose(&table, "searched");
+    return ecc_table_diagnose(&table, ECC_DIAGNOSTIC_SEARCHED);
 }

@@ -241,14 +241,15 @@ static ecc_status diagnose_residuals(const search *in, chain chains[2]) {
     if (ecc_outline_of(in->call, in->signal, SPACING / 4, &outline))
         return ECC_FAILED;
     ecc_table_builder table = ecc_table_begin(in->call, outline.count);
-    double *t = ecc_table_new_column(&table, "t");
-    double *residuals[] = {ecc_table_new_column(&table, "pericenter"), ecc_table_new_column(&table, "apocenter")};
+    double *t = ecc_table_new_column(&table, ECC_COL_T);
+    double *residuals[] = {ecc_table_new_column(&table, ECC_COL_PERICENTER),
+                           ecc_table_new_column(&table, ECC_COL_APOCENTER)};
     if (!t || !residuals[0] || !residuals[1])
         return ECC_FAILED;
     memcpy(t, outline.t, outline.count * sizeof *t);
     for (size_t c = 0; c < 2; c++)
         fill_residual(in, &chains[c], &outline, residuals[c]);
-    return ecc_table_diagnose(&table, "fit_residuals");
+    return ecc_table_diagnose(&table, ECC_DIAGNOSTIC_FIT_RESIDUALS);
 }
 
 ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int window) {

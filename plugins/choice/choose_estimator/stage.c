@@ -16,13 +16,13 @@ static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed
     if (!allowed || !call->inputs[first + RESULT] || (first == FIT && !(errors && call->inputs[FIT + EXTREMA])))
         return ECC_OK;
     self->table = call->inputs[first + RESULT];
-    self->t = ecc_column_numbers(self->table, "tref");
-    self->e = ecc_column_numbers(self->table, "eccentricity");
+    self->t = ecc_column_numbers(self->table, ECC_COL_TREF);
+    self->e = ecc_column_numbers(self->table, ECC_COL_ECCENTRICITY);
     if (!self->t || !self->e)
         return ecc_fail(call, "a result has no column 'tref' or 'eccentricity'; connect the output of e_gw");
-    const bool is_limited = errors && ecc_find_attribute(errors, "trusted_from");
-    self->from = is_limited ? ecc_attribute_number(errors, "trusted_from") : -INFINITY;
-    self->to = is_limited ? ecc_attribute_number(errors, "trusted_to") : INFINITY;
+    const bool is_limited = errors && ecc_find_attribute(errors, ECC_ATTR_TRUSTED_FROM);
+    self->from = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_FROM) : -INFINITY;
+    self->to = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_TO) : INFINITY;
     self->extrema = errors ? call->inputs[first + EXTREMA] : NULL;
     return errors ? ecc_read_errors(call, errors, &self->errors) : ECC_OK;
 }
@@ -58,7 +58,7 @@ static ecc_status fail_both(const ecc_call *call, int estimator) {
 
 static const char *reason_for(const choice *made, int estimator) {
     const ecc_table *verdict = made->call->inputs[PAPER + ERRORS];
-    const ecc_field *compared = verdict ? ecc_find_attribute(verdict, "reason") : NULL;
+    const ecc_field *compared = verdict ? ecc_find_attribute(verdict, ECC_ATTR_REASON) : NULL;
     const ecc_decision *needed = made->call->inputs[FIT_NEEDED];
     if (estimator != ECC_BY_EITHER)
         return "it was asked for";
@@ -109,7 +109,7 @@ static ecc_status run(const ecc_call *call) {
             call->host->disregard(call, FIT + port);
     }
     ecc_table_builder table = merge_tables(&made);
-    ecc_table_text(&table, "estimator", made.fit.used ? made.fit.name : made.leader->name);
+    ecc_table_text(&table, ECC_ATTR_ESTIMATOR, made.fit.used ? made.fit.name : made.leader->name);
     ecc_table_text(&table, "estimator_reason", reason_for(&made, chosen->estimator));
     return ecc_table_publish(&table, RESULT) || pass_on_leader(&made) ? ECC_FAILED : ECC_OK;
 }

@@ -17,9 +17,9 @@ static double turns_between(const choice *made) {
 }
 
 static void merge_column(const choice *made, ecc_table_builder *table, const char *name) {
-    const bool by_frequency = ecc_find_column(made->leader->table, "fref");
-    const bool is_asked = strcmp(name, by_frequency ? "fref" : "tref") == 0;
-    const double shift = strcmp(name, "unwrapped_anomaly") == 0 ? 2 * ECC_PI * turns_between(made) : 0;
+    const bool by_frequency = ecc_find_column(made->leader->table, ECC_COL_FREF);
+    const bool is_asked = strcmp(name, by_frequency ? ECC_COL_FREF : ECC_COL_TREF) == 0;
+    const double shift = strcmp(name, ECC_COL_UNWRAPPED_ANOMALY) == 0 ? 2 * ECC_PI * turns_between(made) : 0;
     const double *paper = made->paper.table ? ecc_column_numbers(made->paper.table, name) : NULL;
     const double *fit = made->fit.table ? ecc_column_numbers(made->fit.table, name) : NULL;
     double *column = ecc_table_new_column(table, name);
@@ -59,12 +59,12 @@ static void merge_attributes(const choice *made, ecc_table_builder *table) {
     if (paper->used == made->count) {
         /* A curve that was cut short says so. */
         if (made->count < paper->table->rows) {
-            ecc_table_number(table, "tmin", paper->t[made->picks[0].row]);
-            ecc_table_number(table, "tmax", paper->t[made->picks[made->count - 1].row]);
+            ecc_table_number(table, ECC_ATTR_TMIN, paper->t[made->picks[0].row]);
+            ecc_table_number(table, ECC_ATTR_TMAX, paper->t[made->picks[made->count - 1].row]);
         }
         return;
     }
-    static const char *const limits[] = {"tmin", "tmax", "fmin", "fmax"};
+    static const char *const limits[] = {ECC_ATTR_TMIN, ECC_ATTR_TMAX, ECC_ATTR_FMIN, ECC_ATTR_FMAX};
     for (size_t k = 0; k < ECC_COUNT(limits); k++) {
         const double own = ecc_attribute_number(paper->table, limits[k]);
         const double other = ecc_attribute_number(fit->table, limits[k]);
@@ -72,8 +72,9 @@ static void merge_attributes(const choice *made, ecc_table_builder *table) {
         ecc_table_number(table, limits[k], is_cut ? other : k % 2 ? fmax(own, other) : fmin(own, other));
     }
     if (fit->used && paper->extrema) {
-        splice_passages(made, table, "pericenter_times", &paper->extrema->pericenters, &fit->extrema->pericenters);
-        splice_passages(made, table, "apocenter_times", &paper->extrema->apocenters, &fit->extrema->apocenters);
+        splice_passages(made, table, ECC_ATTR_PERICENTER_TIMES, &paper->extrema->pericenters,
+                        &fit->extrema->pericenters);
+        splice_passages(made, table, ECC_ATTR_APOCENTER_TIMES, &paper->extrema->apocenters, &fit->extrema->apocenters);
     }
 }
 
@@ -91,23 +92,23 @@ static void warn_of_rows(const choice *made, size_t bounds, size_t weak) {
 }
 
 static void add_errors(const choice *made, ecc_table_builder *table) {
-    double *e_error = ecc_table_new_column(table, "eccentricity_error");
-    double *l_error = ecc_table_new_column(table, "mean_anomaly_error");
+    double *e_error = ecc_table_new_column(table, ECC_COL_ECCENTRICITY_ERROR);
+    double *l_error = ecc_table_new_column(table, ECC_COL_MEAN_ANOMALY_ERROR);
     const char **status = ECC_KEEP(made->call, const char *, made->count);
     const char **names = ECC_KEEP(made->call, const char *, made->count);
-    ecc_table_put_column(table, (ecc_field){.name = "status", .kind = ECC_TEXTS, .texts = status});
-    ecc_table_put_column(table, (ecc_field){.name = "measured_by", .kind = ECC_TEXTS, .texts = names});
+    ecc_table_put_column(table, (ecc_field){.name = ECC_COL_STATUS, .kind = ECC_TEXTS, .texts = status});
+    ecc_table_put_column(table, (ecc_field){.name = ECC_COL_MEASURED_BY, .kind = ECC_TEXTS, .texts = names});
     if (table->failed)
         return;
     /* These columns were made by merge_column, so they are ours to change. */
-    double *e = (double *)ecc_column_numbers(&table->table, "eccentricity");
-    double *anomalies[] = {(double *)ecc_column_numbers(&table->table, "mean_anomaly"),
-                           (double *)ecc_column_numbers(&table->table, "unwrapped_anomaly"), l_error};
+    double *e = (double *)ecc_column_numbers(&table->table, ECC_COL_ECCENTRICITY);
+    double *anomalies[] = {(double *)ecc_column_numbers(&table->table, ECC_COL_MEAN_ANOMALY),
+                           (double *)ecc_column_numbers(&table->table, ECC_COL_UNWRAPPED_ANOMALY), l_error};
     const bool is_e_gw = ecc_holds_e_gw(made->leader->table);
     size_t bounds = 0, weak = 0;
     for (size_t i = 0; i < made->count; i++) {
         const pick chosen = made->picks[i];
-        status[i] = chosen.answered ? "measured" : "out_of_range";
+        status[i] = chosen.answered ? ECC_ROW_MEASURED : ECC_ROW_OUT_OF_RANGE;
         names[i] = chosen.answered ? chosen.by->name : "";
         e_error[i] = l_error[i] = NAN;
         if (!chosen.answered || !chosen.by->errors.count)
@@ -122,7 +123,7 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
             continue;
         }
         bounds++;
-        status[i] = "upper_bound";
+        status[i] = ECC_ROW_UPPER_BOUND;
         e[i] = e_error[i] = scale * ecc_upper_bound(row);
         for (size_t k = 0; k < ECC_COUNT(anomalies); k++)
             if (anomalies[k])

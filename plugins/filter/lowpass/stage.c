@@ -79,7 +79,8 @@ typedef struct {
 } spectra;
 
 static ecc_status begin_spectra(const segment *work, size_t segments, spectra *record) {
-    static const char *const names[] = {"segment", "t", "frequency", "magnitude", "f_ecc", "f_cutoff", "f_spin"};
+    static const char *const names[] = {ECC_COL_SEGMENT, ECC_COL_T,        ECC_COL_FREQUENCY, ECC_COL_MAGNITUDE,
+                                        ECC_COL_F_ECC,   ECC_COL_F_CUTOFF, ECC_COL_F_SPIN};
     record->bins = 2 * work->padded / SAMPLES_A_CYCLE;
     record->table = ecc_table_begin(work->call, segments * record->bins);
     for (size_t c = 0; c < ECC_COUNT(names); c++)
@@ -129,7 +130,7 @@ static ecc_status filter_segments(const ecc_call *call, resampled *grid) {
         if (ecc_cancelled(call))
             return ECC_FAILED;
     }
-    return record.bins ? ecc_table_diagnose(&record.table, "spectra") : ECC_OK;
+    return record.bins ? ecc_table_diagnose(&record.table, ECC_DIAGNOSTIC_SPECTRA) : ECC_OK;
 }
 
 /* The wobble also moved the time at which each phase was reached. That is its integral, less the integral's drift. */

@@ -32,12 +32,12 @@ static void add_estimate(const estimate *own, ecc_chart *e, ecc_chart *slope, ec
 
 /* A column with NaN in the rows that are upper bounds, or in all the others. NULL if no row is left. */
 static const double *rows_of(ecc_chart *chart, const ecc_table *result, const char *name, bool of_bounds) {
-    const ecc_field *status = ecc_find_column(result, "status");
+    const ecc_field *status = ecc_find_column(result, ECC_COL_STATUS);
     const double *column = ecc_column_numbers(result, name);
     double *kept = numbers_for(chart, result->rows);
     bool any = false;
     for (size_t i = 0; column && kept && i < result->rows; i++) {
-        const bool is_bound = status && status->texts && strcmp(status->texts[i], "upper_bound") == 0;
+        const bool is_bound = status && status->texts && strcmp(status->texts[i], ECC_ROW_UPPER_BOUND) == 0;
         kept[i] = is_bound == of_bounds ? column[i] : NAN;
         any |= !isnan(kept[i]);
     }
@@ -61,7 +61,7 @@ static void add_errors(ecc_chart *chart, size_t rows, const double *t, const dou
 }
 
 static void add_reported(ecc_chart *chart, const ecc_table *result, const char *name) {
-    const double *t = ecc_column_numbers(result, "tref"), *values = rows_of(chart, result, name, false);
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *values = rows_of(chart, result, name, false);
     const double *bounds = rows_of(chart, result, name, true);
     const bool is_curve = result->rows > MOST_POINTS;
     if (t && values)
@@ -81,15 +81,15 @@ void draw_results(const scene *view) {
     ecc_chart *anomaly =
         ecc_figure_add(view->figure, "Mean anomaly", view->time, (ecc_axis){"*l*_{gw}", "rad", ECC_ANGLE});
     const ecc_table *result = view->result;
-    const double *t = result ? ecc_column_numbers(result, "tref") : NULL;
-    const double *values = t ? rows_of(e, result, "eccentricity", false) : NULL;
-    const double *errors = values ? rows_of(e, result, "eccentricity_error", false) : NULL;
+    const double *t = result ? ecc_column_numbers(result, ECC_COL_TREF) : NULL;
+    const double *values = t ? rows_of(e, result, ECC_COL_ECCENTRICITY, false) : NULL;
+    const double *errors = values ? rows_of(e, result, ECC_COL_ECCENTRICITY_ERROR, false) : NULL;
     if (errors)
         add_errors(e, result->rows, t, values, errors);
     for (size_t k = 0; k < ESTIMATES; k++)
         add_estimate(&view->estimates[k], e, slope, anomaly);
     if (result)
-        add_reported(e, result, "eccentricity");
+        add_reported(e, result, ECC_COL_ECCENTRICITY);
     if (result && result->rows <= MOST_POINTS)
-        add_reported(anomaly, result, "mean_anomaly");
+        add_reported(anomaly, result, ECC_COL_MEAN_ANOMALY);
 }

@@ -159,16 +159,16 @@ static void mark_dropped(const scene *view, ecc_chart *chart, ecc_grid grid, con
 }
 
 void draw_search(const scene *view) {
-    static const char *const residuals[KINDS] = {"pericenter", "apocenter"};
+    static const char *const residuals[KINDS] = {ECC_COL_PERICENTER, ECC_COL_APOCENTER};
     const ecc_table *table = view->fit_residuals ? view->fit_residuals : view->searched;
-    const double *t = table ? ecc_column_numbers(table, "t") : NULL;
+    const double *t = table ? ecc_column_numbers(table, ECC_COL_T) : NULL;
     if (!t)
         return;
     ecc_chart *chart = ecc_figure_add(view->figure, "The series searched", view->time,
                                       (ecc_axis){view->fit_residuals ? "series / local fit − 1" : "series"});
     const ecc_grid grid = {table->rows, t};
     for (size_t kind = 0; kind < KINDS; kind++) {
-        const double *y = ecc_column_numbers(table, view->fit_residuals ? residuals[kind] : "value");
+        const double *y = ecc_column_numbers(table, view->fit_residuals ? residuals[kind] : ECC_COL_VALUE);
         if (y && (view->fit_residuals || !kind))
             ecc_chart_add(chart,
                           (ecc_line){grid.length, t, y,

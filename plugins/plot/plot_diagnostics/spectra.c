@@ -2,7 +2,7 @@
 #include "panels.h"
 
 enum { MARKS = 3 };
-static const char *const mark_columns[MARKS] = {"f_ecc", "f_cutoff", "f_spin"};
+static const char *const mark_columns[MARKS] = {ECC_COL_F_ECC, ECC_COL_F_CUTOFF, ECC_COL_F_SPIN};
 static const char *const mark_names[MARKS] = {"*f*_{ecc}", "*f*_{cutoff}", "*f*_{spin}"};
 static const ecc_pen mark_pens[MARKS] = {
     {ECC_VERMILION, 4, .kind = ECC_DOTS}, {ECC_INK, 3.2, .kind = ECC_SQUARES}, {ECC_SKY, 4, .kind = ECC_DOTS}};
@@ -35,10 +35,10 @@ static void add_marks(const spectra *all, size_t mark, ecc_chart *shapes, ecc_ch
 }
 
 static bool read_spectra(const ecc_table *table, spectra *all) {
-    const double *segment = ecc_column_numbers(table, "segment");
-    *all = (spectra){.t = ecc_column_numbers(table, "t"),
-                     .frequency = ecc_column_numbers(table, "frequency"),
-                     .magnitude = ecc_column_numbers(table, "magnitude")};
+    const double *segment = ecc_column_numbers(table, ECC_COL_SEGMENT);
+    *all = (spectra){.t = ecc_column_numbers(table, ECC_COL_T),
+                     .frequency = ecc_column_numbers(table, ECC_COL_FREQUENCY),
+                     .magnitude = ecc_column_numbers(table, ECC_COL_MAGNITUDE)};
     bool complete = segment && all->t && all->frequency && all->magnitude;
     for (size_t mark = 0; mark < MARKS; mark++) {
         all->marks[mark] = ecc_column_numbers(table, mark_columns[mark]);

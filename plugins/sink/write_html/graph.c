@@ -13,9 +13,9 @@ typedef struct {
 } drawing;
 
 static bool find_lists(const ecc_table *table, drawing *graph) {
-    *graph = (drawing){ecc_find_attribute(table, "node_name"), ecc_find_attribute(table, "node_stages"),
-                       ecc_find_attribute(table, "node_runs"), ecc_find_attribute(table, "node_seconds"),
-                       ecc_find_attribute(table, "edge_from"), ecc_find_attribute(table, "edge_to")};
+    *graph = (drawing){ecc_find_attribute(table, ECC_ATTR_NODE_NAME), ecc_find_attribute(table, ECC_ATTR_NODE_STAGES),
+                       ecc_find_attribute(table, ECC_ATTR_NODE_RUNS), ecc_find_attribute(table, ECC_ATTR_NODE_SECONDS),
+                       ecc_find_attribute(table, ECC_ATTR_EDGE_FROM), ecc_find_attribute(table, ECC_ATTR_EDGE_TO)};
     return graph->names && graph->stages && graph->runs && graph->seconds && graph->from && graph->to &&
            graph->names->count;
 }

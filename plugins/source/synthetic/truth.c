@@ -47,10 +47,10 @@ ecc_status publish_truth(const ecc_call *call, const binary *self, size_t output
     const double last = orbit_at(self, self->t_inspiral).slow[ANOMALY] / (2 * ECC_PI) * ROWS_A_PERIOD;
     truth_rows rows = {.count = (size_t)(ceil(last) - floor(first)) + 1, .offset = (ptrdiff_t)floor(first)};
     ecc_table_builder table = ecc_table_begin(call, rows.count);
-    rows.t = ecc_table_new_column(&table, "t");
-    rows.e = ecc_table_new_column(&table, "eccentricity");
-    rows.wrapped = ecc_table_new_column(&table, "mean_anomaly");
-    rows.unwrapped = ecc_table_new_column(&table, "unwrapped_mean_anomaly");
+    rows.t = ecc_table_new_column(&table, ECC_COL_T);
+    rows.e = ecc_table_new_column(&table, ECC_COL_ECCENTRICITY);
+    rows.wrapped = ecc_table_new_column(&table, ECC_COL_MEAN_ANOMALY);
+    rows.unwrapped = ecc_table_new_column(&table, ECC_COL_UNWRAPPED_TRUE_ANOMALY);
     rows.x = ecc_table_new_column(&table, "x");
     rows.pericenters = ECC_KEEP(call, double, rows.count / ROWS_A_PERIOD + 1);
     if (table.failed || !rows.pericenters || follow(call, self, &rows))
@@ -60,6 +60,6 @@ ecc_status publish_truth(const ecc_call *call, const binary *self, size_t output
         rows.t[i] = published_time(self, rows.t[i]);
     for (size_t i = 0; i < rows.pericenter_count; i++)
         rows.pericenters[i] = published_time(self, rows.pericenters[i]);
-    ecc_table_list(&table, "t_pericenters", rows.pericenter_count, rows.pericenters);
+    ecc_table_list(&table, ECC_ATTR_TRUE_PERICENTERS, rows.pericenter_count, rows.pericenters);
     return ecc_table_publish(&table, output);
 }

@@ -8,7 +8,8 @@ typedef struct {
     double mass;
 } options;
 
-static const char *const column_names[COLUMNS] = {"t", "eccentricity", "mean_anomaly", "unwrapped_mean_anomaly"};
+static const char *const column_names[COLUMNS] = {ECC_COL_T, ECC_COL_ECCENTRICITY, ECC_COL_MEAN_ANOMALY,
+                                                  ECC_COL_UNWRAPPED_TRUE_ANOMALY};
 
 static bool has_list(const ecc_h5 *file, const char *group, const char *name) {
     return ecc_h5_has(file, group, name) && ecc_h5_is_array(file, group, name);
@@ -61,7 +62,7 @@ static bool copy_numbers(const ecc_call *call, const ecc_field *field, double **
 }
 
 static ecc_status copy_table(const ecc_call *call, const ecc_table *table, known *truth) {
-    const ecc_field *pericenters = ecc_find_attribute(table, "t_pericenters");
+    const ecc_field *pericenters = ecc_find_attribute(table, ECC_ATTR_TRUE_PERICENTERS);
     bool copied = copy_numbers(call, pericenters, &truth->pericenters);
     for (int c = 0; c < COLUMNS; c++)
         copied = copied && copy_numbers(call, ecc_find_column(table, column_names[c]), &truth->columns[c]);
@@ -107,7 +108,7 @@ static ecc_status publish(const ecc_call *call, const known *truth, double unit)
         if (c != ANOMALY && truth->columns[c])
             ecc_table_column(&table, column_names[c], truth->columns[c]);
     if (truth->pericenter_count)
-        ecc_table_list(&table, "t_pericenters", truth->pericenter_count, truth->pericenters);
+        ecc_table_list(&table, ECC_ATTR_TRUE_PERICENTERS, truth->pericenter_count, truth->pericenters);
     return ecc_table_publish(&table, 0);
 }
 

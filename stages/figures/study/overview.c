@@ -141,6 +141,6 @@ void ecc_chart_overview(const ecc_study *study, ecc_figure *figure) {
     chart_against_input(study, figure);
     if (baseline)
         chart_largest_differences(study, figure);
-    if (baseline && study->method_count > MOST_OVERLAID_METHODS && ecc_find_column(study->table, "seconds"))
+    if (baseline && study->method_count > MOST_OVERLAID_METHODS && ecc_find_column(study->table, ECC_COL_SECONDS))
         chart_costs(study, figure);
 }

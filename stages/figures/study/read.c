@@ -35,15 +35,16 @@ static const char *first_text(const ecc_table *table, const char *name, const ch
 }
 
 static layout find_layout(const ecc_table *table) {
-    layout found = {.t = ecc_column_numbers(table, "tref"),
-                    .key = ecc_column_numbers(table, ecc_find_column(table, "fref") ? "fref" : "tref"),
-                    .e = ecc_column_numbers(table, "eccentricity"),
-                    .anomaly = ecc_column_numbers(table, "unwrapped_anomaly")};
-    const bool overlays_inputs = strcmp(first_text(table, "overlay", ""), "inputs") == 0;
+    layout found = {.t = ecc_column_numbers(table, ECC_COL_TREF),
+                    .key =
+                        ecc_column_numbers(table, ecc_find_column(table, ECC_COL_FREF) ? ECC_COL_FREF : ECC_COL_TREF),
+                    .e = ecc_column_numbers(table, ECC_COL_ECCENTRICITY),
+                    .anomaly = ecc_column_numbers(table, ECC_COL_UNWRAPPED_ANOMALY)};
+    const bool overlays_inputs = strcmp(first_text(table, ECC_ATTR_OVERLAY, ""), "inputs") == 0;
     for (const ecc_field *column = table->columns; column < table->columns + table->column_count; column++) {
-        if (column->kind != ECC_TEXTS || strcmp(column->name, "status") == 0 || found.axis_count == MOST_AXES)
+        if (column->kind != ECC_TEXTS || strcmp(column->name, ECC_COL_STATUS) == 0 || found.axis_count == MOST_AXES)
             break;
-        if (strcmp(column->name, "input") == 0 && !overlays_inputs)
+        if (strcmp(column->name, ECC_COL_INPUT) == 0 && !overlays_inputs)
             found.input = column;
         else
             found.axes[found.axis_count++] = column;
@@ -139,7 +140,7 @@ static int by_key(const void *a, const void *b) {
 
 /* An upper bound is no point of a curve. */
 static bool has_value(const ecc_table *table, const layout *form, size_t row) {
-    const bool is_bound = strcmp(text_at(table, "status", row), "upper_bound") == 0;
+    const bool is_bound = strcmp(text_at(table, ECC_COL_STATUS, row), ECC_ROW_UPPER_BOUND) == 0;
     return isfinite(form->t[row]) && isfinite(form->key[row]) && isfinite(form->e[row]) && !is_bound;
 }
 
@@ -163,8 +164,8 @@ static ecc_status read_rows(const ecc_study *study, const layout *form, size_t f
     qsort(order, count, sizeof *order, by_key);
     for (size_t c = 0; c < ECC_COUNT(columns); c++)
         *columns[c] = numbers + c * count;
-    const ecc_field *true_e = field_named(study->table, "true_eccentricity");
-    const ecc_field *true_anomaly = field_named(study->table, "true_mean_anomaly");
+    const ecc_field *true_e = field_named(study->table, ECC_COL_TRUE_ECCENTRICITY);
+    const ecc_field *true_anomaly = field_named(study->table, ECC_COL_TRUE_MEAN_ANOMALY);
     for (size_t i = 0; i < count; i++) {
         if (i && order[i].key == order[i - 1].key)
             continue;
@@ -193,16 +194,16 @@ static ecc_status read_trial(ecc_study *study, const layout *form, size_t first,
     if (read_rows(study, form, first, end, trial))
         return ECC_FAILED;
     trial->ran = true;
-    trial->flags = text_at(table, "flags", first);
-    trial->input_e = number_at(field_named(table, "input_eccentricity"), first);
+    trial->flags = text_at(table, ECC_COL_FLAGS, first);
+    trial->input_e = number_at(field_named(table, ECC_ATTR_INPUT_ECCENTRICITY), first);
     if (!trial->count) {
-        trial->failure = *text_at(table, "failure", first) ? text_at(table, "failure", first)
-                                                           : "it gave no value, or only upper bounds";
+        trial->failure = *text_at(table, ECC_COL_FAILURE, first) ? text_at(table, ECC_COL_FAILURE, first)
+                                                                 : "it gave no value, or only upper bounds";
         return ECC_OK;
     }
-    trial->scores[ECC_ROUGHNESS] = number_at(field_named(table, "roughness"), first);
-    trial->scores[ECC_SECONDS] = number_at(field_named(table, "seconds"), first);
-    waveform->time_unit = text_at(table, "time_unit", first);
+    trial->scores[ECC_ROUGHNESS] = number_at(field_named(table, ECC_ATTR_ROUGHNESS), first);
+    trial->scores[ECC_SECONDS] = number_at(field_named(table, ECC_COL_SECONDS), first);
+    waveform->time_unit = text_at(table, ECC_ATTR_TIME_UNIT, first);
     waveform->measured++;
     for (size_t i = 0; i < trial->count; i++)
         waveform->has_truth |= !isnan(trial->true_e[i]);
@@ -210,9 +211,9 @@ static ecc_status read_trial(ecc_study *study, const layout *form, size_t first,
 }
 
 ecc_status ecc_read_study(const ecc_call *call, const ecc_table *table, ecc_study *study) {
-    *study = (ecc_study){call, table, first_text(table, "study", "Eccentricity")};
+    *study = (ecc_study){call, table, first_text(table, ECC_ATTR_STUDY, "Eccentricity")};
     const layout form = find_layout(table);
-    if (!table->rows || (!(form.t && form.e) && !*text_at(table, "failure", 0)))
+    if (!table->rows || (!(form.t && form.e) && !*text_at(table, ECC_COL_FAILURE, 0)))
         return ecc_fail(call, "a report or a figure shows results with the columns tref and eccentricity, and this "
                               "has none; write it as .json, .csv or .h5");
     if (list_labels(study, &form))
@@ -223,5 +224,5 @@ ecc_status ecc_read_study(const ecc_call *call, const ecc_table *table, ecc_stud
                 return ECC_FAILED;
             first = end;
         }
-    return take_differences(study, first_text(table, "baseline", "truth,first"));
+    return take_differences(study, first_text(table, ECC_ATTR_BASELINE, "truth,first"));
 }

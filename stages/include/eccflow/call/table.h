@@ -2,6 +2,7 @@
 #ifndef ECCFLOW_CALL_TABLE_H
 #define ECCFLOW_CALL_TABLE_H
 
+#include <eccflow/fields.h>
 #include <eccflow/stage.h>
 
 /* Collects fields in kept memory. Names, arrays and texts are not copied. A field replaces an earlier one of its name.
