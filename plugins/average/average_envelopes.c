@@ -29,7 +29,7 @@ static ecc_status run(const ecc_call *call) {
                             .state = pair};
     if (!ecc_curve_rises(&mean))
         return ecc_fail(
-            call, "the mean of the envelopes does not increase throughout; use --tref, or --envelope rational_fit");
+            call, "the mean of the envelopes does not increase throughout; use `--tref`, or `--envelope rational_fit`");
     return ecc_publish(call, 0, &mean);
 }
 

@@ -33,7 +33,7 @@ static ecc_status run(const ecc_call *call) {
         count = merge_means(&extrema->pericenters, &(ecc_passages){0}, t, omega);
     if (count < 2)
         return ecc_fail(call, "the orbit-averaged frequency does not increase over 2 radial periods or more; use "
-                              "--tref, or --averaging envelopes");
+                              "`--tref`, or `--averaging envelopes`");
     ecc_curve average;
     return ecc_spline(call, count, t, omega, &average) ? ECC_FAILED : ecc_publish(call, 0, &average);
 }

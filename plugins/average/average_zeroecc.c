@@ -12,7 +12,7 @@ static ecc_status run(const ecc_call *call) {
     average.t_max = signal->t[signal->length - 1];
     if (!ecc_curve_rises(&average))
         return ecc_fail(call, "the counterpart's frequency does not increase throughout, so it is not quasicircular; "
-                              "give another, or use --averaging orbit");
+                              "give another, or use `--averaging orbit`");
     return ecc_publish(call, 0, &average);
 }
 

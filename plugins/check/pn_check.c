@@ -115,7 +115,7 @@ static ecc_status extrapolate(check *self, bool fitted) {
     if (count == 0)
         return ECC_OK;
     if (isnan(points[0].t) && ((const options *)call->options)->averaging != ORBIT_AVERAGE) {
-        ecc_warn(call, "not_extrapolated", "only the orbit-averaged frequency extrapolates; use --averaging orbit");
+        ecc_warn(call, "not_extrapolated", "only the orbit-averaged frequency extrapolates; use `--averaging orbit`");
         return ECC_OK;
     }
     const ecc_ode_outcome outcome = fitted ? ecc_extrapolate_pn(call, &self->fit, count, points) : ECC_UNSOLVED;

@@ -70,7 +70,7 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
     } else if (chosen->estimator == ECC_BY_EXTREMA) {
         ecc_warn(call, "estimators_disagree",
                  "%s, and the orbit fit confirms only %zu of the %zu passages; the error bars allow for that. "
-                 "Try --estimator auto",
+                 "Try `--estimator auto`",
                  doubt, standing, found->count);
         found->first = 0;
         found->end = found->count;

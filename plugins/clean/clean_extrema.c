@@ -73,20 +73,20 @@ static ecc_status check_usable(const ecc_call *call, ecc_passages passages) {
             return ecc_fail(
                 call,
                 "the extremum at t = %.10g is out of order or has omega_gw = %.3g; the data there are not an "
-                "inspiral, so drop them with --junk-orbits or --exclude-orbits",
+                "inspiral, so drop them with `--junk-orbits` or `--exclude-orbits`",
                 passages.t[i], passages.omega[i]);
     return ECC_OK;
 }
 
 static ecc_status too_few(const ecc_call *call, const ecc_series *signal, const ecc_extrema *kept) {
     const double orbits = (signal->phase[signal->length - 1] - signal->phase[0]) / ECC_ORBIT;
-    return ecc_fail(call,
-                    "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
-                    kept->pericenters.count, kept->apocenters.count, orbits,
-                    orbits < 5 ? "the waveform is too short, so give a longer one, lower --exclude-orbits or "
-                                 "--junk-orbits, or try --estimator orbit_fit"
-                               : "the eccentricity may be too small for this method, so try --extrema amplitude_fits, "
-                                 "residual_amplitude or --estimator orbit_fit");
+    return ecc_fail(
+        call, "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
+        kept->pericenters.count, kept->apocenters.count, orbits,
+        orbits < 5 ? "the waveform is too short, so give a longer one, lower `--exclude-orbits` or "
+                     "`--junk-orbits`, or try `--estimator orbit_fit`"
+                   : "the eccentricity may be too small for this method, so try `--extrema amplitude_fits`, "
+                     "`--extrema residual_amplitude` or `--estimator orbit_fit`");
 }
 
 static ecc_status run(const ecc_call *call) {

@@ -21,7 +21,7 @@ static ecc_status join_modulation(const ecc_call *call, const ecc_passages *pass
         xi[count++] = 2 * (amplitude / ecc_curve_at(circular, time) - 1) / 3;
     }
     if (count < 2)
-        return ecc_fail(call, "e_xi needs 2 pericenters and 2 apocenters inside the waveform; use --definition e_gw");
+        return ecc_fail(call, "e_xi needs 2 pericenters and 2 apocenters inside the waveform; use `--definition e_gw`");
     return ecc_spline(call, count, t, xi, curve);
 }
 

@@ -50,7 +50,7 @@ static ecc_status publish_curves(const ecc_call *call, const ecc_pn_fit *fit, co
             return ECC_FAILED;
         curve.residual = ecc_curve_misfit(&curve, points->count, points->t, points->omega);
         if (isnan(curve.residual))
-            return ecc_fail(call, "omega_gw at these extrema is too erratic for an inspiral; try --envelope spline");
+            return ecc_fail(call, "omega_gw at these extrema is too erratic for an inspiral; try `--envelope spline`");
         if (ecc_publish(call, kind, &curve))
             return ECC_FAILED;
     }
@@ -67,7 +67,7 @@ static ecc_status run(const ecc_call *call) {
     const ecc_ode_outcome outcome = ecc_fit_pn(call, extrema, &splines[0], &splines[1], &fit);
     if (outcome == ECC_UNSOLVED)
         return ecc_fail(call, "a post-Newtonian decay needs omega_gw higher at the pericenters than at the apocenters, "
-                              "and these extrema do not have that; try --envelope spline");
+                              "and these extrema do not have that; try `--envelope spline`");
     if (outcome != ECC_SOLVED || mean_motion(call, &fit, pericenters, 1, &motions[0]) ||
         mean_motion(call, &fit, apocenters, -1, &motions[1]))
         return ECC_FAILED;

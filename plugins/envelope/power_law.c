@@ -18,7 +18,7 @@ static ecc_status fit(const ecc_call *call, size_t count, const double *t, const
         return ECC_FAILED;
     for (size_t i = 0; i < count; i++) {
         if (omega[i] <= 0)
-            return ecc_fail(call, "omega_gw is %g at t = %.10g, and a power law is positive; try --envelope spline",
+            return ecc_fail(call, "omega_gw is %g at t = %.10g, and a power law is positive; try `--envelope spline`",
                             omega[i], t[i]);
         logs[i] = log(omega[i]);
     }

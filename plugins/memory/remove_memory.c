@@ -75,7 +75,7 @@ static ecc_status fit_distance(const ecc_call *call, const ecc_modes *modes, dou
         return ecc_fail(call,
                         "memory can only be removed at a known scale. These modes are not in geometric units (|dh/dt| "
                         "peaks at %.2g), and show no steady drift that gives the scale. Give r h/M against t/M, set "
-                        "the memory stage's option 'distance', or keep the memory (--memory keep)",
+                        "the memory stage's option 'distance', or keep the memory (`--memory keep`)",
                         news);
     *distance = -trial.factor * share;
     ecc_warn(call, "memory_scale_fitted",
@@ -93,7 +93,7 @@ static void check_share(const ecc_call *call, const ecc_modes *stored, const ecc
     share = measure_share(stored, cleaned, 1, &doubt); /* the quick look may have aliased the orbit */
     if (fabs(share - 1) > 0.25 + 2 * doubt)
         ecc_warn(call, "memory_mismatch",
-                 "the modes drift by %.2g times the memory that was removed. If they hold none, use --memory keep; "
+                 "the modes drift by %.2g times the memory that was removed. If they hold none, use `--memory keep`; "
                  "otherwise check that they are r h/M against t/M",
                  share);
 }
@@ -108,7 +108,7 @@ static ecc_status check_request(const ecc_call *call, const ecc_modes *modes, co
     if (modes->quantity != ECC_STRAIN || modes->frame != ECC_INERTIAL)
         return ecc_fail(call,
                         "memory can only be removed from the strain in an inertial frame, and these modes are "
-                        "%s. Remove it at an earlier step, or keep it (--memory keep)",
+                        "%s. Remove it at an earlier step, or keep it (`--memory keep`)",
                         modes->quantity != ECC_STRAIN ? "psi4" : "in the coprecessing frame");
     if (!has_quadrupole)
         return ecc_fail(call, "removing the memory needs the l = 2 modes, and the waveform has only %s",

@@ -17,10 +17,11 @@ static ecc_status run(const ecc_call *call) {
         return ECC_FAILED;
     const ecc_walk orbit = ecc_walk_phase(given, given->length / 3, 1, ECC_ORBIT);
     if (orbit.phase > FASTEST_GEOMETRIC_INSPIRAL * orbit.duration)
-        return ecc_fail(call,
-                        "--mass converts times in units of the total mass, but this waveform has %.3g cycles per unit "
-                        "of time, so it is in seconds already. Leave out --mass",
-                        orbit.phase / orbit.duration / (2 * ECC_PI));
+        return ecc_fail(
+            call,
+            "`--mass` converts times in units of the total mass, but this waveform has %.3g cycles per unit "
+            "of time, so it is in seconds already. Leave out `--mass`",
+            orbit.phase / orbit.duration / (2 * ECC_PI));
     double *t = ECC_KEEP(call, double, given->length);
     if (!t)
         return ECC_FAILED;

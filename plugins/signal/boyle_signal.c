@@ -104,11 +104,11 @@ static ecc_status run(const ecc_call *call) {
         coarsest = fmax(coarsest, width * paper->omega[i]);
     }
     if (!isfinite(gained))
-        return ecc_fail(call, "the l = 2 modes do not define an angular velocity everywhere; use --omega gw");
+        return ecc_fail(call, "the l = 2 modes do not define an angular velocity everywhere; use `--omega gw`");
     if (coarsest > COARSE_STEP)
         ecc_warn(call, "undersampled",
                  "the modes turn by up to %.2f rad a sample, so their angular velocity comes out "
-                 "low; use a finer step, or --omega gw",
+                 "low; use a finer step, or `--omega gw`",
                  coarsest);
     ecc_series signal = *paper;
     signal.omega = p.omega;

@@ -111,7 +111,7 @@ static ecc_status choose_tables(const ecc_call *call, inventory *found, ecc_labe
     if (*quantity == ECC_SAYS_OTHER)
         return ecc_fail(call,
                         "%s holds the wrong quantity: by its name it is neither psi4 (mp_psi4.h5) nor the strain. Give "
-                        "one of those, or overrule the name with --quantity",
+                        "one of those, or overrule the name with `--quantity`",
                         options->path);
     keep_only(found, named, NAN);
     if (ecc_choose_radius(call, options->path, found->count, found->radii, radius))

@@ -2,6 +2,7 @@
 
 #include "loader/loader.h"
 #include "scheduler/value.h"
+#include <stdio.h>
 #include <uv.h>
 
 static stage_call *whole(const ecc_call *call) {
@@ -13,15 +14,33 @@ static node_run *run_of(const ecc_call *call) {
 }
 
 /* Takes ownership of the message. */
-static void record_failure(const ecc_call *call, char *message) {
-    if (whole(call)->failure)
+static void record_failure(const ecc_call *call, const char *kind, char *message) {
+    if (whole(call)->failure) {
         free(message);
-    else
-        whole(call)->failure = message;
+        return;
+    }
+    whole(call)->failure = message;
+    snprintf(run_of(call)->kind, sizeof run_of(call)->kind, "%s", kind);
+}
+
+/* A copy in which `--flag` has lost its backquotes, unless the job's owner spells flags in another way. */
+static char *spelled(const ecc_call *call, const char *message) {
+    char *text = copy_text(message), *open = text, *close;
+    while (!whole(call)->job->keeps_marks && (open = strstr(open, "`--")) && (close = strchr(open + 1, '`'))) {
+        memmove(close, close + 1, strlen(close));
+        memmove(open, open + 1, strlen(open));
+    }
+    return text;
+}
+
+static void fail_as(const ecc_call *call, const char *kind, const char *message) {
+    const bool handles_files = call->stage->claim || !call->stage->outputs->name;
+    const char *usual = handles_files ? ECC_KIND_FILE : ECC_KIND_UNMEASURABLE;
+    record_failure(call, kind ? kind : usual, spelled(call, message));
 }
 
 static void fail(const ecc_call *call, const char *message) {
-    record_failure(call, copy_text(message));
+    fail_as(call, NULL, message);
 }
 
 static void *lend(const ecc_call *call, store **memory, size_t count, size_t item_size) {
@@ -32,7 +51,7 @@ static void *lend(const ecc_call *call, store **memory, size_t count, size_t ite
     *memory = *memory ? *memory : store_new();
     void *lent = refused ? NULL : store_allocate(*memory, size);
     if (!lent)
-        record_failure(call,
+        record_failure(call, ECC_KIND_OUT_OF_MEMORY,
                        format_text("out of memory when asking for %.3g MB; free some, or use a shorter or coarser "
                                    "waveform",
                                    (double)count * (double)item_size / 1e6));
@@ -51,14 +70,15 @@ static const void *adopt(const ecc_call *call, const char *name, ecc_type type, 
     const void *copy = copy_value(run_of(call)->memory, type, value, size);
     const char *missing = copy ? missing_field(type, copy) : "the memory for a copy";
     if (missing)
-        record_failure(call, format_text("its output '%s' lacks %s", name, missing));
+        record_failure(call, ECC_KIND_FAULTY_STAGE, format_text("its output '%s' lacks %s", name, missing));
     return missing ? NULL : copy;
 }
 
 static ecc_status publish(const ecc_call *call, size_t output, ecc_type type, const void *value, size_t size) {
     if (output >= count_ports(call->stage->outputs) || call->stage->outputs[output].type != type) {
-        record_failure(call, format_text("it published %s on output %zu, which its table of outputs does not declare",
-                                         eccflow_type_name(type), output));
+        record_failure(call, ECC_KIND_FAULTY_STAGE,
+                       format_text("it published %s on output %zu, which its table of outputs does not declare",
+                                   eccflow_type_name(type), output));
         return ECC_FAILED;
     }
     const void *copy = adopt(call, call->stage->outputs[output].name, type, value, size);
@@ -73,7 +93,9 @@ static bool wanted(const ecc_call *call, size_t output) {
 }
 
 static void warn(const ecc_call *call, const char *flag, const char *message) {
-    add_warning(run_of(call), flag, message);
+    char *text = spelled(call, message);
+    add_warning(run_of(call), flag, text);
+    free(text);
 }
 
 static void log_message(const ecc_call *call, const char *message) {
@@ -107,6 +129,15 @@ static const char *input_failure(const ecc_call *call, size_t input) {
     const size_t from = feeder(call, input);
     const bool failed = from != NOWHERE && (runs[from].state == ECCFLOW_BROKE || runs[from].state == ECCFLOW_CANCELLED);
     return failed ? runs[runs[from].cause].message : NULL;
+}
+
+static const char *input_failure_kind(const ecc_call *call, size_t input) {
+    const node_run *runs = whole(call)->job->runs;
+    return input_failure(call, input) ? failure_kind(&runs[runs[feeder(call, input)].cause]) : NULL;
+}
+
+static const char *input_stage(const ecc_call *call, size_t input) {
+    return feeder(call, input) == NOWHERE ? NULL : eccflow_job_trace(whole(call)->job, feeder(call, input)).stage;
 }
 
 static void disregard(const ecc_call *call, size_t input) {
@@ -199,14 +230,15 @@ static const void *shared(const ecc_call *call, const char *key, void *(*create)
                           const void *argument) {
     const void *resource = shared_resource(key, create, destroy, argument);
     if (!resource)
-        record_failure(call, format_text("out of memory when making '%s'", key));
+        record_failure(call, ECC_KIND_OUT_OF_MEMORY, format_text("out of memory when making '%s'", key));
     return resource;
 }
 
 static ecc_host host = {
     sizeof host, ECC_ABI_VERSION, ECC_PORTABLE, scratch,   keep,          publish,   wanted,         fail,
     warn,        log_message,     diagnose,     cancelled, input_failure, disregard, input_warnings, input_diagnostic,
-    provenance,  draft_file,      parallel,     lock,      unlock,        shared};
+    provenance,  draft_file,      parallel,     lock,      unlock,        shared,    fail_as,        input_failure_kind,
+    input_stage};
 
 /* The best that the processor has, unless ECCFLOW_VECTORS asks for less. */
 static void choose_vector_level(void) {

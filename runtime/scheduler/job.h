@@ -17,6 +17,7 @@ typedef struct {
     eccflow_node_state state;
     size_t cause;  /* the node that failed or first had nothing to give, maybe this one */
     char *message; /* why, on that node */
+    char kind[32]; /* of that failure; empty if no stage gave one */
     _Atomic(const variant *) chosen;
     option_values *overrides; /* one for each variant, once the job has set a parameter */
     store *memory;
@@ -39,7 +40,7 @@ struct eccflow_job {
     const char *provenance;
 
     const ecc_host *host; /* NULL, except when a stage is being checked */
-    bool wants_diagnostics, limits_allocations;
+    bool wants_diagnostics, limits_allocations, keeps_marks;
     atomic_llong allocations_left;
     atomic_bool cancelled;
     bool (*interrupted)(void *context);
@@ -50,6 +51,10 @@ struct eccflow_job {
     size_t ready_count, unfinished;
     double start;
 };
+
+static inline const char *failure_kind(const node_run *run) {
+    return *run->kind ? run->kind : ECC_KIND_UNMEASURABLE;
+}
 
 double seconds_now(void);
 bool job_is_cancelled(eccflow_job *job);

@@ -4,30 +4,34 @@
 
 enum { MESSAGE_ROOM = 2048 };
 
+/* Declares `message`, and fills it from the variable arguments that follow `format`. */
+#define FORMAT_MESSAGE(format)                                                                                         \
+    char message[MESSAGE_ROOM];                                                                                        \
+    va_list arguments;                                                                                                 \
+    va_start(arguments, format);                                                                                       \
+    vsnprintf(message, sizeof message, format, arguments);                                                             \
+    va_end(arguments)
+
 void ecc_record_failure(const ecc_call *call, const char *format, ...) {
-    char message[MESSAGE_ROOM];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    FORMAT_MESSAGE(format);
     call->host->fail(call, message);
 }
 
+void ecc_record_failure_as(const ecc_call *call, const char *kind, const char *format, ...) {
+    FORMAT_MESSAGE(format);
+    if (call->host->size > offsetof(ecc_host, fail_as))
+        call->host->fail_as(call, kind, message);
+    else
+        call->host->fail(call, message);
+}
+
 void ecc_warn(const ecc_call *call, const char *flag, const char *format, ...) {
-    char message[MESSAGE_ROOM];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    FORMAT_MESSAGE(format);
     call->host->warn(call, flag, message);
 }
 
 void ecc_log(const ecc_call *call, const char *format, ...) {
-    char message[MESSAGE_ROOM];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+    FORMAT_MESSAGE(format);
     call->host->log(call, message);
 }
 

@@ -123,8 +123,9 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     const double high = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMAX : ECC_ATTR_TMAX);
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
     if (outside == rows)
-        return ecc_fail(call, "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
-                        digits, low, digits, high);
+        return ecc_fail_as(call, ECC_KIND_OUT_OF_RANGE,
+                           "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
+                           digits, low, digits, high);
     if (outside)
         ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value",
                  outside, rows, name, digits, low, digits, high);

@@ -10,10 +10,11 @@
 ecc_status ecc_counterpart_curve(const ecc_call *call, const ecc_series *signal, const ecc_series *counterpart,
                                  const double *column, ecc_curve *curve) {
     if (!counterpart)
-        return ecc_fail(call,
-                        "%s needs a quasicircular counterpart, and the input has none; give one with --zeroecc FILE or "
-                        "as the group 'zeroecc', or use another method",
-                        call->stage->name);
+        return ecc_fail(
+            call,
+            "%s needs a quasicircular counterpart, and the input has none; give one with `--zeroecc FILE` or "
+            "as the group 'zeroecc', or use another method",
+            call->stage->name);
     if (signal->has_merger != counterpart->has_merger)
         return ecc_fail(
             call, "only the %s has a merger, so the two cannot be aligned; give both with one or both without",
@@ -25,7 +26,7 @@ ecc_status ecc_counterpart_curve(const ecc_call *call, const ecc_series *signal,
         return ecc_fail(
             call,
             "with the mergers aligned, the counterpart starts %.6g after the waveform; give a longer one, or "
-            "drop the waveform's start with --junk-orbits",
+            "drop the waveform's start with `--junk-orbits`",
             missing);
     ecc_outline outline;
     if (ecc_outline_of(call, counterpart, SPACING, &outline))

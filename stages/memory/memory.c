@@ -57,7 +57,7 @@ static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size
         if (!ecc_memory_rate(call, plan, start, tile))
             return ecc_fail(call,
                             "the memory does not converge near t = %.10g, where the strain changes faster than any "
-                            "binary's can. Check the units and the data there, or keep the memory (--memory keep)",
+                            "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
                             plan->modes->t[ecc_min_size(first + offset, plan->modes->length - 1)]);
         for (memory_target *target = targets; target < targets + count; target++) {
             const complex_lanes *restrict rate = &tile[target->slot];

@@ -67,9 +67,18 @@ static void in_turn(const ecc_call *call, size_t count, void (*task)(void *conte
 }
 
 const ecc_call *begin_call(const void *options) {
-    static const ecc_host host = {sizeof host,        ECC_ABI_VERSION,  .scratch = allocate,    .keep = allocate,
-                                  .publish = publish, .wanted = wanted, .fail = fail,           .warn = warn,
-                                  .log = ignore,      .lock = ignore,   .cancelled = cancelled, .parallel = in_turn,
+    static const ecc_host host = {offsetof(ecc_host, fail_as),
+                                  ECC_ABI_VERSION,
+                                  .scratch = allocate,
+                                  .keep = allocate,
+                                  .publish = publish,
+                                  .wanted = wanted,
+                                  .fail = fail,
+                                  .warn = warn,
+                                  .log = ignore,
+                                  .lock = ignore,
+                                  .cancelled = cancelled,
+                                  .parallel = in_turn,
                                   .unlock = ignore};
     static ecc_call call = {sizeof call, &host};
     call.options = options;

@@ -52,7 +52,7 @@ static ecc_status fail_both(const ecc_call *call, int estimator) {
     if (paper && fit && strcmp(paper, fit) != 0)
         return ecc_fail(call, "%s. (The paper's method failed too: %.*s)", fit, ecc_cause_length(paper), paper);
     if (paper && estimator == ECC_BY_EXTREMA)
-        return ecc_fail(call, "%s. With --estimator auto, the orbit fit would be tried", paper);
+        return ecc_fail(call, "%s. With `--estimator auto`, the orbit fit would be tried", paper);
     return ecc_fail(call, "%s", fit ? fit : paper ? paper : "neither estimator gave a result");
 }
 

@@ -66,7 +66,7 @@ static ecc_status set_clock(chart *map) {
         map->t[k] = map->signal->t[0] + elapsed;
         if (!isfinite(map->t[k]) || (k && !(map->t[k] > map->t[k - 1])))
             return ecc_fail(map->call, "the fitted orbit does not keep time with the waveform; if it starts with junk "
-                                       "radiation, leave that out with --junk-orbits");
+                                       "radiation, leave that out with `--junk-orbits`");
     }
     return ECC_OK;
 }

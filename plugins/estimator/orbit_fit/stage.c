@@ -63,7 +63,7 @@ static ecc_status too_short(const ecc_call *call, double span) {
     return ecc_fail(
         call,
         "the waveform is too short: it has %.1f usable orbits, and a measurement needs about 2 radial "
-        "periods (3 orbits, or 4 close to a merger); use a longer one, or lower --exclude-orbits or --junk-orbits",
+        "periods (3 orbits, or 4 close to a merger); use a longer one, or lower `--exclude-orbits` or `--junk-orbits`",
         fmax(0, span / ECC_ORBIT));
 }
 

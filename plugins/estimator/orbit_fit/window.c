@@ -200,7 +200,7 @@ ecc_status fit_window(window *fit, const timetable *times, size_t first, size_t 
     if (!found || !search(fit, times, ticks, coalescence) || !refine(fit))
         return ecc_fail(fit->call,
                         "omega_gw does not follow an inspiral between orbits %.1f and %.1f; if junk radiation "
-                        "lies there, leave it out with --junk-orbits",
+                        "lies there, leave it out with `--junk-orbits`",
                         first * TICK / ECC_ORBIT, last * TICK / ECC_ORBIT);
     fit->significance = significance(fit);
     fit->blind_error = blind_error(fit);

@@ -237,7 +237,7 @@ ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const dou
         if (!(norm(reached) > 0)) /* a NaN is carried to the end of its block */
             return ecc_fail(call,
                             "the modes have no dominant axis of emission somewhere in the inspiral, where they vanish "
-                            "or are not a binary's; drop that part with --junk-orbits or --exclude-orbits");
+                            "or are not a binary's; drop that part with `--junk-orbits` or `--exclude-orbits`");
         if (b + 1 == blocks)
             break;
         seam *next = &work.seams[b + 1];

@@ -90,7 +90,7 @@ static ecc_status run(const ecc_call *call) {
     if (!complete)
         return ecc_fail(call,
                         "the binary precesses, which needs %s, and the waveform has %s; give the missing modes, or say "
-                        "--frame coprecessing or --precessing no if that is so",
+                        "`--frame coprecessing` or `--precessing no` if that is so",
                         is_rotated ? "the modes (2,2) and (2,-2)" : "all five l = 2 modes",
                         ecc_name_modes(modes, names, sizeof names));
     double *upper = ECC_KEEP(call, double, 2 * modes->length), *lower = ECC_KEEP(call, double, 2 * modes->length);

@@ -74,7 +74,7 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
                  modes->t[clear]);
     modes->junk_orbits = 0;
     return cut(call, modes, (span){first, modes->length - 1}, "without the junk at its start",
-               "lower --junk-orbits, or give a longer one");
+               "lower `--junk-orbits`, or give a longer one");
 }
 
 /* Checks every sample, and sets the step. Gives the loudest time. */
@@ -114,7 +114,7 @@ static ecc_status cut_end(const ecc_call *call, ecc_modes *modes) {
     }
     return cut(call, modes, (span){0, last},
                modes->has_merger ? "without the last orbits and the merger" : "without its taper",
-               "lower --exclude-orbits or --junk-orbits, or give a longer one");
+               "lower `--exclude-orbits` or `--junk-orbits`, or give a longer one");
 }
 
 static ecc_status keep_quadrupole(const ecc_call *call, ecc_modes *modes) {
@@ -134,7 +134,7 @@ static ecc_status run(const ecc_call *call) {
     /* With a window, only the samples that are used get looked at. */
     const bool windowed = !isnan(chosen->window_orbits);
     if (windowed && !chosen->tref.count && !chosen->fref.count)
-        return ecc_fail(call, "a window of orbits needs a point to lie about; give --tref or --fref");
+        return ecc_fail(call, "a window of orbits needs a point to lie about; give `--tref` or `--fref`");
     double t_loudest = NAN;
     if (check_contents(call, &modes) || (!windowed && inspect(call, &modes, &t_loudest)) || cut_zeros(call, &modes) ||
         cut_start(call, &modes) || locate_merger(call, &modes, t_loudest) || keep_quadrupole(call, &modes) ||

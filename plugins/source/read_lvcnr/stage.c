@@ -101,7 +101,7 @@ static ecc_status make_grid(const ecc_call *call, const char *path, size_t count
     if (!(steps >= 16 && steps < ECC_MAX_SAMPLES && steps < fmax(1e7, 1e4 * points)))
         return ecc_fail(call,
                         "%s: its modes share the times from %g to %g, which makes %s samples at a step of %g M. "
-                        "If the times are sound, choose another step with --set source.step=STEP",
+                        "If the times are sound, choose another step with `--set source.step=STEP`",
                         path, span[0], span[1], steps < 16 ? "too few" : "too many", step);
     double *t = ECC_KEEP(call, double, (size_t)steps + 1);
     *modes = (ecc_modes){sizeof *modes, (size_t)steps + 1, t, step, .origin = "LVCNR"};

@@ -82,7 +82,7 @@ static ecc_status verify(const ecc_call *call, const char *path, const char *jso
     if (fabs(expected_size - (double)size) > 0 || (expected && strcmp(expected, found) != 0))
         return ecc_fail(call,
                         "%s has the wrong %s: it has %.0f bytes and the MD5 checksum %s, where %s says %.0f and %.32s. "
-                        "Download both again; if you changed the file yourself, use --set source.verify=false",
+                        "Download both again; if you changed the file yourself, use `--set source.verify=false`",
                         path, fabs(expected_size - (double)size) > 0 ? "size" : "checksum", (double)size, found,
                         ecc_base_name(json_path), expected_size, expected ? expected : "nothing");
     return ECC_OK;

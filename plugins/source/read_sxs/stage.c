@@ -112,7 +112,7 @@ static ecc_status find_memory(const waveform *wave, const ecc_modes *quadrupole,
         if (*wave->format && !(share < 0.25) && options->memory_removal == ECC_REMOVE_IF_HELD)
             ecc_warn(wave->call, "memory_unknown",
                      "%s does not say whether it holds memory, and its modes do not show it. None is removed; "
-                     "--memory remove does",
+                     "`--memory remove` does",
                      wave->where);
         return ECC_OK;
     }

@@ -107,7 +107,7 @@ static ecc_status choose_members(const ecc_call *call, const char *where, member
         if (rank(options, file) < rank(options, &best))
             continue;
         if (strcmp(file->name.family, best.name.family) != 0)
-            return ecc_fail(call, "%s holds more than one waveform: %s and %s. Pick one with --group PART-OF-NAME",
+            return ecc_fail(call, "%s holds more than one waveform: %s and %s. Pick one with `--group PART-OF-NAME`",
                             where, best.name.family, file->name.family);
         radii[count] = file->name.radius;
         members->items[count++] = *file;

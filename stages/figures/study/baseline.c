@@ -69,7 +69,7 @@ static ecc_status check_candidates(const ecc_study *study, const char *candidate
     if (wants_truth)
         return ecc_fail(study->call,
                         "the baseline is the truth, and none is known where these waveforms were measured; "
-                        "give it with --truth TABLE, or name a method");
+                        "give it with `--truth TABLE`, or name a method");
     return ecc_fail(study->call, "the baseline '%s' is none of the methods; give truth, first, or labels such as '%s'",
                     candidates, study->methods[0].name);
 }

@@ -36,7 +36,7 @@ ecc_status ecc_choose_arrays(const ecc_source *source, size_t count, const char 
     if (strangers > 1)
         return ecc_fail(source->call,
                         "%s holds no waveform that the reader knows by name, such as t with h22 or h_l2_m2: it holds "
-                        "%s; if it is among those, pick it as in --columns t=NAME,h22=NAME",
+                        "%s; if it is among those, pick it as in `--columns t=NAME,h22=NAME`",
                         source->where, held.text);
     return ECC_OK;
 }

@@ -46,7 +46,7 @@ static ecc_status settle_quantity(labelled *table) {
     if (table->quantity == ECC_SAYS_OTHER)
         return ecc_fail(source->call,
                         "%s holds the wrong quantity: by its name it is neither the strain nor psi4. Give one of "
-                        "those, or overrule the name with --quantity",
+                        "those, or overrule the name with `--quantity`",
                         source->where);
     return ECC_OK;
 }
@@ -75,7 +75,7 @@ static ecc_status place(const ecc_source *source, const ecc_column *column, ecc_
     const ecc_column *rival = home->columns[meaning.role];
     if (rival && home->meanings[meaning.role].has_mode == meaning.has_mode)
         return ecc_fail(source->call,
-                        "%s: %s and %s would be the same part of mode (%d,%d). Tell them apart with --columns, as in "
+                        "%s: %s and %s would be the same part of mode (%d,%d). Tell them apart with `--columns`, as in "
                         "t,re22,im22,re21,im21",
                         source->where, name_of(rival), name_of(column), ell, m);
     if (!rival || meaning.has_mode) {
@@ -127,7 +127,7 @@ static ecc_status take_mode(const ecc_source *source, const ecc_timeline *line, 
     } else if (has[ECC_PHASE] || has[ECC_OMEGA]) {
         if (!has[ECC_PHASE] && from->meanings[ECC_OMEGA].scale != 1)
             ecc_warn(call, "frequency_in_cycles",
-                     "%s: %s is read as cycles per unit of time; if it is in radians, name it omega with --columns",
+                     "%s: %s is read as cycles per unit of time; if it is in radians, name it omega with `--columns`",
                      source->where, name_of(has[ECC_OMEGA]));
         return take(call, line, from, ECC_AMPLITUDE, &mode->amplitude) &&
                        take(call, line, from, ECC_PHASE, &mode->phase) &&
@@ -140,7 +140,7 @@ static ecc_status take_mode(const ecc_source *source, const ecc_timeline *line, 
     } else {
         return ecc_fail(call,
                         "%s has only one real column for mode (%d,%d). A mode takes complex numbers, real and "
-                        "imaginary parts, h+ and hx, or a phase or frequency; --columns can name them",
+                        "imaginary parts, h+ and hx, or a phase or frequency; `--columns` can name them",
                         source->where, from->ell, from->m);
     }
     return mode->h ? ECC_OK : ECC_FAILED;
@@ -219,7 +219,7 @@ ecc_status ecc_publish_columns(const ecc_source *source, size_t count, const ecc
         modes.quantity = ECC_PSI4;
         ecc_warn(call, "psi4_inferred",
                  "%s does not say what it holds. It grows towards the merger as psi4 does, and is read as psi4; "
-                 "--quantity says for certain",
+                 "`--quantity` says for certain",
                  source->where);
     }
     if (ecc_publish(call, ECC_MODES_OUTPUT, &modes) ||

@@ -79,7 +79,7 @@ static bool is_elliptic(const ecc_source *source, const ecc_column *time, const 
 
 static ecc_status refuse(const ecc_source *source, const char *why) {
     return ecc_fail(source->call,
-                    "%s does not name its columns, and %s. Say what they hold with --columns, as in t,re,im or "
+                    "%s does not name its columns, and %s. Say what they hold with `--columns`, as in t,re,im or "
                     "t,amp,phase or t,hplus,hcross or t,omega (- skips a column)",
                     source->where, why);
 }

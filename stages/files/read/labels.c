@@ -42,14 +42,15 @@ static ecc_status apply_option(const ecc_source *source, size_t count, const ecc
             *equals = '\0';
         const size_t k = equals ? find_column(count, columns, equals + 1) : position;
         if (k >= count)
-            return ecc_fail(source->call, "%s has no column for '%s' of --columns; its %zu columns are %s",
+            return ecc_fail(source->call, "%s has no column for '%s' of `--columns`; its %zu columns are %s",
                             source->where, entry, count, list_columns(count, columns).text);
         meanings[k] = ecc_parse_column_name(entry);
         if (!meanings[k].role && *entry && strcmp(entry, "-") != 0 && strcmp(entry, "_") != 0)
-            return ecc_fail(source->call,
-                            "'%s' in --columns means nothing to the reader. It knows t, h, re, im, amp, phase, omega, "
-                            "hplus and hcross, with a mode as in re_l2_m-1, and - for a column to skip",
-                            entry);
+            return ecc_fail(
+                source->call,
+                "'%s' in `--columns` means nothing to the reader. It knows t, h, re, im, amp, phase, omega, "
+                "hplus and hcross, with a mode as in re_l2_m-1, and - for a column to skip",
+                entry);
     }
     return ECC_OK;
 }
@@ -69,11 +70,11 @@ ecc_status ecc_label_columns(const ecc_source *source, size_t count, const ecc_c
     if (has_time && has_data)
         return ECC_OK;
     if (told)
-        return ecc_fail(source->call, "--columns must name the time and the waveform, as in t,re,im or t,amp,phase");
+        return ecc_fail(source->call, "`--columns` must name the time and the waveform, as in t,re,im or t,amp,phase");
     if (has_nameless && !has_data)
         return ecc_guess_columns(source, count, columns, meanings);
     return ecc_fail(source->call,
                     "%s has no %s among %s. The usual names are t with h22, re and im, amp and phase, or hplus and "
-                    "hcross; for others, say what each holds with --columns",
+                    "hcross; for others, say what each holds with `--columns`",
                     source->where, has_data ? "time" : "waveform", list_columns(count, columns).text);
 }

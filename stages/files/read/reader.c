@@ -78,7 +78,7 @@ ecc_status ecc_choose_radius(const ecc_call *call, const char *where, size_t cou
     if (isnan(asked) || fabs(*chosen - asked) <= 0.01 * asked)
         return ECC_OK;
     if (isnan(*chosen))
-        return ecc_fail(call, "%s names no extraction radius, so leave out --radius", where);
+        return ecc_fail(call, "%s names no extraction radius, so leave out `--radius`", where);
     ecc_listing held = {0};
     for (double last = -1; last < INFINITY && held.count < 100;) {
         double next = NAN;

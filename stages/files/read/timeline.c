@@ -35,7 +35,7 @@ static ecc_status check_order(const ecc_call *call, const char *where, size_t le
     if (backward > 2 + length / 10 || (length > 2 && forward < length / 2))
         return ecc_fail(call,
                         "%s: the times do not increase: of %zu steps, %zu go back and %zu stand still. Sort the rows "
-                        "by time, write the times with more digits, or name the time column with --columns",
+                        "by time, write the times with more digits, or name the time column with `--columns`",
                         where, length - 1, backward, length - 1 - backward - forward);
     return ECC_OK;
 }

@@ -168,10 +168,19 @@ typedef struct {
     const char *message;
 } ecc_warning;
 
+/* Kinds of failure: stable names for programs, as a warning's flag is. A stage may have more of its own. */
+#define ECC_KIND_UNMEASURABLE "unmeasurable" /* by this method; the kind of a plain `fail` */
+#define ECC_KIND_FILE "file"                 /* cannot be read or written; that of a plain `fail` in a reader or sink */
+#define ECC_KIND_TOO_SHORT "too_short"       /* the waveform has too few orbits */
+#define ECC_KIND_OUT_OF_RANGE "out_of_range" /* no reference point lies where the waveform can be measured */
+#define ECC_KIND_OUT_OF_MEMORY "out_of_memory"
+#define ECC_KIND_FAULTY_STAGE "faulty_stage" /* a stage broke the rules of this header, or raised an exception */
+
 typedef enum { ECC_PORTABLE, ECC_AVX2, ECC_AVX512 } ecc_vector_level;
 
 /* What the host lends. Call it from the thread that runs the stage; `cancelled` alone is safe from any. The host
- * copies the messages that it is given. A function that returns NULL for lack of memory has recorded the failure. */
+ * copies the messages that it is given. A function that returns NULL for lack of memory has recorded the failure.
+ * A message marks a flag that it advises as `--flag` or `--flag value`, which each interface spells in its own way. */
 struct ecc_host {
     size_t size;
     uint32_t abi_version;
@@ -209,6 +218,12 @@ struct ecc_host {
     /* A read-only resource, such as an FFT plan, made once a process for each key. `create` runs under one lock. */
     const void *(*shared)(const ecc_call *, const char *key, void *(*create)(const void *argument),
                           void (*destroy)(void *resource), const void *argument);
+
+    /* `fail` with a kind, and the kind of what `input_failure` gives. */
+    void (*fail_as)(const ecc_call *, const char *kind, const char *message);
+    const char *(*input_failure_kind)(const ecc_call *, size_t input);
+    /* The name of the stage that gave an input, or NULL. */
+    const char *(*input_stage)(const ecc_call *, size_t input);
 };
 
 struct ecc_stage {

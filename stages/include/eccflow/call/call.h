@@ -29,6 +29,9 @@
 #define ecc_fail(call, ...) (ecc_record_failure(call, __VA_ARGS__), ECC_FAILED)
 
 void ecc_record_failure(const ecc_call *call, const char *format, ...) ECC_PRINTF(2);
+/* The same, with a kind such as ECC_KIND_TOO_SHORT. */
+#define ecc_fail_as(call, kind, ...) (ecc_record_failure_as(call, kind, __VA_ARGS__), ECC_FAILED)
+void ecc_record_failure_as(const ecc_call *call, const char *kind, const char *format, ...) ECC_PRINTF(3);
 void ecc_warn(const ecc_call *call, const char *flag, const char *format, ...) ECC_PRINTF(3);
 void ecc_log(const ecc_call *call, const char *format, ...) ECC_PRINTF(2);
 
