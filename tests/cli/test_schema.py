@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SCHEMA = ROOT / "pipelines/pipeline.schema.json"
-PIPELINES = sorted(set(ROOT.glob("pipelines/**/*.json")) - {SCHEMA})
+PIPELINES = sorted(set(ROOT.glob("pipelines/**/*.json")) - {SCHEMA, *ROOT.glob("pipelines/former/*")})
 CURE = "run: cmake --build build -t regenerate"
 
 
