@@ -135,7 +135,7 @@ static message *after_crash(const pool *self, worker *dead) {
                        ? copy_text("its process was killed, most likely for lack of memory; try a lower -j")
                        : format_text("a stage crashed (%s); run this file alone in a debugger to see where",
                                      strsignal(WTERMSIG(status)));
-    message *answer = abandon_task(self->plan, dead->task, reason);
+    message *answer = abandon_task(self->plan, dead->task, (loss){ECCFLOW_KIND_CRASH, reason});
     free(reason);
     return release(dead, answer);
 }
@@ -144,7 +144,7 @@ static message *after_time_limit(const pool *self, worker *late) {
     end_child(&late->process, seconds_now());
     char *reason =
         format_text("it passed the time limit of %g s; if no stage hangs, raise --time-limit", self->plan->time_limit);
-    message *answer = abandon_task(self->plan, late->task, reason);
+    message *answer = abandon_task(self->plan, late->task, (loss){ECCFLOW_KIND_TIME_LIMIT, reason});
     answer->kind = answer->kind == FAILED ? TIMED_OUT : answer->kind;
     free(reason);
     return release(late, answer);

@@ -3,7 +3,8 @@
 #include "scheduler/job.h"
 #include <eccflow/write/write.h>
 
-const char *const outcome_columns[OUTCOME_COLUMNS] = {ECC_COL_STATUS, ECC_ATTR_ESTIMATOR, ECC_COL_FLAGS, "reason"};
+const char *const outcome_columns[OUTCOME_COLUMNS] = {ECC_COL_STATUS, ECC_ATTR_ESTIMATOR, ECC_COL_FLAGS, "reason",
+                                                      ECC_COL_FAILURE_KIND};
 
 /* The rows of one combination. A scalar field repeats in each. */
 typedef struct {
@@ -98,9 +99,9 @@ static eccflow_output outcome_of(eccflow_job *job, size_t index) {
 }
 
 /* Returns whether the combination succeeded. */
-static bool fill_block(const batch_plan *plan, eccflow_job *job, size_t index, const char *failure, block *part) {
+static bool fill_block(const batch_plan *plan, eccflow_job *job, size_t index, const loss *lost, block *part) {
     const eccflow_output output =
-        failure ? (eccflow_output){.status = ECCFLOW_FAILED, .failure = failure} : outcome_of(job, index);
+        lost ? (eccflow_output){.status = ECCFLOW_FAILED, .failure = lost->reason} : outcome_of(job, index);
     add_labels(plan, job, index, part);
     if (output.status)
         add_points(plan, job, index, part);
@@ -110,6 +111,7 @@ static bool fill_block(const batch_plan *plan, eccflow_job *job, size_t index, c
     add_text(job, part, outcome_columns[ESTIMATOR], "");
     add_text(job, part, outcome_columns[FLAGS], job_own(job, joined_flags(&output)));
     add_text(job, part, outcome_columns[REASON], output.status ? output.failure : "");
+    add_text(job, part, outcome_columns[KIND], lost ? lost->kind : eccflow_failure_kind(job, &output));
     return !output.status;
 }
 
@@ -153,14 +155,14 @@ static void write_block(const block *header, const block *part, FILE *out) {
     free(cells);
 }
 
-message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const char *failure) {
+message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const loss *lost) {
     const size_t count = job->graph->combination_count;
     block *parts = allocate(count, sizeof *parts), header = {0};
     bool any = false;
     for (size_t i = 0; i < count; i++) {
         parts[i].rows = 1;
         add_text(job, &parts[i], FILE_COLUMN, task->text);
-        any |= fill_block(plan, job, i, failure, &parts[i]);
+        any |= fill_block(plan, job, i, lost, &parts[i]);
         for (size_t c = 0; c < parts[i].count; c++)
             if (!is_outcome(parts[i].fields[c].name))
                 add_field(&header, parts[i].fields[c]);

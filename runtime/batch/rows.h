@@ -6,11 +6,16 @@
 #include "batch/message.h"
 
 #define FILE_COLUMN "file"
-enum { STATUS, ESTIMATOR, FLAGS, REASON, OUTCOME_COLUMNS };
+enum { STATUS, ESTIMATOR, FLAGS, REASON, KIND, OUTCOME_COLUMNS };
 /* Every table ends with these. */
 extern const char *const outcome_columns[OUTCOME_COLUMNS];
 
-/* The answer to a MEASURE task, from its job. With a `failure` the job need not have run, and all rows fail. */
-message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const char *failure) NEVER_NULL;
+/* Why a worker gave no answer. */
+typedef struct {
+    const char *kind, *reason;
+} loss;
+
+/* The answer to a MEASURE task, from its job. If it was `lost` the job need not have run, and all rows fail. */
+message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const loss *lost) NEVER_NULL;
 
 #endif

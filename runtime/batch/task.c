@@ -1,7 +1,6 @@
 #include "batch/task.h"
 
 #include "batch/files.h"
-#include "batch/rows.h"
 #include "results/checksum.h"
 #include "scheduler/job.h"
 #include <stdio.h>
@@ -92,11 +91,11 @@ message *perform_task(const batch_plan *plan, const message *task, atomic_bool *
     return answer;
 }
 
-message *abandon_task(const batch_plan *plan, const message *task, const char *reason) {
+message *abandon_task(const batch_plan *plan, const message *task, loss lost) {
     if (task->kind == CLASSIFY) /* so that only the entry at fault is lost */
         return new_answer(task, COLLECTION, "");
     eccflow_job *job = job_for(plan, task->text);
-    message *answer = rows_of_job(plan, task, job, reason);
+    message *answer = rows_of_job(plan, task, job, &lost);
     eccflow_job_free(job);
     return answer;
 }

@@ -123,11 +123,11 @@ static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, s
     char *flags = joined_flags(&output);
     put_text(gathering, OUTCOME, ECC_COL_STATUS, table ? "ok" : "failed", rows);
     put_text(gathering, OUTCOME, ECC_COL_FLAGS, flags, rows);
-    put_text(gathering, OUTCOME, ECC_COL_FAILURE,
-             table          ? ""
-             : output.value ? "the result is not a table"
-                            : output.failure,
-             rows);
+    const bool is_no_table = output.value && !table;
+    const char *failure = is_no_table ? "the result is not a table" : table ? "" : output.failure;
+    const char *kind = is_no_table ? ECCFLOW_KIND_INVALID : eccflow_failure_kind(job, &output);
+    put_text(gathering, OUTCOME, ECC_COL_FAILURE, failure, rows);
+    put_text(gathering, OUTCOME, ECC_COL_FAILURE_KIND, kind, rows);
     free(flags);
     gathering->rows += rows;
 }

@@ -1,6 +1,8 @@
 /* The shipped pipeline "measure", with the caller's arrays in the place of its source. */
 #include "base/base.h"
+#include <eccflow/call/table.h>
 #include <eccflow/measure.h>
+#include <stdio.h>
 
 /* The size in release 1.0, below which no caller was ever built. */
 #define FIRST_REQUEST_SIZE (offsetof(eccflow_request, runtime) + sizeof(void *))
@@ -56,27 +58,28 @@ static bool fill_job(eccflow_job *job, const eccflow_request *request, eccflow_e
            set_points(job, "tref", request->tref, error) && set_points(job, "fref", request->fref, error);
 }
 
-static ecc_field column_named(const ecc_table *table, const char *name) {
-    for (size_t c = 0; c < table->column_count; c++)
-        if (same(table->columns[c].name, name))
-            return table->columns[c];
-    return (ecc_field){0};
+static void tell_kind(const eccflow_request *request, const char *kind) {
+    if (request->size >= offsetof(eccflow_request, failure_kind) + sizeof(char *) && request->failure_kind)
+        snprintf(request->failure_kind, ECCFLOW_KIND_SIZE, "%s", kind);
 }
 
-static bool read_result(eccflow_job *job, eccflow_measurement *shown, eccflow_error *error) {
+static bool read_result(const eccflow_request *request, eccflow_job *job, eccflow_measurement *shown,
+                        eccflow_error *error) {
     const eccflow_output output = eccflow_job_output(job, 0, NULL);
     const ecc_table *table = output.value;
+    tell_kind(request, eccflow_failure_kind(job, &output));
     if (!table) {
         set_error(error, output.status, "%s", output.failure);
         return false;
     }
+    const ecc_field *status = ecc_find_column(table, ECC_COL_STATUS);
     *shown = (eccflow_measurement){.count = table->rows,
-                                   .tref = column_named(table, ECC_COL_TREF).numbers,
-                                   .eccentricity = column_named(table, ECC_COL_ECCENTRICITY).numbers,
-                                   .mean_anomaly = column_named(table, ECC_COL_MEAN_ANOMALY).numbers,
-                                   .eccentricity_error = column_named(table, ECC_COL_ECCENTRICITY_ERROR).numbers,
-                                   .mean_anomaly_error = column_named(table, ECC_COL_MEAN_ANOMALY_ERROR).numbers,
-                                   .status = column_named(table, ECC_COL_STATUS).texts,
+                                   .tref = ecc_column_numbers(table, ECC_COL_TREF),
+                                   .eccentricity = ecc_column_numbers(table, ECC_COL_ECCENTRICITY),
+                                   .mean_anomaly = ecc_column_numbers(table, ECC_COL_MEAN_ANOMALY),
+                                   .eccentricity_error = ecc_column_numbers(table, ECC_COL_ECCENTRICITY_ERROR),
+                                   .mean_anomaly_error = ecc_column_numbers(table, ECC_COL_MEAN_ANOMALY_ERROR),
+                                   .status = status ? status->texts : NULL,
                                    .table = table,
                                    .warning_count = output.warning_count,
                                    .warnings = output.warnings,
@@ -95,7 +98,9 @@ const eccflow_measurement *eccflow_measure(const eccflow_request *request, eccfl
     const bool ready = held->job && fill_job(held->job, request, error);
     if (ready)
         eccflow_run(held->job, request->threads ? request->threads : 1);
-    if (ready && read_result(held->job, &held->shown, error))
+    else
+        tell_kind(request, ECCFLOW_KIND_INVALID);
+    if (ready && read_result(request, held->job, &held->shown, error))
         return &held->shown;
     eccflow_measurement_free(&held->shown);
     return NULL;

@@ -106,6 +106,21 @@ eccflow_output eccflow_job_sinks(eccflow_job *job) {
     return output;
 }
 
+const char *eccflow_failure_kind(const eccflow_job *job, const eccflow_output *output) {
+    if (output->status != ECCFLOW_FAILED)
+        return !output->status                     ? ""
+               : output->status == ECCFLOW_INVALID ? ECCFLOW_KIND_INVALID
+                                                   : ECCFLOW_KIND_INTERRUPTED;
+    /* An output borrows its message from the node that failed. In a sweep, the node's name would not tell which. */
+    for (size_t n = 0; n < job->graph->node_count; n++) {
+        const node_run *run = &job->runs[n];
+        const bool handles_files = job->graph->nodes[n].by_claim || job->graph->nodes[n].is_sink;
+        if (run->message == output->failure)
+            return handles_files && !*run->kind ? ECC_KIND_FILE : failure_kind(run);
+    }
+    return ECC_KIND_UNMEASURABLE;
+}
+
 const ecc_table *eccflow_job_diagnostic(eccflow_job *job, size_t combination_index, const char *output,
                                         const char *name) {
     const endpoint found = kept_output(job, combination_index, output);

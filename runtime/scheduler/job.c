@@ -164,6 +164,10 @@ void eccflow_job_want_diagnostics(eccflow_job *job) {
     job->wants_diagnostics = true;
 }
 
+void eccflow_job_keep_marks(eccflow_job *job) {
+    job->keeps_marks = true;
+}
+
 void eccflow_job_limit_allocations(eccflow_job *job, size_t count) {
     job->limits_allocations = true;
     atomic_store(&job->allocations_left, count < LLONG_MAX ? (long long)count : LLONG_MAX);

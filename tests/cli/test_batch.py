@@ -50,6 +50,7 @@ def test_rows_are_what_measure_gives_and_a_bad_file_keeps_its_place(eccflow, wor
     assert [float(row["eccentricity"]) for row in rows[3:5]] == alone["eccentricity"][:2]
     assert (rows[3]["estimator"], rows[3]["flags"].split()) == (alone["estimator"], alone["flags"])
     assert all(row["file"] in row["reason"] and not row["eccentricity"] for row in rows[:3] + rows[6:])
+    assert [row["failure_kind"] for row in rows[:7]] == 3 * ["file"] + 3 * [""] + ["file"]
     assert workshop.provenance()["inputs"][1]["checksum"] == alone["provenance"]["inputs"][0]["checksum"]
     assert workshop.names() == {"cut.h5", "t.csv", "t.csv.provenance.json"}
 
@@ -111,10 +112,10 @@ def test_rows_and_columns_keep_the_order_of_the_inputs_when_the_last_finishes_fi
     workshop.write("in/c", "touch c_done", "fail it is bad")
     workshop.batch("in", "-j", 2)
     assert (workshop / "t.csv").read_text().splitlines() == [
-        "file,x,y,z,status,estimator,flags,reason",
-        "in/a,1,2,,ok,script,,",
-        "in/b,,4,3,ok,script,one two,",
-        "in/c,,,,failed,,,it is bad",
+        "file,x,y,z,status,estimator,flags,reason,failure_kind",
+        "in/a,1,2,,ok,script,,,",
+        "in/b,,4,3,ok,script,one two,,",
+        "in/c,,,,failed,,,it is bad,unmeasurable",
     ]
 
 

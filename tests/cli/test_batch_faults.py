@@ -53,6 +53,8 @@ def test_a_plugin_s_fault_costs_only_that_waveform(workshop, order, reason):
     assert workshop.column("e")[::2] == ["", "1", "2", "3", "4", "", "6", "7"]
     assert workshop.column("tref") == 8 * ["1", "2"]
     assert all(row["status"] == "failed" and reason in row["reason"] for row in workshop.rows() if not row["e"])
+    kind = "time_limit" if order == "hang" else "crash"
+    assert workshop.column("failure_kind")[::2] == [kind, "", "", "", "", kind, "", ""]
     workshop.assert_no_process_is_left()
 
 

@@ -63,7 +63,11 @@ static void the_result_outlives_the_arrays(void **state) {
 
 static void assert_refused(eccflow_request request, eccflow_status status, const char *saying) {
     eccflow_error error;
+    char kind[ECCFLOW_KIND_SIZE] = "";
+    request.failure_kind = kind;
     assert_null(eccflow_measure(&request, &error));
+    if (request.size)
+        assert_true(*kind && (status == ECCFLOW_INVALID) == (strcmp(kind, ECCFLOW_KIND_INVALID) == 0));
     assert_contains(error.message, saying);
     assert_int_equal(error.status, status);
 }
@@ -89,6 +93,14 @@ static void refuses_with_a_reason(void **state) {
     assert_refused(wrong[6], ECCFLOW_FAILED, "mode");
     wrong[7].tref = (ecc_list){1, times + 2};
     assert_refused(wrong[7], ECCFLOW_FAILED, "range");
+    char kind[ECCFLOW_KIND_SIZE] = "untouched";
+    wrong[7].failure_kind = kind;
+    wrong[7].size = offsetof(eccflow_request, failure_kind); /* as in release 1.0 */
+    assert_null(eccflow_measure(&wrong[7], NULL));
+    assert_string_equal(kind, "untouched");
+    wrong[7].size = sizeof wrong[7];
+    assert_null(eccflow_measure(&wrong[7], NULL));
+    assert_string_equal(kind, ECC_KIND_OUT_OF_RANGE);
     eccflow_job_free(job);
 }
 

@@ -33,6 +33,12 @@ typedef struct {
     char message[2048];
 } eccflow_error;
 
+/* Kinds of failure that no stage gives, beside the ECC_KIND_ ones of stage.h. The last two are a batch's. */
+#define ECCFLOW_KIND_INVALID "invalid"
+#define ECCFLOW_KIND_INTERRUPTED "interrupted"
+#define ECCFLOW_KIND_CRASH "crash"
+#define ECCFLOW_KIND_TIME_LIMIT "time_limit"
+
 const char *eccflow_version(void);
 /* The instructions that kernels use: "avx512", "avx2" or "portable". ECCFLOW_VECTORS can ask for a lesser set. */
 const char *eccflow_vectors(void);
@@ -149,6 +155,8 @@ bool eccflow_job_supply(eccflow_job *job, const char *output, const void *value,
 /* Names supplied values, which have no file's name, for eccflow_job_input and the tidy table. */
 void eccflow_job_label(eccflow_job *job, const char *label);
 void eccflow_job_want_diagnostics(eccflow_job *job);
+/* Leaves the backquotes around `--flag` and `--flag value` in messages, for a caller that spells flags its own way. */
+void eccflow_job_keep_marks(eccflow_job *job);
 /* Makes stages' allocations fail after this many, to test that they cope. */
 void eccflow_job_limit_allocations(eccflow_job *job, size_t count);
 /* `interrupted` is polled from the threads that run stages; once it is true, the job stops. */
@@ -185,6 +193,8 @@ typedef struct {
 eccflow_output eccflow_job_output(eccflow_job *job, size_t combination_index, const char *name);
 /* The first failure among the pipeline's sinks, with no value; ECCFLOW_OK if there was none. */
 eccflow_output eccflow_job_sinks(eccflow_job *job);
+/* The kind of failure, such as ECC_KIND_TOO_SHORT, of what either of those two gave; "" if it did not fail. */
+const char *eccflow_failure_kind(const eccflow_job *job, const eccflow_output *output);
 /* The nearest diagnostic of that name upstream of a kept output, or NULL. */
 const ecc_table *eccflow_job_diagnostic(eccflow_job *job, size_t combination_index, const char *output,
                                         const char *name);
@@ -204,7 +214,8 @@ typedef struct {
 eccflow_trace eccflow_job_trace(const eccflow_job *job, size_t node_number);
 
 /* One tidy table from the results of many jobs and combinations: input, the axes, the result's columns and scalar
- * attributes, then status, flags and failure. A failed combination is one row. It copies what it keeps. */
+ * attributes, then status, flags, failure and failure_kind. A failed combination is one row. It copies what it keeps.
+ */
 typedef struct eccflow_gathering eccflow_gathering;
 eccflow_gathering *eccflow_gathering_new(void);
 /* Adds the column "seconds", the time of the nodes that a combination does not share with all the others, and lists of

@@ -9,6 +9,8 @@ extern "C" {
 #endif
 #pragma GCC visibility push(default)
 
+enum { ECCFLOW_KIND_SIZE = 32 };
+
 /* The arrays are never changed, and are needed only during the call. All after `modes` may stay zero. */
 typedef struct {
     size_t size; /* sizeof(eccflow_request) */
@@ -21,6 +23,7 @@ typedef struct {
     const ecc_modes *zeroecc;    /* a quasicircular counterpart */
     size_t threads;              /* 0 or 1 runs on the caller's thread */
     eccflow_runtime *runtime;    /* one to use again, or with stages of your own; it must outlast the result */
+    char *failure_kind;          /* ECCFLOW_KIND_SIZE bytes that take the kind of a failure, or "" */
 } eccflow_request;
 
 /* The arrays have `count` values, one for each reference point. */

@@ -77,6 +77,7 @@ PyObject *native_job(PyObject *Py_UNUSED(module), PyObject *arguments) {
         return NULL;
     handle *job = open_handle(capsule, JOB_CAPSULE);
     eccflow_job_watch(job->pointer, is_interrupted, job);
+    eccflow_job_keep_marks(job->pointer);
     if (wants_diagnostics)
         eccflow_job_want_diagnostics(job->pointer);
     if (label)

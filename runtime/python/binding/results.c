@@ -13,9 +13,10 @@ static PyObject *output_to_python(const eccflow_output *output, PyObject *capsul
                                                  text_to_python(output->warnings[i].message)));
     if (!warnings)
         return NULL;
-    PyObject *failure = output->status ? Py_BuildValue("iNN", (int)output->status, text_to_python(output->failure),
-                                                       text_to_python(output->failed_node))
-                                       : Py_NewRef(Py_None);
+    PyObject *failure = output->status
+                            ? Py_BuildValue("NNN", text_to_python(eccflow_failure_kind(job_in(capsule), output)),
+                                            text_to_python(output->failure), text_to_python(output->failed_node))
+                            : Py_NewRef(Py_None);
     return Py_BuildValue("iNNN", (int)output->type, value_to_python(output->type, output->value, capsule), warnings,
                          failure);
 }

@@ -44,10 +44,10 @@ static void record_exception(handle *job, const ecc_call *call) {
     const char *message = text ? PyUnicode_AsUTF8AndSize(text, NULL) : NULL;
     PyErr_Clear();
     if (call)
-        call->host->fail(call, message ? message : "it raised an exception");
+        call->host->fail_as(call, ECC_KIND_FAULTY_STAGE, message ? message : "it raised an exception");
     job->exceptions = job->exceptions ? job->exceptions : PyList_New(0);
     if (job->exceptions)
-        append_or_clear(&job->exceptions, Py_BuildValue("zO", call ? message : NULL, exception));
+        append_or_clear(&job->exceptions, Py_NewRef(exception));
     PyErr_Clear();
     PyObject *const used[] = {text, name, traceback, exception, type};
     for (size_t i = 0; i < sizeof used / sizeof(void *); i++)

@@ -46,12 +46,12 @@ class Outcome(NamedTuple):
     job: _native.Job
     raised: _engine.Raised
 
-    def packed(self, names: Mapping[str, str] | None = None) -> tuple[Any, list[tuple[str, str]]]:
+    def packed(self, spell: _engine.Spelling = _engine.keyword) -> tuple[Any, list[tuple[str, str]]]:
         """The result and its warnings; raises if there is none."""
         _, packed, warnings, failure = _native.output(self.job)
         if failure:
-            _engine.fail(failure, self.raised, names)
-        return packed, warnings
+            _engine.fail(failure, self.raised, spell)
+        return packed, [(flag, _engine.as_keywords(message, spell)) for flag, message in warnings]
 
 
 class Call(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 from . import _native
 from ._arrays import Floats, reference_points
 from ._call import Call
-from ._dropin.options import AVERAGES, KEYWORDS, averaging
+from ._dropin.options import AVERAGES, argument, averaging
 from ._engine import as_setting
 from ._errors import InputError, MeasurementError, OutOfRangeError
 from ._panels import Panels
@@ -88,7 +88,7 @@ class Details(Panels):
                 f"inspiral.{name}": as_setting(self._call.parameters.get(name, "")) for name in ("tref", "fref")
             }
         call = self._call.with_settings(changes)._replace(parameters=parameters | {"tref": t})
-        return call.run().packed(KEYWORDS)[0]
+        return call.run().packed(argument)[0]
 
     def _column_at(self, name: str, t: Any) -> Any:
         times = reference_points(t, "t")

@@ -7,16 +7,17 @@ import os
 import re
 import signal
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, NoReturn
 
 from . import _native
-from ._errors import EccflowError, FileError, InputError, MeasurementError, OutOfRangeError, StageError, warn
+from ._errors import BY_KIND, EccflowError, FileError, InputError, MeasurementError, StageError, warn
 
 Settings = tuple[tuple[str, str], ...]
 Supplied = tuple[tuple[str, int, bool], ...]
 Supplies = tuple[tuple[str, int, Any], ...]
-Raised = list[tuple[str | None, BaseException]]
+Raised = list[BaseException]
+Spelling = Callable[[str, str], str]
 
 INVALID = 2
 # Below this many complex samples a job is over before threads have started or a key has been pressed.
@@ -115,7 +116,7 @@ def run_jobs(graph: Graph, jobs: tuple[_native.Job, ...], is_long: bool, threads
     elif not isinstance(threads, int) or threads < 0:
         raise InputError(f"threads is {threads!r}; give a whole number, or 0 for one a core")
     raised = _native.run(jobs, threads, is_long and _ctrl_c_would_raise())
-    for _, exception in raised:
+    for exception in raised:
         if not isinstance(exception, Exception):
             raise exception
     return raised
@@ -126,36 +127,39 @@ def _ctrl_c_would_raise() -> bool:
     return is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def as_keywords(message: str, names: Mapping[str, str] | None = None) -> str:
-    """Stages advise in the command line's terms: `--junk-orbits` is `junk_orbits` here, or what `names` calls it."""
+def keyword(flag: str, value: str) -> str:
+    """The flag `--junk-orbits` is junk_orbits, and `--envelope spline` is envelope="spline"."""
+    if flag == "set":
+        option, _, value = value.partition("=")
+        return f'options={{"{option}": {_literal(value)}}}'
+    return flag.replace("-", "_") + (f"={_literal(value)}" if value else "")
 
-    def respell(match: re.Match[str]) -> str:
-        keyword = match[1].replace("-", "_")
-        return f"`{(names or {}).get(keyword, keyword)}`"
 
-    return re.sub(r"(?<!\S)--([a-z][a-z-]*)", respell, message)
+def _literal(word: str) -> str:
+    """Numbers, and placeholders such as FILE, stand without quotes."""
+    is_bare = re.fullmatch(r"[-+.\d]+|[A-Z][A-Z-]*", word)
+    return word if is_bare else word.title() if word in ("true", "false") else f'"{word}"'
+
+
+def as_keywords(message: str, spell: Spelling = keyword) -> str:
+    """Stages advise in the command line's terms, and mark each flag with backquotes."""
+    return re.sub(r"`--([a-z][a-z-]*)(?: ([^`]*))?`", lambda mark: f"`{spell(mark[1], mark[2] or '')}`", message)
 
 
 def refusal(error: _native.Error) -> EccflowError:
     status, message = error.args
-    return (InputError if status == INVALID else FileError)(as_keywords(message))
+    return (InputError if status == INVALID else FileError)(message)
 
 
-def fail(failure: tuple[int, str, str], raised: Raised, names: Mapping[str, str] | None = None) -> NoReturn:
-    status, message, node = failure
-    cause = next((exception for said, exception in raised if said is None or said in message), None)
-    error: EccflowError
+def fail(failure: tuple[str, str, str], raised: Raised, spell: Spelling = keyword) -> NoReturn:
+    kind, message, node = failure
+    # A curve that raises gives NaN, and the stage that evaluates it cannot know why.
+    cause = raised[0] if raised and kind in (StageError.kind, MeasurementError.kind) else None
     if cause:
-        error = StageError(
-            f"a Python stage failed: {message}" + ("" if type(cause).__name__ in message else f" (after {cause!r})")
-        )
-    elif status == INVALID:
-        error = InputError(message)
-    elif node in ("source", "counterpart_source", "write"):
-        error = FileError(as_keywords(message, names))
-    else:
-        error = (OutOfRangeError if "is out of range" in message else MeasurementError)(as_keywords(message, names))
-    error.node = node
+        kind = StageError.kind
+        message = f"a Python stage failed: {message}" + ("" if str(cause) in message else f" (after {cause!r})")
+    error = BY_KIND.get(kind, MeasurementError)(as_keywords(message, spell))
+    error.kind, error.node = kind, node
     raise error from cause
 
 

@@ -7,13 +7,18 @@ import warnings
 
 
 class EccflowError(Exception):
-    """The base of all that eccflow raises. `node` names the node of the graph that failed, if one did."""
+    """The base of all that eccflow raises."""
 
+    kind = "unmeasurable"
+    """A stable name for programs, such as "too_short"."""
     node: str | None = None
+    """The node of the graph that failed, if one did."""
 
 
 class InputError(EccflowError, ValueError):
     """The call is wrong: an argument, an option, an array's shape, or the pipeline."""
+
+    kind = "invalid"
 
 
 class MissingInputError(InputError, KeyError):
@@ -25,6 +30,8 @@ class MissingInputError(InputError, KeyError):
 class FileError(EccflowError, OSError):
     """A file could not be read or written."""
 
+    kind = "file"
+
 
 class MeasurementError(EccflowError):
     """The waveform could not be measured in the way that was asked for."""
@@ -33,9 +40,17 @@ class MeasurementError(EccflowError):
 class OutOfRangeError(MeasurementError):
     """No reference point lies where the waveform can be measured."""
 
+    kind = "out_of_range"
+
 
 class StageError(MeasurementError):
-    """A stage written in Python raised an exception, which is the `__cause__`."""
+    """A stage is at fault. If it is written in Python, what it raised is the `__cause__`."""
+
+    kind = "faulty_stage"
+
+
+# Any other kind is a MeasurementError.
+BY_KIND = {error.kind: error for error in (InputError, FileError, OutOfRangeError, StageError)}
 
 
 class EccflowWarning(UserWarning):

@@ -208,10 +208,10 @@ def _finish(result: Result, jobs: tuple[_native.Job, ...], raised: _engine.Raise
     for job in jobs:
         for node, _, seconds in _native.trace(job):
             result.seconds[node] = result.seconds.get(node, 0) + seconds
-    result.exceptions = [exception for _, exception in raised]
+    result.exceptions = raised
     _issue(result.warnings)
     if raised:
-        warn("stage_raised", f"a stage raised {raised[0][1]!r}; `result.exceptions` has each, with its traceback")
+        warn("stage_raised", f"a stage raised {raised[0]!r}; `result.exceptions` has each, with its traceback")
     return result
 
 
@@ -219,6 +219,7 @@ def _single_result(outcome: Outcome, has_files: bool) -> Result:
     kind, packed, warnings, failure = _native.output(outcome.job)
     if failure:
         _engine.fail(failure, outcome.raised)
+    warnings = [(flag, _engine.as_keywords(message)) for flag, message in warnings]
     is_table = kind == Result._KIND
     result = Result(packed if is_table else ({}, {}), partial(_native.provenance, outcome.job), warnings)
     if not is_table:
@@ -233,4 +234,5 @@ def _study_result(jobs: tuple[_native.Job, ...], raised: _engine.Raised, lone_co
     packed, provenance = _native.gather(jobs)
     if lone_combinations and all(status == "failed" for status in packed[0]["status"]):
         Outcome(jobs[0], raised).packed()
+    packed[0]["failure"] = list(map(_engine.as_keywords, packed[0]["failure"]))
     return _finish(Result(packed, partial(str, provenance), []), jobs, raised)

@@ -4,8 +4,8 @@ Runtime = NewType("Runtime", object)
 Graph = NewType("Graph", object)
 Job = NewType("Job", object)
 
-# The type, the packed value, the warnings as (flag, message), and the failure as (status, message, node).
-Output = tuple[int, Any, list[tuple[str, str]], tuple[int, str, str] | None]
+# The type, the packed value, the warnings as (flag, message), and the failure as (kind, message, node).
+Output = tuple[int, Any, list[tuple[str, str]], tuple[str, str, str] | None]
 
 version: str
 
@@ -45,8 +45,8 @@ def job(
     label: str | None = None,
     /,
 ) -> Job: ...
-def run(jobs: tuple[Job, ...], threads: int, hears_ctrl_c: bool, /) -> list[tuple[str | None, BaseException]]:
-    """Returns what Python stages raised, each with the failure that it caused, or None if it came from a curve."""
+def run(jobs: tuple[Job, ...], threads: int, hears_ctrl_c: bool, /) -> list[BaseException]:
+    """Returns what Python stages and their curves raised."""
 
 def output(job: Job, name: str | None = None, combination: int = 0, /) -> Output: ...
 def sinks(job: Job, /) -> Output: ...

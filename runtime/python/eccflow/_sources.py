@@ -60,9 +60,9 @@ def _waveform_from(
         if failure and failure[2] in (node for node, _, _ in _native.trace(job)) and failure[2] != "source":
             _engine.fail(failure, outcome.raised)  # it broke, and is not merely absent
         waveform.zeroecc = unpack(kind, packed)
-        warnings += [warning for warning in more if warning not in warnings]
+        warnings += [(flag, _engine.as_keywords(message)) for flag, message in more]
     if truth:
         waveform.truth = unpack(*_native.output(job, truth)[:2])
-    for flag, message in warnings:
-        warn(flag, _engine.as_keywords(message))
+    for flag, message in dict.fromkeys(warnings):
+        warn(flag, message)
     return waveform

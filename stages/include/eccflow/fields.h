@@ -65,6 +65,7 @@
 #define ECC_COL_INPUT "input"
 #define ECC_COL_FLAGS "flags"
 #define ECC_COL_FAILURE "failure"
+#define ECC_COL_FAILURE_KIND "failure_kind"
 #define ECC_COL_SECONDS "seconds"
 #define ECC_ATTR_NODE_NAME "node_name" /* these four have an entry for each node that ran */
 #define ECC_ATTR_NODE_STAGES "node_stages"

@@ -10,11 +10,11 @@ import numpy as np
 from .._arrays import reference_points
 from .._call import Call, borrowed_supplies, supplies_of
 from .._details import Details
-from .._engine import Supplies, as_keywords
+from .._engine import Supplies
 from .._errors import InputError, MeasurementError, MissingInputError, warn
 from .._inputs import as_waveform, from_data_dict
 from .._sources import settings_of
-from .options import KEYWORDS, METHODS, settings_for
+from .options import METHODS, argument, settings_for
 
 
 def get_available_methods(return_dict: bool = False) -> Any:
@@ -62,7 +62,7 @@ def measure_eccentricity(
     settings = settings_for(method, num_orbits_to_exclude_before_merger, precessing, frame, extra_kwargs)
     is_automatic = method == "Auto"
     call = Call("measure" if is_automatic else "paper", settings, _supplies_of(dataDict), {axis: points})
-    (columns, attributes), warnings = call.run().packed(KEYWORDS)
+    (columns, attributes), warnings = call.run().packed(argument)
     if warnings:
         _report(warnings, debug_level)
 
@@ -91,9 +91,9 @@ def _supplies_of(data: Any) -> Supplies:
 def _report(warnings: list[tuple[str, str]], debug_level: int) -> None:
     for flag, message in warnings:
         if debug_level == 2 and flag != "out_of_range":
-            raise MeasurementError(f"{as_keywords(message, KEYWORDS)} (a warning, raised since debug_level is 2)")
+            raise MeasurementError(f"{message} (a warning, raised since debug_level is 2)")
         if debug_level >= (1 if flag == "out_of_range" else 0):
-            warn(flag, as_keywords(message, KEYWORDS))
+            warn(flag, message)
 
 
 def truncate_waveform_by_flow(
@@ -111,8 +111,8 @@ def truncate_waveform_by_flow(
         raise MissingInputError("give flow, the lowest frequency to keep, and a named method")
     measurement = Call("paper", settings_for(method, 2, False, "inertial", extra_kwargs), _supplies_of(dataDict), {})
     cut = measurement._replace(pipeline="truncate").with_settings(dict(settings_of({"flow": flow, "m_max": m_max})))
-    (t, modes, *_), warnings = cut.run().packed(KEYWORDS)
+    (t, modes, *_), warnings = cut.run().packed(argument)
     _report(warnings, 0)
-    (columns, attributes), _ = measurement.run().packed(KEYWORDS)
+    (columns, attributes), _ = measurement.run().packed(argument)
     truncated = {"t": t.copy(), "hlm": {mode: h.copy() for mode, h in modes.items()}}
     return truncated, Details(measurement, columns, attributes, slice(None), method)

@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from .._engine import Settings, as_setting
+from .._engine import Settings, as_setting, keyword
 from .._errors import InputError, advise, warn
 
 METHODS = {
@@ -22,21 +22,33 @@ AVERAGES = {
     "mean_of_extrema_interpolants": "envelopes",
     "omega_gw_zeroecc": "zeroecc",
 }
-# The command line's flags, as messages should name them here.
-KEYWORDS = {
+# The command line's flags, with a value or whatever their value, as messages should name them here.
+_SPELLINGS = {
     "tref": "tref_in",
     "fref": "fref_in",
     "extrema": "method",
-    "exclude_orbits": "num_orbits_to_exclude_before_merger",
+    "exclude-orbits": "num_orbits_to_exclude_before_merger",
     "zeroecc": "t_zeroecc` and `hlm_zeroecc",
-    "averaging": "omega_gw_averaging_method",
-    "envelope": "omega_gw_extrema_interpolation_method",
-    "junk_orbits": "eccflow.measure(junk_orbits=...)",
-    "estimator": "method='Auto'",
+    "precessing no": "precessing=False",
+    "frame coprecessing": 'frame="coprecessing"',
+    **{f"estimator {name}": 'method="Auto"' for name in ("auto", "orbit_fit")},
+    **{f"extrema {stage}": f'method="{name}"' for name, stage in METHODS.items()},
+    **{
+        f"averaging {rule}": f'extra_kwargs={{"omega_gw_averaging_method": "{name}"}}'
+        for name, rule in AVERAGES.items()
+    },
 }
 
 UNUSED = "unused_option"
 Setting = tuple[str, str] | None
+
+
+def argument(flag: str, value: str) -> str:
+    """What stands for a flag here. One that has no counterpart takes eccflow's own function."""
+    if flag == "envelope":
+        return f'extra_kwargs={{"omega_gw_extrema_interpolation_method": "{value or "NAME"}"}}'
+    own = f"eccflow.measure({keyword(flag, value or '...')})"
+    return _SPELLINGS.get(f"{flag} {value}") or _SPELLINGS.get(flag, own)
 
 
 def averaging(name: str) -> tuple[str, str]:
