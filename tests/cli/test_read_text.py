@@ -269,3 +269,27 @@ def test_a_tar_archive(read, file, tmp_path, layout):
     wave = read(archive)
     assert np.array_equal(wave.modes[2, -2], -2 * H)
     read.refuses(file(gzip.decompress(archive.read_bytes())[:9000]), saying="truncated")
+
+
+TAR_FORMATS = [tarfile.USTAR_FORMAT, tarfile.GNU_FORMAT, tarfile.PAX_FORMAT]
+
+
+@pytest.mark.parametrize("layout", TAR_FORMATS)
+def test_long_names_keep_the_restarts_of_an_archive_in_order(read, file, tmp_path, layout):
+    """ustar keeps the folder, and so the restart's number, in the prefix. The later restart wins the overlap."""
+    archive = tmp_path / "run.tar"
+    with tarfile.open(archive, "w", format=layout) as tar:
+        for restart, part in (10, rows(T, 2 * H)[300:]), (9, rows(T, H)[:400]):
+            tar.add(file(table(part)), f"run/output-{restart}/{'löng' * 18}/strain_l2_m2.dat")
+    assert np.array_equal(read(archive).h22, np.r_[H[:300], 2 * H[300:]])
+
+
+@pytest.mark.parametrize("layout", TAR_FORMATS)
+@pytest.mark.parametrize("spoilt", [b"strain_l2_m1.dat", b"\0train_l2_m2.dat"])
+def test_a_damaged_tar_header_is_refused(read, file, tmp_path, layout, spoilt):
+    """One byte would turn the mode (2,2) into (2,1), or end the archive before it."""
+    archive = tmp_path / "run.tar"
+    with tarfile.open(archive, "w", format=layout) as tar:
+        for m in (-2, 2):
+            tar.add(file(table(rows(T, H))), f"strain_l2_m{m}.dat")
+    read.refuses(file(archive.read_bytes().replace(b"strain_l2_m2.dat", spoilt)), saying="damaged tar archive")

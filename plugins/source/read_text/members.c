@@ -4,9 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { BLOCK = 512 }; /* of a tar archive */
-
-static bool names_a_mode(const ecc_file_name *name) {
+bool names_a_mode(const ecc_file_name *name) {
     return name->has_mode && name->ell >= 2 && name->quantity != ECC_SAYS_OTHER;
 }
 
@@ -20,67 +18,11 @@ ecc_status list_mode_files(const ecc_call *call, const char *folder, member_list
         if (!names_a_mode(&file.name) || !ecc_wants_ell(call->options, false, file.name.ell) ||
             ecc_is_folder(file.path))
             continue;
-        unsigned char head[BLOCK];
+        unsigned char head[TAR_BLOCK];
         if (is_text(head, ecc_peek_through_gzip(file.path, head, sizeof head)))
             members->items[members->count++] = file;
     }
     return members->items ? ECC_OK : ECC_FAILED;
-}
-
-bool is_archive(const unsigned char *head, size_t size) {
-    return size >= BLOCK && !memcmp(head + 257, "ustar", 5);
-}
-
-/* A long name is in an entry before its file: all of one of kind L, or after " path=" in one of kind x. */
-static const char *find_long_name(const char *header, size_t size, size_t *length) {
-    const char *const body = header + BLOCK, *path = header[156] == 'x' ? memmem(body, size, " path=", 6) : NULL;
-    const char *const end = path ? memchr(path, '\n', size - (size_t)(path - body)) : NULL;
-    *length = end ? (size_t)(end - path) - 6 : size;
-    return end ? path + 6 : header[156] == 'L' ? body : NULL;
-}
-
-/* A tar header has the name at 0, the size in octal at 124, and the kind at 156. */
-static ecc_status walk_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
-    const char *long_name = NULL;
-    size_t long_length = 0;
-    members->count = 0;
-    for (size_t at = 0; at < archive.size && archive.data[at];) {
-        const char *header = (const char *)archive.data + at;
-        size_t size = 0;
-        for (size_t i = 124; at + BLOCK <= archive.size && i < 136; i++)
-            size = header[i] >= '0' && header[i] <= '7' ? 8 * size + (size_t)(header[i] - '0') : size;
-        if (!is_archive(archive.data + at, archive.size - at) || size > archive.size - at - BLOCK)
-            return ecc_fail(call, "%s is a truncated or damaged tar archive. Copy or download it again", path);
-        char name[1024] = {0};
-        memcpy(name, long_name ? long_name : header, long_name ? ecc_min_size(long_length, sizeof name - 1) : 100);
-        member file = {.bytes = {archive.data + at + BLOCK, size}, .name = ecc_parse_file_name(ecc_base_name(name))};
-        if ((header[156] == '0' || !header[156]) && names_a_mode(&file.name) && *ecc_base_name(name) != '.' &&
-            is_text(file.bytes.data, size)) {
-            if (members->items && !(file.path = ecc_join(call, path, name)))
-                return ECC_FAILED;
-            if (members->items)
-                members->items[members->count] = file;
-            members->count++;
-        }
-        long_name = find_long_name(header, size, &long_length);
-        at += BLOCK + (size + BLOCK - 1) / BLOCK * BLOCK;
-    }
-    return ECC_OK;
-}
-
-ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
-    *members = (member_list){0};
-    if (walk_archive(call, path, archive, members) || !(members->items = ECC_SCRATCH(call, member, members->count)) ||
-        walk_archive(call, path, archive, members))
-        return ECC_FAILED;
-    for (size_t i = 1; i < members->count; i++) /* into the order of the restarts */
-        for (member *item = &members->items[i]; item > members->items && strverscmp(item[-1].path, item->path) > 0;
-             item--) {
-            const member earlier = item[-1];
-            item[-1] = *item;
-            *item = earlier;
-        }
-    return ECC_OK;
 }
 
 /* The strain comes before files that do not say, and those before psi4, unless psi4 was asked for. */

@@ -35,7 +35,7 @@ static int claim(const ecc_call *call, const char *path) {
             bid = members.items[k].name.quantity == ECC_SAYS_PSI4 ? 45 : 60;
         return bid;
     }
-    unsigned char head[512];
+    unsigned char head[TAR_BLOCK];
     const size_t size = ecc_peek_through_gzip(path, head, sizeof head);
     return !ecc_known_fault(head, size) && (is_archive(head, size) || is_text(head, size)) ? 30 : 0;
 }

@@ -43,6 +43,9 @@ typedef struct {
     member *items;
 } member_list;
 
+enum { TAR_BLOCK = 512 };
+
+bool names_a_mode(const ecc_file_name *name);
 /* Both list the text files that are named after a mode of the strain or psi4. */
 ecc_status list_mode_files(const ecc_call *call, const char *folder, member_list *members);
 ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members);
