@@ -1,6 +1,6 @@
 # Every FAMILY/NAME.c, and every folder FAMILY/NAME/, becomes lib/eccflow/plugins/FAMILY/NAME.so.
 # Each is offered all of these libraries, and the linker keeps those that it uses.
-pkg_check_modules(PLUGIN_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 gsl libcjson zlib libmd)
+pkg_check_modules(PLUGIN_LIBRARIES REQUIRED IMPORTED_TARGET fftw3 gsl libcjson zlib libmd libzip)
 find_package(BZip2 REQUIRED)
 
 # A style sheet or a script in a plugin's folder becomes NAME.css.inc or NAME.js.inc, the bytes of a C array.

@@ -1,6 +1,7 @@
 """NumPy's files, plain HDF5, and our own file."""
 
 import pickle
+import zipfile
 
 import h5py
 import numpy as np
@@ -163,6 +164,24 @@ def test_damaged_numpy_files(read, tmp_path):
     read.refuses(path, saying="limit")
     np.save(path, H)
     read.refuses(path, saying="too few for a time")
+
+
+def test_zip_archives_of_other_kinds(read, tmp_path):
+    def archive(name, method, **members):
+        with zipfile.ZipFile(tmp_path / name, "w", method) as file:
+            file.comment = b"a comment follows the directory"
+            for member, array in members.items():
+                with file.open(f"{member}.npy", "w", force_zip64=True) as entry:
+                    np.save(entry, array)
+        return tmp_path / name
+
+    path = archive("deflated.npz", zipfile.ZIP_DEFLATED, t=T, h22=H, größe=np.float64(2))
+    assert np.array_equal(read(path).h22, H)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-9000] + bytes(100) + whole[-8900:])
+    read.refuses(path, saying="is damaged: h22 has the wrong")
+    read.refuses(archive("bzip2.npz", zipfile.ZIP_BZIP2, t=T, h22=H), saying="NumPy does not use")
+    read.refuses(archive("empty.npz", zipfile.ZIP_STORED), saying="without NumPy arrays")
 
 
 def test_damaged_hdf5_files(read, tmp_path):

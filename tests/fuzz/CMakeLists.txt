@@ -1,6 +1,6 @@
 # The targets are always compiled, so that they stay in step with the code. tests/fuzz/run links them with libFuzzer.
 set(readers ${PROJECT_SOURCE_DIR}/plugins/source)
-pkg_check_modules(FUZZ_LIBRARIES REQUIRED IMPORTED_TARGET libcjson libmd)
+pkg_check_modules(FUZZ_LIBRARIES REQUIRED IMPORTED_TARGET libcjson libmd libzip)
 find_package(BZip2 REQUIRED)
 
 add_library(fuzz_sources OBJECT host.c fuzz_text.c fuzz_numpy.c fuzz_sxs.c fuzz_pipeline.c)
