@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 
 BUILD_PACKAGES="gcc libc6-dev cmake make ninja-build pkg-config libuv1-dev libcjson-dev libxxhash-dev libfftw3-dev
     libhdf5-dev libsundials-dev zlib1g-dev libbz2-dev libmd-dev libgsl-dev liblapacke-dev libcmocka-dev
-    libzip-dev libcairo2-dev fonts-dejavu-core python3-dev python3-numpy"
+    libzip-dev liblzf-dev libcairo2-dev fonts-dejavu-core python3-dev python3-numpy"
 TEST_PACKAGES="python3-venv ca-certificates"
 
 install_packages() {

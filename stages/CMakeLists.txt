@@ -38,7 +38,12 @@ set(ECCFLOW_HDF5 "hdf5-serial;hdf5" CACHE STRING "The pkg-config names of HDF5, 
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL ${ECCFLOW_HDF5})
 file(GLOB hdf5_sources CONFIGURE_DEPENDS files/hdf5/*.c)
 add_library(eccflow_hdf5 STATIC ${hdf5_sources})
-target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5)
+pkg_check_modules(LZF REQUIRED IMPORTED_TARGET GLOBAL liblzf)
+target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5 PRIVATE PkgConfig::LZF)
+# Outside readers link libeccflow_hdf5.a and do not name liblzf, so that file is a linker script which adds it.
+set_target_properties(eccflow_hdf5 PROPERTIES OUTPUT_NAME eccflow_hdf5_code)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a CONTENT "INPUT(libeccflow_hdf5_code.a -llzf)\n")
+install(FILES ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a DESTINATION lib)
 
 # SUNDIALS' own CMake package would bring in MPI, PETSc and hypre. CVODE carries the serial vector with it.
 find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h REQUIRED)

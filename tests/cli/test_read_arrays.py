@@ -91,6 +91,8 @@ def test_npy(read, tmp_path, array):
         {"compression": "gzip", "fletcher32": True},
         {"compression": "lzf", "chunks": (333,)},
         {"compression": "lzf", "shuffle": True},
+        {"compression": "lzf", "fletcher32": True},
+        {"compression": "lzf", "shuffle": True, "fletcher32": True},
     ],
     ids=str,
 )
@@ -182,6 +184,18 @@ def test_zip_archives_of_other_kinds(read, tmp_path):
     read.refuses(path, saying="is damaged: h22 has the wrong")
     read.refuses(archive("bzip2.npz", zipfile.ZIP_BZIP2, t=T, h22=H), saying="NumPy does not use")
     read.refuses(archive("empty.npz", zipfile.ZIP_STORED), saying="without NumPy arrays")
+
+
+@pytest.mark.parametrize(("checksum", "message"), [(False, "t does not decompress"), (True, "checksum")])
+def test_a_damaged_lzf_chunk(read, tmp_path, checksum, message):
+    path = tmp_path / "wave.h5"
+    with h5py.File(path, "w") as file:
+        file["h22"] = H
+        times = file.create_dataset("t", data=T, chunks=T.shape, compression="lzf", shuffle=True, fletcher32=checksum)
+        skipped, chunk = times.id.read_direct_chunk((0,))
+        assert not skipped
+        times.id.write_direct_chunk((0,), chunk[: len(chunk) // 2])
+    read.refuses(path, saying=message)
 
 
 def test_damaged_hdf5_files(read, tmp_path):

@@ -1,6 +1,5 @@
-/* The first byte picks the part: RPDMB and RPXMB, the JSON and metadata beside them, or the LZF of HDF5 chunks. */
+/* The first byte picks the part: RPDMB and RPXMB, or the JSON and metadata beside them. */
 #include "../../plugins/source/read_sxs/sxs.h"
-#include "../../stages/files/hdf5/pending.h"
 #include "host.h"
 #include <bzlib.h>
 #include <eccflow/prepare/modes.h>
@@ -46,13 +45,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     const sxs_options options = {.verify = true};
     const ecc_call *call = begin_call(&options);
-    ecc_status status = ECC_OK;
-    if (data[0] < 4)
-        status = unpack(call, data[0], data + 1, size - 1);
-    else if (data[0] < 8)
-        status = read_companions(call, data[0], data + 1, size - 1);
-    else
-        ecc_unpack_lzf(data + 2, size - 2, ECC_SCRATCH(call, unsigned char, 4 * (size_t)data[1]), 4 * (size_t)data[1]);
-    end_call(status);
+    end_call((data[0] < 4 ? unpack : read_companions)(call, data[0], data + 1, size - 1));
     return 0;
 }

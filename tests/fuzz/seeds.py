@@ -65,7 +65,7 @@ def sxs_seeds() -> Iterator[bytes]:
         "modifications": {"add_memory": {"integration_start_time": 9}},
     }
     yield from (b"\4" + json.dumps(entry).encode(), b"\6" + json.dumps({"/group": entry}).encode())
-    yield from (b"\5relaxation-time = 6.4e+02\n", b"\x08\x04\x02abc\xe0\x04\x02")
+    yield b"\5relaxation-time = 6.4e+02\n"
 
 
 def pipeline_seeds() -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-#include "pending.h"
+#include "parts.h"
 #include <string.h>
 
 typedef struct {
@@ -50,82 +50,9 @@ bool ecc_h5_is_array(const ecc_h5 *file, const char *group, const char *name) {
     return type >= 0;
 }
 
-/* Whether the type is IEEE single or double precision, alone or as a packed pair. */
-static bool find_format(hid_t type, ecc_number_format *format) {
-    if (H5Tget_class(type) == H5T_COMPOUND) {
-        const hid_t real = H5Tget_member_type(type, 0), imaginary = H5Tget_member_type(type, 1);
-        const bool plain = H5Tget_class(real) == H5T_FLOAT && find_format(real, format) &&
-                           H5Tequal(real, imaginary) > 0 && H5Tget_size(type) == 2 * format->size &&
-                           H5Tget_member_offset(type, 0) == 0;
-        H5Tclose(real);
-        H5Tclose(imaginary);
-        return plain;
-    }
-    *format = (ecc_number_format){H5Tget_size(type), .big_endian = H5Tget_order(type) == H5T_ORDER_BE};
-    return H5Tequal(type, H5T_IEEE_F64LE) > 0 || H5Tequal(type, H5T_IEEE_F64BE) > 0 ||
-           H5Tequal(type, H5T_IEEE_F32LE) > 0 || H5Tequal(type, H5T_IEEE_F32BE) > 0;
-}
-
 static bool is_linked_from_elsewhere(const ecc_h5 *file, const dataset *set) {
     char home[4096];
     return H5Fget_name(set->id, home, sizeof home) < 0 || strcmp(home, file->path) != 0;
-}
-
-/* Whether it is compressed in a way that ecc_h5_finish undoes: an optional shuffle, then gzip or LZF. */
-static bool find_filters(const dataset *set, ecc_h5_pending *pending) {
-    hsize_t extent[2] = {1, 1};
-    const int count = H5Pget_nfilters(set->layout);
-    if (count < 1 || count > 2 || H5Pget_chunk(set->layout, 2, extent) != set->rank || !extent[0] || !extent[1] ||
-        (double)extent[0] * (double)extent[1] > fmax(1 << 24, (double)set->extent[0] * (double)set->extent[1]))
-        return false;
-    for (int k = 0; k < count; k++)
-        pending->filters[k] = H5Pget_filter2(set->layout, (unsigned)k, NULL, NULL, NULL, 0, NULL, NULL);
-    pending->filter_count = count;
-    pending->chunk_rows = extent[0];
-    pending->chunk_width = extent[1];
-    return (count == 1 || pending->filters[0] == H5Z_FILTER_SHUFFLE) &&
-           (pending->filters[count - 1] == H5Z_FILTER_DEFLATE || pending->filters[count - 1] == ECC_H5_LZF);
-}
-
-/* False if a chunk is missing or unreadable, or memory runs out. */
-static bool fetch_chunks(const ecc_h5 *file, const dataset *set, ecc_h5_pending *pending) {
-    const size_t down = (pending->array.rows - 1) / pending->chunk_rows + 1;
-    const size_t across = (pending->array.width - 1) / pending->chunk_width + 1;
-    hsize_t file_size = 0;
-    H5Fget_filesize(file->id, &file_size);
-    if (down * across > file_size || !(pending->chunks = ECC_SCRATCH(file->call, ecc_h5_chunk, down * across)))
-        return false;
-    for (; pending->chunk_count < down * across; pending->chunk_count++) {
-        ecc_h5_chunk *chunk = &pending->chunks[pending->chunk_count];
-        chunk->row = pending->chunk_count / across * pending->chunk_rows;
-        chunk->column = pending->chunk_count % across * pending->chunk_width;
-        const hsize_t corner[2] = {chunk->row, chunk->column};
-        hsize_t size = 0;
-        if (H5Dget_chunk_storage_size(set->id, corner, &size) < 0 || !size || size > file_size)
-            return false;
-        chunk->bytes = (ecc_bytes){ECC_SCRATCH(file->call, unsigned char, size), size};
-        if (!chunk->bytes.data || H5Dread_chunk(set->id, H5P_DEFAULT, corner, &chunk->skipped, chunk->bytes.data) < 0)
-            return false;
-    }
-    return true;
-}
-
-/* Notes where the numbers lie, if they can be decoded without the library. */
-static bool defer(ecc_h5 *file, const dataset *set, const char *name, const ecc_array *array) {
-    ecc_h5_pending plan = {file->pending, ecc_join(file->call, "", name), *array};
-    if (!plan.name || !find_format(set->type, &plan.format) || is_linked_from_elsewhere(file, set))
-        return false;
-    const H5D_layout_t layout = H5Pget_layout(set->layout);
-    if (layout == H5D_CONTIGUOUS
-            ? (plan.offset = H5Dget_offset(set->id)) == HADDR_UNDEF
-            : layout != H5D_CHUNKED || !find_filters(set, &plan) || !fetch_chunks(file, set, &plan))
-        return false;
-    ecc_h5_pending *pending = ECC_SCRATCH(file->call, ecc_h5_pending, 1);
-    if (pending) {
-        *pending = plan;
-        file->pending = pending;
-    }
-    return pending != NULL;
 }
 
 static ecc_status check_size(const ecc_h5 *file, dataset *set, const char *name) {
@@ -148,17 +75,20 @@ static ecc_status check_size(const ecc_h5 *file, dataset *set, const char *name)
     return ecc_check_expansion(file->call, file->path, fmin(stored, (double)file_size), bytes);
 }
 
-static ecc_status read_with_library(const ecc_h5 *file, const dataset *set, const char *name, hid_t type, void *to) {
+static ecc_status read_numbers(const ecc_h5 *file, const dataset *set, const char *name, hid_t type, void *to) {
     char why[200];
     if (H5Dread(set->id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to) >= 0)
         return ECC_OK;
     ecc_h5_reason(why, sizeof why);
+    if (strstr(why, "inflate") || strstr(why, "filter returned failure"))
+        return ecc_fail(file->call, "%s is damaged: %s does not decompress. Copy or download it again", file->path,
+                        name);
     return ecc_fail(file->call, "%s: %s cannot be read (%s). %s", file->path, name, why,
                     strstr(why, "required filter") ? "Save it with gzip compression, or set HDF5_PLUGIN_PATH"
                                                    : "The file is damaged: copy or download it again");
 }
 
-static ecc_status read_array(ecc_h5 *file, dataset *set, hid_t type, const char *name, ecc_array *array) {
+static ecc_status read_array(const ecc_h5 *file, dataset *set, hid_t type, const char *name, ecc_array *array) {
     if (set->id < 0)
         return ecc_fail(file->call, "%s lacks the dataset %s, or it is damaged", file->path, name);
     if (type < 0)
@@ -169,7 +99,7 @@ static ecc_status read_array(ecc_h5 *file, dataset *set, hid_t type, const char 
     const size_t count = array->rows * array->width * (array->is_complex ? 2 : 1);
     if (!(array->numbers = ECC_KEEP(file->call, double, count)))
         return ECC_FAILED;
-    return !count || defer(file, set, name, array) ? ECC_OK : read_with_library(file, set, name, type, array->numbers);
+    return count ? read_numbers(file, set, name, type, array->numbers) : ECC_OK;
 }
 
 ecc_status ecc_h5_read(ecc_h5 *file, const char *group, const char *name, ecc_array *array) {
@@ -190,7 +120,7 @@ static ecc_status read_bytes(const ecc_h5 *file, dataset *set, const char *name,
         return ECC_FAILED;
     if (ecc_new_bytes(file->call, set->extent[0] * set->extent[1] * H5Tget_size(set->type), bytes))
         return ECC_FAILED;
-    return read_with_library(file, set, name, set->type, bytes->data);
+    return read_numbers(file, set, name, set->type, bytes->data);
 }
 
 ecc_status ecc_h5_read_bytes(const ecc_h5 *file, const char *group, const char *name, ecc_bytes *bytes) {

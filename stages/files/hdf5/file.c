@@ -1,4 +1,4 @@
-#include "pending.h"
+#include "parts.h"
 #include <stdio.h>
 #include <string.h>
 
@@ -7,6 +7,7 @@ ecc_h5 ecc_h5_enter(const ecc_call *call, const char *path) {
     call->host->lock(call, "hdf5");
     H5Eget_auto2(H5E_DEFAULT, &file.printer, &file.printer_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    ecc_h5_register_lzf();
     return file;
 }
 
@@ -66,8 +67,6 @@ ecc_status ecc_h5_open(const ecc_call *call, const char *path, ecc_h5 *file) {
 ecc_status ecc_h5_close(ecc_h5 *file, ecc_status status) {
     H5Fclose(file->id);
     ecc_h5_leave(file);
-    for (const ecc_h5_pending *array = file->pending; array && !status; array = array->next)
-        status = ecc_h5_finish(file, array);
     return status;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     hid_t id;
     H5E_auto2_t printer; /* of errors, to be put back */
     void *printer_data;
-    ecc_h5_pending *pending;
+    ecc_h5_pending *pending; /* unused */
 } ecc_h5;
 
 /* Takes and releases the lock, without a file. */
@@ -27,7 +27,7 @@ bool ecc_h5_has_signature(const char *path);
 
 /* Opens a file and holds the lock. After a failure there is nothing to close. */
 ecc_status ecc_h5_open(const ecc_call *call, const char *path, ecc_h5 *file);
-/* Releases the lock and then, if `status` is ECC_OK, fills the arrays. Returns how it all went. */
+/* Closes the file, releases the lock, and returns `status`. */
 ecc_status ecc_h5_close(ecc_h5 *file, ecc_status status);
 
 /* Whether `path` is an HDF5 file that opens, and passes `test`. It records no failure. */
@@ -46,7 +46,7 @@ bool ecc_h5_is_array(const ecc_h5 *file, const char *group, const char *name);
 /* The names in a group; if `deep`, also the paths of all below it. */
 ecc_status ecc_h5_list(const ecc_h5 *file, const char *group, bool deep, ecc_names *names);
 
-/* Gives the array's shape and memory. Its numbers arrive in ecc_h5_close, so that they are decoded outside the lock. */
+/* Reads an array of numbers into kept memory. */
 ecc_status ecc_h5_read(ecc_h5 *file, const char *group, const char *name, ecc_array *array);
 /* The bytes of a dataset as its own type lays them out. */
 ecc_status ecc_h5_read_bytes(const ecc_h5 *file, const char *group, const char *name, ecc_bytes *bytes);
