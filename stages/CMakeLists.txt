@@ -14,7 +14,7 @@ add_library(eccflow_kit STATIC ${kit_sources})
 target_link_libraries(eccflow_kit PUBLIC eccflow_stage m)
 
 # Charts as SVG or on any other canvas, and the comparison of many results.
-file(GLOB study_sources CONFIGURE_DEPENDS figures/draw/*.c figures/study/*.c)
+file(GLOB study_sources CONFIGURE_DEPENDS figures/draw/*.c figures/graph/*.c figures/study/*.c)
 add_library(eccflow_study STATIC ${study_sources})
 target_link_libraries(eccflow_study PUBLIC eccflow_kit)
 

@@ -1,6 +1,7 @@
 /* measure and run: a pipeline on each file, and its result written out. */
 #include "cli/cli.h"
 
+#include <sys/param.h>
 #include <sys/stat.h>
 
 extern const command measure_command;
@@ -63,14 +64,20 @@ int check_output_path(const invocation *call, const char *path) {
 void print_trace(const eccflow_graph *graph, const eccflow_job *job) {
     static const char *const states[] = {"not run", "", "skipped", "failed", "cancelled"};
     double total = 0;
-    for (size_t n = 0; n < eccflow_graph_size(graph); n++)
+    int name_width = (int)strlen("node"), stage_width = (int)strlen("stage");
+    for (size_t n = 0; n < eccflow_graph_size(graph); n++) {
         total += eccflow_job_trace(job, n).seconds;
-    fprintf(stderr, "%-22s %-22s %9s %9s %6s\n", "node", "stage", "start/ms", "time/ms", "share");
+        name_width = MAX(name_width, (int)strlen(eccflow_graph_node(graph, n).name));
+        stage_width = MAX(stage_width, (int)strlen(eccflow_job_trace(job, n).stage));
+    }
+    fprintf(stderr, "%-*s %-*s %9s %9s %6s\n", name_width, "node", stage_width, "stage", "start/ms", "time/ms",
+            "share");
     for (size_t n = 0; n < eccflow_graph_size(graph); n++) {
         const eccflow_trace trace = eccflow_job_trace(job, n);
         if (eccflow_graph_node(graph, n).live)
-            fprintf(stderr, "%-22s %-22s %9.3f %9.3f %5.1f%% %s\n", eccflow_graph_node(graph, n).name, trace.stage,
-                    1e3 * trace.start, 1e3 * trace.seconds, 100 * trace.seconds / total, states[trace.state]);
+            fprintf(stderr, "%-*s %-*s %9.3f %9.3f %5.1f%% %s\n", name_width, eccflow_graph_node(graph, n).name,
+                    stage_width, trace.stage, 1e3 * trace.start, 1e3 * trace.seconds, 100 * trace.seconds / total,
+                    states[trace.state]);
     }
 }
 

@@ -1,9 +1,11 @@
 #include "results/timing.h"
 
+#include "describe/picture.h"
+
 struct timing {
-    char **names, **stages; /* a node's stages are joined by spaces */
-    double *runs, *seconds, *from, *to;
-    size_t node_count, edge_count;
+    ecc_graph ran;
+    const char **texts; /* the arrays of the fields */
+    double *numbers;
     ecc_field fields[TIMING_FIELDS];
 };
 
@@ -14,50 +16,14 @@ timing *timing_new(void) {
 void timing_free(timing *record) {
     if (!record)
         return;
-    for (size_t i = 0; i < record->node_count; i++) {
-        free(record->names[i]);
-        free(record->stages[i]);
-    }
-    void *parts[] = {record->names, record->stages, record->runs, record->seconds, record->from, record->to, record};
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
-        free(parts[i]);
+    free_picture(&record->ran);
+    free(record->texts);
+    free(record->numbers);
+    free(record);
 }
 
 static bool has_run(const eccflow_job *job, size_t n) {
     return job->runs[n].state == ECCFLOW_RAN || job->runs[n].state == ECCFLOW_BROKE;
-}
-
-static size_t entry_for(timing *record, const char *name) {
-    const size_t count = record->node_count;
-    for (size_t i = 0; i < count; i++)
-        if (same(record->names[i], name))
-            return i;
-    record->stages = grown(record->stages, count, sizeof *record->stages);
-    record->runs = grown(record->runs, count, sizeof *record->runs);
-    record->seconds = grown(record->seconds, count, sizeof *record->seconds);
-    record->stages[count] = copy_text("");
-    record->runs[count] = record->seconds[count] = 0;
-    APPEND(record->names, record->node_count) = copy_text(name);
-    return count;
-}
-
-static void add_word(char **words, const char *word) {
-    const size_t length = strlen(word);
-    for (const char *at = *words; *at; at += strcspn(at, " "), at += *at == ' ')
-        if (strcspn(at, " ") == length && strncmp(at, word, length) == 0)
-            return;
-    char *longer = format_text("%s%s%s", *words, **words ? " " : "", word);
-    free(*words);
-    *words = longer;
-}
-
-static void add_edge(timing *record, double from, double to) {
-    for (size_t i = 0; i < record->edge_count; i++)
-        if (record->from[i] == from && record->to[i] == to)
-            return;
-    record->to = grown(record->to, record->edge_count, sizeof *record->to);
-    record->to[record->edge_count] = to;
-    APPEND(record->from, record->edge_count) = from;
 }
 
 void timing_add(timing *record, const eccflow_job *job) {
@@ -65,25 +31,38 @@ void timing_add(timing *record, const eccflow_job *job) {
     for (size_t n = 0; n < job->graph->node_count; n++) {
         if (!has_run(job, n))
             continue;
-        const size_t entry = entry_for(record, nodes[n].name);
-        add_word(&record->stages[entry], eccflow_job_trace(job, n).stage);
-        record->runs[entry]++;
-        record->seconds[entry] += job->runs[n].seconds;
+        const size_t b = add_run(&record->ran, nodes[n].name, eccflow_job_trace(job, n).stage);
+        record->ran.boxes[b].seconds += job->runs[n].seconds;
         for (size_t u = 0; u < nodes[n].upstream_count; u++)
             if (has_run(job, nodes[n].upstream[u]))
-                add_edge(record, entry_for(record, nodes[nodes[n].upstream[u]].name), entry);
+                add_arrow(&record->ran, box_named(&record->ran, nodes[nodes[n].upstream[u]].name), b, ECC_ANY, "");
     }
 }
 
 const ecc_field *timing_fields(timing *record) {
-    const size_t nodes = record->node_count, edges = record->edge_count;
-    const ecc_field fields[TIMING_FIELDS] = {
-        {ECC_ATTR_NODE_NAME, ECC_TEXTS, false, nodes, NULL, (const char *const *)record->names},
-        {ECC_ATTR_NODE_STAGES, ECC_TEXTS, false, nodes, NULL, (const char *const *)record->stages},
-        {ECC_ATTR_NODE_RUNS, ECC_NUMBERS, false, nodes, record->runs},
-        {ECC_ATTR_NODE_SECONDS, ECC_NUMBERS, false, nodes, record->seconds},
-        {ECC_ATTR_EDGE_FROM, ECC_NUMBERS, false, edges, record->from},
-        {ECC_ATTR_EDGE_TO, ECC_NUMBERS, false, edges, record->to}};
+    const size_t nodes = record->ran.box_count, edges = record->ran.arrow_count;
+    free(record->texts);
+    free(record->numbers);
+    record->texts = allocate(2 * nodes, sizeof(char *));
+    record->numbers = allocate(2 * (nodes + edges), sizeof(double));
+    const char **names = record->texts, **stages = names + nodes;
+    double *runs = record->numbers, *seconds = runs + nodes, *from = seconds + nodes, *to = from + edges;
+    for (size_t b = 0; b < nodes; b++) {
+        names[b] = record->ran.boxes[b].name;
+        stages[b] = record->ran.boxes[b].stages;
+        runs[b] = record->ran.boxes[b].runs;
+        seconds[b] = record->ran.boxes[b].seconds;
+    }
+    for (size_t a = 0; a < edges; a++) {
+        from[a] = (double)record->ran.arrows[a].from;
+        to[a] = (double)record->ran.arrows[a].to;
+    }
+    const ecc_field fields[TIMING_FIELDS] = {{ECC_ATTR_NODE_NAME, ECC_TEXTS, false, nodes, NULL, names},
+                                             {ECC_ATTR_NODE_STAGES, ECC_TEXTS, false, nodes, NULL, stages},
+                                             {ECC_ATTR_NODE_RUNS, ECC_NUMBERS, false, nodes, runs},
+                                             {ECC_ATTR_NODE_SECONDS, ECC_NUMBERS, false, nodes, seconds},
+                                             {ECC_ATTR_EDGE_FROM, ECC_NUMBERS, false, edges, from},
+                                             {ECC_ATTR_EDGE_TO, ECC_NUMBERS, false, edges, to}};
     return memcpy(record->fields, fields, sizeof fields);
 }
 

@@ -81,3 +81,11 @@ def test_refusals(eccflow, small, tmp_path):
     small.write_text(json.dumps({"nodes": {"<b>": {"stage": "synthetic"}}, "result": "<b>"}))
     assert "takes only letters" in eccflow("graph", small, status=2).stderr
     assert list(tmp_path.iterdir()) == [small]
+
+
+def test_the_columns_of_a_trace_fit_the_longest_name(eccflow, tmp_path):
+    name = "a_node_whose_name_is_longer_than_any_other"
+    nodes = {name: {"stage": "synthetic"}, "b": {"stage": "gw_signal", "inputs": {"modes": name}}}
+    (tmp_path / "long.json").write_text(json.dumps({"nodes": nodes, "result": "b"}))
+    trace = eccflow("run", tmp_path / "long.json", "--trace", "-o", tmp_path / "b.h5").stderr
+    assert [line[len(name) + 1 :].split()[0] for line in trace.splitlines()] == ["stage", "synthetic", "gw_signal"]
