@@ -1,13 +1,15 @@
 /* libuv's loop admits jobs, hands them back in order, and starts workers on the pool. A worker keeps taking ready
  * nodes until there are none, so a chain of short stages costs no trips through the loop. The oldest job goes first,
- * and within it the newest ready node, which keeps few values alive. */
+ * and within it the newest ready node, which keeps few values alive.
+ *
+ * Only the environment can enlarge the pool, and that is not ours to change. So a worker that finds the pool full gets
+ * a thread of its own. */
 #include "scheduler/job.h"
 
 #include <pthread.h>
-#include <stdio.h>
 #include <uv.h>
 
-enum { JOBS_A_THREAD = 4, MOST_THREADS = 1024 };
+enum { JOBS_A_THREAD = 4, MOST_THREADS = 1024, USUAL_POOL_SIZE = 4 /* libuv's */ };
 
 struct scheduler {
     eccflow_stream stream;
@@ -118,18 +120,65 @@ static void admit(scheduler *self) {
     }
 }
 
+static atomic_int pool_workers; /* of all the schedulers in this process */
+
+typedef struct {
+    scheduler *owner;
+    uv_work_t request;  /* on the pool */
+    uv_thread_t thread; /* or beside it */
+    uv_async_t ended;
+} worker;
+
 static void advance(scheduler *self);
 
-static void work(uv_work_t *request) {
-    drain(request->data);
-}
-
-static void after_work(uv_work_t *request, int status) {
-    (void)status;
-    scheduler *self = request->data;
-    free(request);
+static void retire(worker *done) {
+    scheduler *self = done->owner;
+    free(done);
     self->requests--;
     advance(self);
+}
+
+static void work_on_pool(uv_work_t *request) {
+    drain(((worker *)request->data)->owner);
+    pool_workers--;
+}
+
+static void after_pool_work(uv_work_t *request, int status) {
+    (void)status;
+    retire(request->data);
+}
+
+static void work_on_thread(void *context) {
+    worker *own = context;
+    drain(own->owner);
+    uv_async_send(&own->ended);
+}
+
+static void after_thread_closed(uv_handle_t *ended) {
+    retire(ended->data);
+}
+
+static void after_thread_work(uv_async_t *ended) {
+    uv_thread_join(&((worker *)ended->data)->thread);
+    uv_close((uv_handle_t *)ended, after_thread_closed);
+}
+
+/* Under the mutex, which holds a new thread back until its handle is ready. */
+static void start_worker(scheduler *self) {
+    const char *asked = getenv("UV_THREADPOOL_SIZE");
+    const long pool_size = asked ? strtol(asked, NULL, 10) : USUAL_POOL_SIZE;
+    worker *added = allocate(1, sizeof *added);
+    added->owner = self;
+    added->request.data = added->ended.data = added;
+    self->busy++;
+    self->starting++;
+    self->requests++;
+    if (++pool_workers > pool_size && uv_thread_create(&added->thread, work_on_thread, added) == 0) {
+        pool_workers--;
+        uv_async_init(&self->loop, &added->ended, after_thread_work);
+    } else {
+        uv_queue_work(&self->loop, &added->request, work_on_pool, after_pool_work);
+    }
 }
 
 static void on_wakeup(uv_async_t *handle) {
@@ -143,14 +192,8 @@ static void advance(scheduler *self) {
     size_t ready;
     find_ready(self, &ready);
     /* With no worker out, one is started even for no node, so that the loop comes round again. */
-    while (self->busy < self->threads && (ready > self->starting || (self->count && !self->requests))) {
-        uv_work_t *request = allocate(1, sizeof *request);
-        request->data = self;
-        self->busy++;
-        self->starting++;
-        self->requests++;
-        uv_queue_work(&self->loop, request, work, after_work);
-    }
+    while (self->busy < self->threads && (ready > self->starting || (self->count && !self->requests)))
+        start_worker(self);
     uv_mutex_unlock(&self->mutex);
     if (!self->count && !self->requests && !uv_is_closing((uv_handle_t *)&self->wakeup))
         uv_close((uv_handle_t *)&self->wakeup, NULL);
@@ -194,23 +237,12 @@ static void renew_pool(void) {
 
 static void note_fork(void) {
     atomic_store(&pool_is_inherited, true);
+    pool_workers = 0;
 }
 
 static void prepare_pool_for_forks(void) {
     pthread_atfork(NULL, NULL, note_fork);
     atexit(renew_pool);
-}
-
-/* libuv sizes its pool once, from the environment, when it is first used. */
-static void size_pool(size_t threads) {
-    char size[24];
-    snprintf(size, sizeof size, "%zu", threads > uv_available_parallelism() ? threads : uv_available_parallelism());
-    lock_named("thread pool");
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, prepare_pool_for_forks);
-    if (!getenv("UV_THREADPOOL_SIZE"))
-        setenv("UV_THREADPOOL_SIZE", size, 0);
-    unlock_named("thread pool");
 }
 
 static bool open_loop(scheduler *self) {
@@ -221,7 +253,8 @@ static bool open_loop(scheduler *self) {
         return false;
     }
     self->wakeup.data = self;
-    size_pool(self->threads);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, prepare_pool_for_forks);
     return true;
 }
 

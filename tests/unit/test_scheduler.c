@@ -103,6 +103,23 @@ static void jobs_overlap_and_come_back_in_order(void **state) {
     }
 }
 
+/* More than libuv's pool holds, also when two callers ask at once. */
+static void eight_threads_run_at_once_and_leave_the_environment_alone(void **state) {
+    (void)state;
+    assert_null(getenv("UV_THREADPOOL_SIZE"));
+    expect_meeting(16);
+    eccflow_graph *graph = diamond();
+    series jobs[2] = {{graph, 8, 100}, {graph, 8, 100}};
+    pthread_t other;
+    assert_int_equal(pthread_create(&other, NULL, run_series, &jobs[1]), 0);
+    run_series(&jobs[0]);
+    pthread_join(other, NULL);
+    for (size_t i = 0; i < 2; i++)
+        assert_int_equal(jobs[i].finished - jobs[i].wrong, 100);
+    assert_null(getenv("UV_THREADPOOL_SIZE"));
+    eccflow_graph_release(graph);
+}
+
 static atomic_int running, most_running;
 
 /* The first job waits until the other thread has done all that it is allowed. */
@@ -286,10 +303,11 @@ static void a_study_does_not_depend_on_the_threads(void **state) {
 }
 
 int main(void) {
-    setenv("UV_THREADPOOL_SIZE", "8", 1); /* libuv sizes its pool once, for the first run */
+    unsetenv("UV_THREADPOOL_SIZE");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(branches_overlap, prepare_steps),
         cmocka_unit_test_setup(jobs_overlap_and_come_back_in_order, prepare_steps),
+        cmocka_unit_test_setup(eight_threads_run_at_once_and_leave_the_environment_alone, prepare_steps),
         cmocka_unit_test_setup(a_slow_job_bounds_those_behind_it, prepare_steps),
         cmocka_unit_test_setup(threads_share_a_graph, prepare_steps),
         cmocka_unit_test_setup(a_failure_cancels_only_its_dependents, prepare_steps),
