@@ -24,6 +24,7 @@ typedef struct {
     int (*present)(const invocation *, const eccflow_output *table, const char *provenance);
     /* If set, a pipeline that the flags ask for in place of `pipeline`, to be freed, or NULL. */
     char *(*other_pipeline)(const invocation *);
+    bool is_brief; /* on one small file it is quickest on one thread */
 } command;
 #define FIRST_ARGUMENT ""
 

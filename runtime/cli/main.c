@@ -1,8 +1,6 @@
 #include "cli/cli.h"
 
-#include <dlfcn.h>
 #include <signal.h>
-#include <unistd.h>
 
 extern const command measure_command, run_command, compare_command, batch_command, merge_command, rerun_command,
     posterior_command, convert_command, info_command, stages_command, validate_command, graph_command, schema_command,
@@ -59,17 +57,8 @@ static int dispatch(int count, char **words) {
 
 int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error, as a full disk is */
-    /* Debian's HDF5 brings in curl and GnuTLS, which a measurement never calls. Starting GnuTLS, and the exit handlers
-     * of some 30 such libraries, would take a fifth of its time. */
-    const bool is_brief = argc > 1 && same(argv[1], "measure");
-    if (is_brief)
-        setenv("GNUTLS_NO_IMPLICIT_INIT", "1", 0);
     int status = dispatch(argc - 1, argv + 1);
     if (!status && (fflush(stdout) != 0 || ferror(stdout)))
         status = complain(ECCFLOW_FAILED, "cannot write to standard output");
-    if (is_brief && !dlsym(RTLD_DEFAULT, "__lsan_do_leak_check")) { /* which runs at exit */
-        fflush(NULL);
-        _exit(status);
-    }
     return status;
 }

@@ -4,8 +4,6 @@
 #include <sys/param.h>
 #include <sys/stat.h>
 
-extern const command measure_command;
-
 typedef struct {
     invocation *call;
     eccflow_graph *graph;
@@ -146,9 +144,8 @@ static void finish_job(void *context, eccflow_job *job) {
 static size_t threads_for(const invocation *call, const eccflow_graph *graph) {
     enum { SMALL_FILE = 2 << 20 };
     struct stat file;
-    const bool is_small = call->command == &measure_command && !eccflow_graph_axes(graph) &&
-                          call->argument_count == 1 && stat(call->arguments[0], &file) == 0 && S_ISREG(file.st_mode) &&
-                          file.st_size < SMALL_FILE;
+    const bool is_small = call->command->is_brief && !eccflow_graph_axes(graph) && call->argument_count == 1 &&
+                          stat(call->arguments[0], &file) == 0 && S_ISREG(file.st_mode) && file.st_size < SMALL_FILE;
     return call->threads ? call->threads : is_small;
 }
 
@@ -214,7 +211,8 @@ const command measure_command = {"measure",
                                  measure_flags,
                                  .pipeline = "measure",
                                  .writes_results = true,
-                                 .other_pipeline = plotting_pipeline};
+                                 .other_pipeline = plotting_pipeline,
+                                 .is_brief = true};
 
 const command run_command = {"run",
                              "PIPELINE.json [FILE...] [--set NODE.OPTION=VALUE] [OPTION...]",
