@@ -61,8 +61,8 @@ int apply_settings(const invocation *call, eccflow_pipeline *pipeline);
 /* Prints "eccflow: ..." to standard error, and returns the status. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2);
 int report_error(const eccflow_error *error);
-/* Prints an output's warnings and failure, and returns its status. `subject` may be NULL. */
-int report_output(const char *subject, const eccflow_output *output);
+/* Prints an output's warnings and failure, and returns its status. Warnings alone need no job. */
+int report_output(const eccflow_job *job, const eccflow_output *output);
 
 /* From here on Ctrl-C stops watched jobs, and not the process. */
 void catch_interrupts(void);

@@ -22,7 +22,8 @@ int report_error(const eccflow_error *error) {
     return complain((int)error->status, "%s", error->message);
 }
 
-int report_output(const char *subject, const eccflow_output *output) {
+int report_output(const eccflow_job *job, const eccflow_output *output) {
+    const char *subject = job ? eccflow_job_input(job) : NULL;
     const char *colon = subject ? ": " : "";
     for (size_t i = 0; i < output->warning_count; i++)
         complain(ECCFLOW_OK, "%s%swarning: %s [%s]", subject ? subject : "", colon, output->warnings[i].message,
@@ -31,8 +32,8 @@ int report_output(const char *subject, const eccflow_output *output) {
         return (int)output->status;
     if (subject && strstr(output->failure, subject))
         subject = colon = "";
-    return complain((int)output->status, "%s%s%s (node '%s')", subject ? subject : "", colon, output->failure,
-                    output->failed_node);
+    return complain((int)output->status, "%s%s%s (node '%s') [%s]", subject ? subject : "", colon, output->failure,
+                    output->failed_node, eccflow_failure_kind(job, output));
 }
 
 static atomic_bool interrupted;

@@ -17,7 +17,7 @@ static int convert(invocation *call) {
     if (job) {
         eccflow_run(job, 0);
         const eccflow_output saved = eccflow_job_sinks(job);
-        status = report_output(call->arguments[0], &saved);
+        status = report_output(job, &saved);
     }
     eccflow_job_free(job);
     eccflow_graph_release(graph);

@@ -96,7 +96,7 @@ static int gather_job(run_state *run, eccflow_job *job) {
         failed += eccflow_job_output(job, c, NULL).status != ECCFLOW_OK;
     const eccflow_output first = eccflow_job_output(job, 0, NULL);
     if (failed == count)
-        return report_output(eccflow_job_input(job), &first);
+        return report_output(job, &first);
     if (failed && !run->call->command->present)
         complain(ECCFLOW_OK, "%s%s%zu of %zu combinations failed; the column 'failure' says why",
                  eccflow_job_input(job) ? eccflow_job_input(job) : "", eccflow_job_input(job) ? ": " : "", failed,
@@ -107,14 +107,14 @@ static int gather_job(run_state *run, eccflow_job *job) {
 static int deliver(run_state *run, eccflow_job *job) {
     eccflow_output sinks = eccflow_job_sinks(job);
     if (!eccflow_graph_has_result(run->graph))
-        return report_output(eccflow_job_input(job), &sinks);
+        return report_output(job, &sinks);
     const eccflow_output result = eccflow_job_output(job, 0, NULL);
-    int status = run->gathering ? gather_job(run, job) : report_output(eccflow_job_input(job), &result);
+    int status = run->gathering ? gather_job(run, job) : report_output(job, &result);
     if (!status && !run->gathering)
         status = write_result(run->call, &result, eccflow_job_provenance(job));
     sinks.warning_count = 0;
     if (sinks.status && sinks.failure != result.failure)
-        status = report_output(eccflow_job_input(job), &sinks);
+        status = report_output(job, &sinks);
     return status;
 }
 

@@ -2,6 +2,7 @@
 #include "scheduler/host.h"
 
 #include "scheduler/value.h"
+#include <stdio.h>
 
 typedef struct {
     const void *value;
@@ -28,6 +29,13 @@ static bool settle(eccflow_job *job, size_t n, eccflow_node_state state, char *m
     job->runs[n].cause = n;
     job->runs[n].message = message;
     return false;
+}
+
+/* Notes the kind of a failure that the stage did not record itself, and returns the message. */
+static char *of_kind(const stage_call *own, const char *kind, char *message) {
+    node_run *run = &own->job->runs[own->node_number];
+    snprintf(run->kind, sizeof run->kind, "%s", kind);
+    return message;
 }
 
 static bool stop_for_lack_of(eccflow_job *job, size_t n, const char *input, delivery got) {
@@ -77,6 +85,7 @@ static int ask_claim(stage_call *own, const variant *candidate, const char *path
     const int bid = path && candidate->stage->claim ? candidate->stage->claim(&own->call, path) : 0;
     free(own->failure);
     own->failure = NULL;
+    *own->job->runs[own->node_number].kind = '\0';
     return bid;
 }
 
@@ -101,8 +110,9 @@ static bool choose_by_claim(stage_call *own) {
         return settle(job, n, ECCFLOW_SKIPPED, copy_text("it was given no file; name one"));
     if (!best)
         return settle(job, n, ECCFLOW_BROKE,
-                      format_text("no stage of %s takes %s; 'eccflow stages' lists them and their formats",
-                                  current->stage_name, named));
+                      of_kind(own, ECC_KIND_FILE,
+                              format_text("no stage of %s takes %s; 'eccflow stages' lists them and their formats",
+                                          current->stage_name, named)));
     aim(own, best);
     warn_of_unused_options(current, best->stage, &job->runs[n]);
     return true;
@@ -133,13 +143,16 @@ static bool gather_inputs(stage_call *own) {
 /* Why the call failed, or NULL. */
 static char *judge(stage_call *own, ecc_status status) {
     const node *current = &own->job->graph->nodes[own->node_number];
-    if (status != ECC_OK || own->failure)
-        return copy_text(own->failure ? own->failure : "it failed without saying why");
+    if (own->failure)
+        return copy_text(own->failure);
+    if (status != ECC_OK)
+        return of_kind(own, ECC_KIND_FAULTY_STAGE, copy_text("it failed without saying why"));
     for (size_t i = 0; own->call.stage->outputs[i].name; i++) {
         const ecc_port *port = &own->call.stage->outputs[i];
         const size_t s = own->chosen->slot_of_output[i];
         if (!own->job->runs[own->node_number].values[s] && current->slots[s].wanted && !(port->flags & ECC_OPTIONAL))
-            return format_text("it returned ECC_OK without publishing its output '%s'", port->name);
+            return of_kind(own, ECC_KIND_FAULTY_STAGE,
+                           format_text("it returned ECC_OK without publishing its output '%s'", port->name));
     }
     return NULL;
 }
@@ -164,11 +177,11 @@ static void call_stage(stage_call *own) {
     for (size_t d = 0; d < own->draft_count; d++) {
         eccflow_error error;
         if (!draft_finish(&own->drafts[d], !failure && !interrupted, &error) && !failure)
-            failure = copy_text(error.message);
+            failure = of_kind(own, ECC_KIND_FILE, copy_text(error.message));
     }
     if (interrupted) {
         free(failure);
-        failure = copy_text("interrupted");
+        failure = of_kind(own, ECCFLOW_KIND_INTERRUPTED, copy_text("interrupted"));
     }
     settle(job, n, interrupted ? ECCFLOW_CANCELLED : failure ? ECCFLOW_BROKE : ECCFLOW_RAN, failure);
     if (failure)
