@@ -67,6 +67,8 @@ int report_output(const eccflow_job *job, const eccflow_output *output);
 /* From here on Ctrl-C stops watched jobs, and not the process. */
 void catch_interrupts(void);
 bool was_interrupted(void *unused);
+/* From here on a plugin that crashes is named, and the exit status is 1. */
+void catch_crashes(void);
 
 /* Compiles the invocation's pipeline for its files. NULL, having said what is wrong. */
 eccflow_graph *compile_invocation(invocation *call);

@@ -1,4 +1,4 @@
-/* Messages on standard error, and Ctrl-C. */
+/* Messages on standard error, Ctrl-C, and crashes. */
 #include "cli/cli.h"
 
 #include <signal.h>
@@ -55,4 +55,36 @@ void catch_interrupts(void) {
 bool was_interrupted(void *unused) {
     (void)unused;
     return atomic_load(&interrupted);
+}
+
+static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
+static struct sigaction earlier_actions[NSIG];
+static pid_t first_process;
+
+/* A child of batch or check-plugin names the plugin too. It then dies of the signal, which its parent reports. */
+static void on_crash(int number, siginfo_t *about, void *unused) {
+    (void)unused;
+    static atomic_flag has_spoken = ATOMIC_FLAG_INIT;
+    char culprit[2048], line[sizeof culprit + 200];
+    const bool was_sent = about->si_code <= 0, is_child = getpid() != first_process;
+    if ((!was_sent || about->si_pid == getpid()) && eccflow_describe_crash(culprit, sizeof culprit)) {
+        while (atomic_flag_test_and_set(&has_spoken))
+            pause();
+        const int length = snprintf(line, sizeof line, "eccflow: %s (%s)%s\n", culprit, strsignal(number),
+                                    is_child ? "" : "; run 'eccflow check-plugin' on that plugin");
+        (void)!write(STDERR_FILENO, line, (size_t)length);
+        if (!is_child)
+            _exit(ECCFLOW_FAILED);
+    }
+    sigaction(number, &earlier_actions[number], NULL);
+    if (was_sent) /* a fault comes again by itself */
+        raise(number);
+}
+
+void catch_crashes(void) {
+    const struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    first_process = getpid();
+    eccflow_expect_crashes();
+    for (size_t i = 0; i < sizeof crash_signals / sizeof *crash_signals; i++)
+        sigaction(crash_signals[i], &action, &earlier_actions[crash_signals[i]]);
 }

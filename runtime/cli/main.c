@@ -57,6 +57,7 @@ static int dispatch(int count, char **words) {
 
 int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error, as a full disk is */
+    catch_crashes();
     int status = dispatch(argc - 1, argv + 1);
     if (!status && (fflush(stdout) != 0 || ferror(stdout)))
         status = complain(ECCFLOW_FAILED, "cannot write to standard output");

@@ -1,5 +1,5 @@
 /* One node's turn: gather its inputs, pick its stage, call it, and settle what it left. */
-#include "scheduler/host.h"
+#include "scheduler/crash.h"
 
 #include "scheduler/value.h"
 #include <stdio.h>
@@ -82,7 +82,10 @@ static void warn_of_unused_options(const node *current, const ecc_stage *stage, 
 
 static int ask_claim(stage_call *own, const variant *candidate, const char *path) {
     aim(own, candidate);
+    stage_scope scope;
+    enter_stage(&scope, own);
     const int bid = path && candidate->stage->claim ? candidate->stage->claim(&own->call, path) : 0;
+    leave_stage(&scope);
     free(own->failure);
     own->failure = NULL;
     *own->job->runs[own->node_number].kind = '\0';
@@ -172,7 +175,10 @@ static void call_stage(stage_call *own) {
     const size_t n = own->node_number;
     node_run *run = &job->runs[n];
     run->memory = run->memory ? run->memory : store_new();
+    stage_scope scope;
+    enter_stage(&scope, own);
     char *failure = judge(own, own->call.stage->run(&own->call));
+    leave_stage(&scope);
     const bool interrupted = (failure || own->draft_count) && job_is_cancelled(job);
     for (size_t d = 0; d < own->draft_count; d++) {
         eccflow_error error;

@@ -1,6 +1,7 @@
 #include "scheduler/host.h"
 
 #include "loader/loader.h"
+#include "scheduler/crash.h"
 #include "scheduler/value.h"
 #include <stdio.h>
 #include <uv.h>
@@ -191,13 +192,17 @@ typedef struct {
     size_t count;
     void (*task)(void *, size_t);
     void *context;
+    const stage_call *own;
 } task_range;
 
 static void take_tasks(void *argument) {
     task_range *range = argument;
     void *locale = enter_c_locale();
+    stage_scope scope;
+    enter_stage(&scope, range->own);
     for (size_t i; (i = atomic_fetch_add(&range->next, 1)) < range->count;)
         range->task(range->context, i);
+    leave_stage(&scope);
     leave_c_locale(locale);
 }
 
@@ -206,7 +211,7 @@ static void parallel(const ecc_call *call, size_t count, void (*task)(void *, si
     uv_thread_t threads[63];
     const size_t most = sizeof threads / sizeof *threads, spare = count ? count - 1 : 0;
     const size_t reserved = reserve_threads(whole(call)->job->owner, spare < most ? spare : most);
-    task_range range = {.count = count, .task = task, .context = context};
+    task_range range = {.count = count, .task = task, .context = context, .own = whole(call)};
     size_t started = 0;
     while (started < reserved && uv_thread_create(&threads[started], take_tasks, &range) == 0)
         started++;

@@ -178,6 +178,12 @@ typedef struct {
 } eccflow_stream;
 void eccflow_run_stream(eccflow_stream stream, size_t threads);
 
+/* The library handles no signal. A program that does can have it name a plugin that crashes. Call this once, before any
+ * job runs; a handler installed with SA_ONSTACK | SA_NODEFER then has a stack, even if a stage overflows its own. */
+void eccflow_expect_crashes(void);
+/* For that handler: writes "the stage 'x' of FILE crashed in node 'n'". False if no plugin is to blame. */
+bool eccflow_describe_crash(char *text, size_t room);
+
 /* ---- Results. All of it is borrowed from the job. ---- */
 
 typedef struct {
