@@ -43,9 +43,7 @@ static ecc_status write_object(const ecc_call *call, const ecc_report *report, F
 }
 
 static ecc_status run(const ecc_call *call) {
-    const ecc_sink_options *options = call->options;
-    ecc_report report;
-    return ecc_read_report(call, &report) ? ECC_FAILED : ecc_write_file(call, options->path, &report, write_object);
+    return ecc_run_sink(call, write_object);
 }
 
 static int claim(const ecc_call *call, const char *path) {

@@ -81,9 +81,7 @@ static ecc_status write_summary(const ecc_call *call, const ecc_report *report, 
 }
 
 static ecc_status run(const ecc_call *call) {
-    const ecc_sink_options *options = call->options;
-    ecc_report report;
-    return ecc_read_report(call, &report) ? ECC_FAILED : ecc_write_file(call, options->path, &report, write_summary);
+    return ecc_run_sink(call, write_summary);
 }
 
 ECC_STAGE(.name = "write_summary", .family = "sink", .summary = "a comparison in brief, one line a method",

@@ -10,7 +10,6 @@ typedef struct {
     const char *path, *dataset;
     int ell, m;
     ecc_label quantity;
-    ecc_array rows;
 } entry;
 
 typedef struct {
@@ -127,18 +126,16 @@ static ecc_status choose_tables(const ecc_call *call, inventory *found, ecc_labe
 static ecc_status read_tables(const ecc_call *call, const inventory *found, ecc_modes *pieces) {
     for (size_t k = 0; k < found->count;) {
         ecc_h5 file;
-        ecc_status status = ECC_OK;
         if (ecc_h5_open(call, found->entries[k].path, &file))
             return ECC_FAILED;
-        for (; k < found->count && found->entries[k].path == file.path && !status; k++)
-            status = ecc_h5_read(&file, "", found->entries[k].dataset, &found->entries[k].rows);
-        if (ecc_h5_close(&file, status))
-            return ECC_FAILED;
-    }
-    for (size_t k = 0; k < found->count; k++) {
-        const entry *table = &found->entries[k];
-        if (ecc_rows_to_piece(call, table->path, &table->rows, table->ell, table->m, &pieces[k]))
-            return ECC_FAILED;
+        for (; k < found->count && found->entries[k].path == file.path; k++) {
+            const entry *table = &found->entries[k];
+            ecc_array rows;
+            if (ecc_h5_read(&file, "", table->dataset, &rows) ||
+                ecc_rows_to_piece(call, table->path, &rows, table->ell, table->m, &pieces[k]))
+                return ecc_h5_close(&file, ECC_FAILED);
+        }
+        ecc_h5_close(&file, ECC_OK);
     }
     return ECC_OK;
 }

@@ -146,9 +146,7 @@ static ecc_status write_page(const ecc_call *call, const ecc_report *report, FIL
 }
 
 static ecc_status run(const ecc_call *call) {
-    const ecc_sink_options *options = call->options;
-    ecc_report report;
-    return ecc_read_report(call, &report) ? ECC_FAILED : ecc_write_file(call, options->path, &report, write_page);
+    return ecc_run_sink(call, write_page);
 }
 
 static int claim(const ecc_call *call, const char *path) {

@@ -6,6 +6,7 @@
 #include <md5.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static ecc_status read_text(const ecc_call *call, const char *path, char **text) {
     ecc_bytes bytes;
@@ -64,26 +65,20 @@ static double number(const cJSON *item) {
 }
 
 static ecc_status verify(const ecc_call *call, const char *path, const char *json_path, const cJSON *validation) {
-    enum { PORTION = 1 << 18 };
     const char *expected = cJSON_GetStringValue(member(validation, "md5sum"));
     const double expected_size = number(member(validation, "h5_file_size"));
     if (!expected && isnan(expected_size))
         return ECC_OK;
-    unsigned char *portion = ECC_SCRATCH(call, unsigned char, PORTION);
-    uint64_t size = 0;
-    MD5_CTX digest;
-    MD5Init(&digest);
-    for (size_t got; portion && (got = ecc_peek(path, size, portion, PORTION)); size += got)
-        MD5Update(&digest, portion, got);
+    struct stat file;
     char found[MD5_DIGEST_STRING_LENGTH];
-    MD5End(&digest, found);
-    if (!portion)
-        return ECC_FAILED;
-    if (fabs(expected_size - (double)size) > 0 || (expected && strcmp(expected, found) != 0))
+    if (stat(path, &file) != 0 || !MD5File(path, found))
+        return ecc_fail(call, "%s could not be read to its end; is something writing to it?", path);
+    const bool has_wrong_size = fabs(expected_size - (double)file.st_size) > 0;
+    if (has_wrong_size || (expected && strcmp(expected, found) != 0))
         return ecc_fail(call,
                         "%s has the wrong %s: it has %.0f bytes and the MD5 checksum %s, where %s says %.0f and %.32s. "
                         "Download both again; if you changed the file yourself, use `--set source.verify=false`",
-                        path, fabs(expected_size - (double)size) > 0 ? "size" : "checksum", (double)size, found,
+                        path, has_wrong_size ? "size" : "checksum", (double)file.st_size, found,
                         ecc_base_name(json_path), expected_size, expected ? expected : "nothing");
     return ECC_OK;
 }

@@ -74,27 +74,22 @@ static ecc_status find_quantity(const waveform *wave, ecc_quantity *quantity) {
 
 static ecc_status read_tables(const waveform *wave, int last_ell, ecc_modes *modes) {
     const size_t most = (size_t)(last_ell + 1) * (size_t)(last_ell + 1);
-    ecc_array *tables = ECC_SCRATCH(wave->call, ecc_array, most);
-    ecc_mode *which = ECC_SCRATCH(wave->call, ecc_mode, most);
     ecc_modes *pieces = ECC_SCRATCH(wave->call, ecc_modes, most);
     ecc_h5 file;
-    if (!tables || !which || !pieces || ecc_h5_open(wave->call, wave->path, &file))
+    if (!pieces || ecc_h5_open(wave->call, wave->path, &file))
         return ECC_FAILED;
     size_t count = 0;
-    ecc_status status = ECC_OK;
     for (int ell = 2; ell <= last_ell; ell++)
-        for (int m = -ell; m <= ell && !status; m++) {
+        for (int m = -ell; m <= ell; m++) {
             char name[40];
             snprintf(name, sizeof name, "Y_l%d_m%d.dat", ell, m);
-            which[count] = (ecc_mode){ell, m};
-            if (ecc_h5_has(&file, wave->group, name))
-                status = ecc_h5_read(&file, wave->group, name, &tables[count++]);
+            ecc_array rows;
+            if (ecc_h5_has(&file, wave->group, name) &&
+                (ecc_h5_read(&file, wave->group, name, &rows) ||
+                 ecc_rows_to_piece(wave->call, wave->where, &rows, ell, m, &pieces[count++])))
+                return ecc_h5_close(&file, ECC_FAILED);
         }
-    if (ecc_h5_close(&file, status))
-        return ECC_FAILED;
-    for (size_t k = 0; k < count; k++)
-        if (ecc_rows_to_piece(wave->call, wave->where, &tables[k], which[k].ell, which[k].m, &pieces[k]))
-            return ECC_FAILED;
+    ecc_h5_close(&file, ECC_OK);
     return ecc_merge_pieces(wave->call, wave->where, count, pieces, modes);
 }
 

@@ -50,6 +50,12 @@ ecc_status ecc_write_file(const ecc_call *call, const char *path, const ecc_repo
     return ecc_open_draft(call, path, &draft) ? ECC_FAILED : ecc_close_draft(&draft, write(call, report, draft.out));
 }
 
+ecc_status ecc_run_sink(const ecc_call *call, ecc_writer *write) {
+    const ecc_sink_options *options = call->options;
+    ecc_report report;
+    return ecc_read_report(call, &report) ? ECC_FAILED : ecc_write_file(call, options->path, &report, write);
+}
+
 bool ecc_has_extension(const char *path, const char *extension) {
     const size_t length = strlen(path), tail = strlen(extension);
     return length >= tail && strcasecmp(path + length - tail, extension) == 0;

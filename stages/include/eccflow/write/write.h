@@ -33,6 +33,8 @@ ecc_status ecc_close_draft(const ecc_draft *draft, ecc_status status);
 /* Calls `write` on such a file. */
 typedef ecc_status ecc_writer(const ecc_call *call, const ecc_report *report, FILE *out);
 ecc_status ecc_write_file(const ecc_call *call, const char *path, const ecc_report *report, ecc_writer *write);
+/* All the work of a sink that has the usual input and options, and writes one file. */
+ecc_status ecc_run_sink(const ecc_call *call, ecc_writer *write);
 
 /* Blind to case. */
 bool ecc_has_extension(const char *path, const char *extension);
