@@ -50,6 +50,18 @@ bool ecc_h5_is_array(const ecc_h5 *file, const char *group, const char *name) {
     return type >= 0;
 }
 
+/* Whether the type is a packed pair of IEEE numbers, in single or double precision. */
+static bool is_plain_pair(hid_t type, ecc_number_format *format) {
+    const hid_t real = H5Tget_member_type(type, 0), imaginary = H5Tget_member_type(type, 1);
+    *format = (ecc_number_format){H5Tget_size(real), .big_endian = H5Tget_order(real) == H5T_ORDER_BE};
+    const bool is_ieee = H5Tequal(real, H5T_IEEE_F64LE) > 0 || H5Tequal(real, H5T_IEEE_F64BE) > 0 ||
+                         H5Tequal(real, H5T_IEEE_F32LE) > 0 || H5Tequal(real, H5T_IEEE_F32BE) > 0;
+    const bool are_alike = H5Tequal(real, imaginary) > 0;
+    H5Tclose(real);
+    H5Tclose(imaginary);
+    return is_ieee && are_alike && H5Tget_size(type) == 2 * format->size && H5Tget_member_offset(type, 0) == 0;
+}
+
 static bool is_linked_from_elsewhere(const ecc_h5 *file, const dataset *set) {
     char home[4096];
     return H5Fget_name(set->id, home, sizeof home) < 0 || strcmp(home, file->path) != 0;
@@ -99,7 +111,14 @@ static ecc_status read_array(const ecc_h5 *file, dataset *set, hid_t type, const
     const size_t count = array->rows * array->width * (array->is_complex ? 2 : 1);
     if (!(array->numbers = ECC_KEEP(file->call, double, count)))
         return ECC_FAILED;
-    return count ? read_numbers(file, set, name, type, array->numbers) : ECC_OK;
+    /* HDF5 converts pairs over ten times as slowly as we do, so those are read as they are stored. */
+    ecc_number_format format;
+    const bool as_stored = array->is_complex && is_plain_pair(set->type, &format);
+    if (count && read_numbers(file, set, name, as_stored ? set->type : type, array->numbers))
+        return ECC_FAILED;
+    if (as_stored)
+        ecc_convert_numbers(format, (const unsigned char *)array->numbers, format.size, count, array->numbers);
+    return ECC_OK;
 }
 
 ecc_status ecc_h5_read(ecc_h5 *file, const char *group, const char *name, ecc_array *array) {
