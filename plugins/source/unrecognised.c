@@ -1,4 +1,4 @@
-/* The lowest bidder: it says why no reader wants a path. */
+/* The reader with the weakest claim: it says why no reader wants a path. */
 #include <eccflow/read/file.h>
 #include <eccflow/read/reader.h>
 

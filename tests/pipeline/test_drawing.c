@@ -1,4 +1,4 @@
-/* The thinning and clipping of lines, and the sinks that draw when memory runs out. */
+/* The thinning and clipping of lines, nested graphs, and the sinks that draw when memory runs out. */
 #include "harness.h"
 
 #include <eccflow/draw/chart.h>
@@ -127,8 +127,55 @@ static void test_diagnostics_survive_any_failed_allocation(void **state) {
     eccflow_graph_release(graph);
 }
 
+/* Draws a graph whose nodes are named by paths, as those of nested pipelines are. */
+static const char *draw_nested(const char *path) {
+    static char text[1 << 14];
+    eccflow_graph *graph =
+        compile_with(try_pipeline("{'result': 'top', 'nodes': {'a-source': {'stage': 'synthetic'},"
+                                  "'a-b-frame': {'stage': 'coprecessing', 'inputs': {'modes': 'a-source'}},"
+                                  "'a-signal': {'stage': 'gw_signal', 'inputs': {'modes': 'a-b-frame'}},"
+                                  "'ab-peaks': {'stage': 'amplitude', 'inputs': {'signal': 'a-signal'}},"
+                                  "'top': {'stage': 'spline', 'inputs': {'extrema': 'ab-peaks'}}}}",
+                                  NULL),
+                     "");
+    for (size_t n = 0; n < eccflow_graph_size(graph); n++)
+        for (char *dash; (dash = strchr(eccflow_graph_node(graph, n).name, '-'));)
+            *dash = '/';
+    assert_true(eccflow_graph_draw(graph, path, NULL, NULL));
+    eccflow_graph_release(graph);
+    FILE *file = fopen(path, "re");
+    assert_non_null(file);
+    text[fread(text, 1, sizeof text - 1, file)] = '\0';
+    fclose(file);
+    unlink(path);
+    return text;
+}
+
+static unsigned long fill_of(const char *svg, const char *label) {
+    const char *at = strstr(svg, label);
+    assert_non_null(at);
+    while (strncmp(at, "<rect", 5) != 0)
+        at--;
+    return strtoul(strchr(at, '#') + 1, NULL, 16);
+}
+
+static void test_nested_pipelines_are_clusters_and_tints(void **state) {
+    (void)state;
+    const char *dot = draw_nested("nested.dot");
+    assert_contains(dot,
+                    "subgraph \"cluster_a\" { label=\"a\"; subgraph \"cluster_a/b\" { label=\"b\"; \"a/b/frame\" [");
+    assert_contains(dot, "]; } }\n");
+    assert_contains(dot, "\n  \"top\" [");
+    const char *svg = draw_nested("nested.svg"), *const labels[] = {">a/source<", ">a/b/frame<", ">ab/peaks<", ">top<"};
+    assert_int_equal(fill_of(svg, ">a/source<"), fill_of(svg, ">a/signal<"));
+    for (size_t i = 0; i < ECC_COUNT(labels); i++)
+        for (size_t k = 0; k < i; k++)
+            assert_int_not_equal(fill_of(svg, labels[i]), fill_of(svg, labels[k]));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(test_a_line_keeps_its_spikes_and_stays_in_its_frame),
+                                       cmocka_unit_test(test_nested_pipelines_are_clusters_and_tints),
                                        cmocka_unit_test(test_reports_survive_any_failed_allocation),
                                        cmocka_unit_test(test_diagnostics_survive_any_failed_allocation)};
     return cmocka_run_group_tests(tests, NULL, NULL);
