@@ -17,11 +17,11 @@ const char *ecc_graph_caption(const ecc_graph *graph, size_t box, char text[ECC_
     size_t stages = 1;
     for (const char *c = shown->stages; *c; c++)
         stages += *c == ' ';
-    int length = stages > 1 ? sprintf(text, "%zu stages", stages) : sprintf(text, "%.80s", shown->stages);
-    if (shown->runs > (double)stages)
-        length += sprintf(text + length, ", %.10g runs", shown->runs);
+    const int length = stages > 1 ? sprintf(text, "%zu stages", stages) : sprintf(text, "%.80s", shown->stages);
     if (!graph->type_names)
         sprintf(text + length, ", %s ms", ecc_score_text(ECC_SECONDS, shown->seconds, (char[32]){0}));
+    else if (shown->runs > (double)stages)
+        sprintf(text + length, ", %.10g runs", shown->runs);
     return text;
 }
 
@@ -91,11 +91,6 @@ static void write_stroke(const ecc_graph *drawn, const layout *plan, const strok
 static void write_box(const ecc_graph *drawn, size_t box, const spot *at, FILE *out) {
     const ecc_graph_box *shown = &drawn->boxes[box];
     fprintf(out, "<g class=\"node\" text-anchor=\"middle\"%s>", shown->live ? "" : " opacity=\"0.55\"");
-    if (!drawn->type_names) {
-        fputs("<title>", out);
-        ecc_write_markup_text(out, shown->stages);
-        fputs("</title>", out);
-    }
     fprintf(out,
             "<rect x=\"%.1f\" y=\"%.0f\" width=\"%.1f\" height=\"%d\" rx=\"6\" fill=\"#%06x\" stroke=\"#333\" "
             "stroke-width=\"%d\"%s/>",
@@ -105,7 +100,14 @@ static void write_box(const ecc_graph *drawn, size_t box, const spot *at, FILE *
     ecc_write_markup_text(out, shown->name);
     fprintf(out, "</text><text x=\"%.1f\" y=\"%.0f\" fill=\"#555\">", at->x, top_of(at) + 30);
     ecc_write_markup_text(out, ecc_graph_caption(drawn, box, (char[ECC_CAPTION_ROOM]){0}));
-    fputs("</text></g>\n", out);
+    fputs("</text>", out);
+    if (!drawn->type_names) {
+        fprintf(out, "<text x=\"%.1f\" y=\"%.0f\" text-anchor=\"end\">×%.0f</text><title>", at->x + at->width / 2,
+                top_of(at) - 3, shown->runs);
+        ecc_write_markup_text(out, shown->stages);
+        fputs("</title>", out);
+    }
+    fputs("</g>\n", out);
 }
 
 static void write_layout(const ecc_graph *drawn, const layout *plan, FILE *out) {

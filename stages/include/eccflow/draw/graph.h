@@ -28,7 +28,7 @@ typedef struct {
 
 ecc_colour ecc_type_colour(ecc_type type);
 
-/* The box's stage, or how many the sweep gives it, with its runs and time. Returns `text`. */
+/* The box's stage, or how many the sweep gives it, with its time or its runs. Returns `text`. */
 enum { ECC_CAPTION_ROOM = 160 };
 const char *ecc_graph_caption(const ecc_graph *graph, size_t box, char text[ECC_CAPTION_ROOM]);
 
