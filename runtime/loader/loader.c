@@ -7,13 +7,19 @@
 #include <errno.h>
 #include <sys/stat.h>
 
+/* INSTALLED is in ECCFLOW_PLUGIN_PATH or the home folder. NAMED is in a folder that the caller named, or has no file.
+ */
+typedef enum { BUILT_IN, INSTALLED, NAMED, NAMED_FILE } origin;
+
 typedef struct {
     char *name;
-    char *path;   /* NULL for a stage that lives in this process */
+    char *path;   /* NULL for a stage that has no file */
     char *folder; /* the family folder that holds it, if any */
     char *problem;
     ecc_stage *stage;
-    bool built_in, reported;
+    origin from;
+    bool is_hidden; /* by another of its name */
+    bool reported;
 } plugin;
 
 struct eccflow_runtime {
@@ -38,38 +44,57 @@ void notify(const eccflow_runtime *runtime, bool is_log, const char *message) {
 
 static plugin *find_plugin(const eccflow_runtime *runtime, const char *name) {
     for (size_t i = 0; i < runtime->count; i++)
-        if (same(runtime->plugins[i].name, name))
+        if (!runtime->plugins[i].is_hidden && same(runtime->plugins[i].name, name))
             return &runtime->plugins[i];
     return NULL;
 }
 
-static void index_file(eccflow_runtime *runtime, const char *path, const char *folder) {
+/* What the caller names wins over an installed copy, and a file that it names over a built-in plugin too. Otherwise the
+ * first keeps the name. Returns the entry that keeps it, or NULL if it is now free. */
+static const plugin *claim_name(eccflow_runtime *runtime, const char *name, const char *path, origin from) {
+    const plugin *holder = find_plugin(runtime, name);
+    const bool beats_installed = holder && holder->from == INSTALLED && from >= NAMED;
+    const bool beats_built_in = holder && holder->from == BUILT_IN && from == NAMED_FILE && !same(holder->path, path);
+    if (!beats_installed && !beats_built_in)
+        return holder;
+    for (plugin *entry = runtime->plugins; entry < runtime->plugins + runtime->count; entry++)
+        if (same(entry->name, name) && (entry->from < NAMED || same(entry->path, path)))
+            entry->is_hidden = entry->reported = true;
+    return NULL;
+}
+
+static const char *place_of(const plugin *entry) {
+    return entry->path ? entry->path : "a stage of this program";
+}
+
+static void index_file(eccflow_runtime *runtime, const char *path, const char *folder, origin from) {
     const char *file = strrchr(path, '/') + 1;
-    plugin found = {.name = format_text("%.*s", (int)strlen(file) - 3, file)};
-    const plugin *earlier = find_plugin(runtime, found.name);
-    if (earlier && same(earlier->path, path)) {
+    plugin found = {.name = format_text("%.*s", (int)strlen(file) - 3, file), .from = from};
+    const plugin *holder = claim_name(runtime, found.name, path, from);
+    if (holder && same(holder->path, path)) {
         free(found.name);
         return;
     }
-    if (earlier)
+    if (holder)
         found.problem = format_text("plugin %s: the name '%s' is already taken by %s; rename the stage and its file",
-                                    path, found.name, earlier->path ? earlier->path : "a stage of this program");
+                                    path, found.name, place_of(holder));
+    found.is_hidden = holder;
     found.path = copy_text(path);
     found.folder = folder ? copy_text(folder) : NULL;
     APPEND(runtime->plugins, runtime->count) = found;
 }
 
 /* Plugins lie in the folder itself, or one level down in a folder named after their family. */
-static void index_folder(eccflow_runtime *runtime, const char *path, const char *family) {
+static void index_folder(eccflow_runtime *runtime, const char *path, const char *family, origin from) {
     struct dirent **entries;
     const int count = scandir(path, &entries, NULL, alphasort);
     for (int i = 0; i < count; i++) {
         const char *name = entries[i]->d_name;
         char *inner = format_text("%s/%s", path, name);
         if (name[0] != '.' && ends_with(name, ".so"))
-            index_file(runtime, inner, family);
+            index_file(runtime, inner, family, from);
         else if (name[0] != '.' && !family)
-            index_folder(runtime, inner, name);
+            index_folder(runtime, inner, name, from);
         free(inner);
         free(entries[i]);
     }
@@ -77,7 +102,7 @@ static void index_folder(eccflow_runtime *runtime, const char *path, const char 
         free(entries);
 }
 
-bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error) {
+static bool index_path(eccflow_runtime *runtime, const char *path, origin from, eccflow_error *error) {
     char *whole = realpath(path, NULL);
     struct stat status;
     bool fine = whole && stat(whole, &status) == 0;
@@ -85,14 +110,18 @@ bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_err
     if (!fine)
         set_error(error, ECCFLOW_INVALID, "cannot look for plugins in %s: %s", path, strerror(errno));
     else if (S_ISDIR(status.st_mode))
-        index_folder(runtime, whole, NULL);
+        index_folder(runtime, whole, NULL, from);
     else if (ends_with(whole, ".so"))
-        index_file(runtime, whole, NULL);
+        index_file(runtime, whole, NULL, from == NAMED ? NAMED_FILE : from);
     else
         fine = refuse(error, "%s is not a plugin; give a file NAME.so, or a folder of them", path);
     unlock_named(index_lock);
     free(whole);
     return fine;
+}
+
+bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error) {
+    return index_path(runtime, path, NAMED, error);
 }
 
 char *library_folder(void) {
@@ -109,18 +138,16 @@ eccflow_runtime *eccflow_open(void) {
     hold_shared_resources();
     char *library = library_folder(), *built_in = format_text("%s/eccflow/plugins", library);
     runtime->pipeline_folder = format_text("%s/%s", library, ECCFLOW_PIPELINES_FROM_LIBRARY);
-    eccflow_add_plugins(runtime, built_in, NULL);
-    for (size_t i = 0; i < runtime->count; i++)
-        runtime->plugins[i].built_in = true;
+    index_path(runtime, built_in, BUILT_IN, NULL);
 
     /* Unlike in PATH, an empty entry does not stand for the working directory. */
     const char *listed = getenv("ECCFLOW_PLUGIN_PATH"), *home = getenv("HOME");
     char *folders = copy_text(listed ? listed : ""), *rest;
     for (const char *folder = strtok_r(folders, ":", &rest); folder; folder = strtok_r(NULL, ":", &rest))
-        eccflow_add_plugins(runtime, folder, NULL);
+        index_path(runtime, folder, INSTALLED, NULL);
     if (home && *home == '/') {
         char *personal = format_text("%s/.local/lib/eccflow/plugins", home);
-        eccflow_add_plugins(runtime, personal, NULL);
+        index_path(runtime, personal, INSTALLED, NULL);
         free(personal);
     }
     free(folders);
@@ -156,7 +183,7 @@ static void load(plugin *entry) {
         return;
     eccflow_error error = {0};
     /* Binding at once finds a missing function now. Built-in plugins bind themselves, and spare their libraries. */
-    void *library = dlopen(entry->path, (entry->built_in ? RTLD_LAZY : RTLD_NOW) | RTLD_LOCAL);
+    void *library = dlopen(entry->path, (entry->from == BUILT_IN ? RTLD_LAZY : RTLD_NOW) | RTLD_LOCAL);
     const ecc_stage *declared = library ? dlsym(library, "eccflow_stage") : NULL;
     if (!library)
         set_error(&error, ECCFLOW_INVALID, "it cannot be loaded (%s); rebuild it with every library that it uses",
@@ -194,7 +221,7 @@ static void report_problems(eccflow_runtime *runtime, const char *name) {
 const ecc_stage *eccflow_find_stage(eccflow_runtime *runtime, const char *name, eccflow_error *error) {
     lock_named(index_lock);
     plugin *entry = find_plugin(runtime, name);
-    const bool has_others = runtime->count && !runtime->plugins[runtime->count - 1].built_in;
+    const bool has_others = runtime->count && runtime->plugins[runtime->count - 1].from != BUILT_IN;
     if (entry) {
         load(entry);
         if (entry->problem)
@@ -227,7 +254,7 @@ const ecc_stage **eccflow_list_stages(eccflow_runtime *runtime, const char *fami
     for (size_t i = 0; i < runtime->count; i++) {
         plugin *entry = &runtime->plugins[i];
         const bool is_listed = !family || was_in_family(runtime, entry->name, family);
-        if (!is_listed && entry->built_in && !same(entry->folder, family))
+        if (entry->is_hidden || (!is_listed && entry->from == BUILT_IN && !same(entry->folder, family)))
             continue;
         load(entry);
         if (entry->stage && (is_listed || is_in_family(runtime, entry->stage, family)))
@@ -244,19 +271,23 @@ bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow
     if (!adopted)
         return at_place(error, "the stage");
     lock_named(index_lock);
-    const bool is_new = !find_plugin(runtime, adopted->name);
+    const bool is_new = !claim_name(runtime, adopted->name, NULL, NAMED);
     if (is_new)
-        APPEND(runtime->plugins, runtime->count) = (plugin){.name = copy_text(adopted->name), .stage = adopted};
+        APPEND(runtime->plugins, runtime->count) =
+            (plugin){.name = copy_text(adopted->name), .stage = adopted, .from = NAMED};
     unlock_named(index_lock);
     if (!is_new)
         free_stage(adopted);
     return is_new || refuse(error, "the name '%s' is already taken by another stage; choose a new one", stage->name);
 }
 
+/* By the stage and not by its name, which may have passed to another since a graph was compiled. */
 static const char *path_of(eccflow_runtime *runtime, const ecc_stage *stage, bool if_built_in) {
+    const char *path = NULL;
     lock_named(index_lock);
-    const plugin *entry = find_plugin(runtime, stage->name);
-    const char *path = entry && (if_built_in || !entry->built_in) ? entry->path : NULL;
+    for (const plugin *entry = runtime->plugins; entry < runtime->plugins + runtime->count; entry++)
+        if (entry->stage == stage && (if_built_in || entry->from != BUILT_IN))
+            path = entry->path;
     unlock_named(index_lock);
     return path;
 }
@@ -267,4 +298,16 @@ const char *plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
 
 const char *outside_plugin_path(eccflow_runtime *runtime, const ecc_stage *stage) {
     return path_of(runtime, stage, false);
+}
+
+const char *outside_plugin_like(eccflow_runtime *runtime, const char *path) {
+    const char *file = strrchr(path, '/'), *found = NULL;
+    lock_named(index_lock);
+    for (const plugin *entry = runtime->plugins; entry < runtime->plugins + runtime->count; entry++) {
+        const bool is_in_use = entry->from != BUILT_IN && !entry->is_hidden && entry->path;
+        if (is_in_use && ends_with(entry->path, file) && !same(found, path))
+            found = entry->path;
+    }
+    unlock_named(index_lock);
+    return found;
 }

@@ -160,17 +160,13 @@ static bool find_inputs(recollection *self, const char *result, size_t count, co
 static bool check_plugins(recollection *self, eccflow_error *error) {
     const cJSON *plugin;
     cJSON_ArrayForEach(plugin, json_get(self->record, "plugins")) {
-        const char *file = json_text(plugin, "name"), *slash = file ? strrchr(file, '/') : NULL;
-        if (!slash)
+        const char *file = json_text(plugin, "name");
+        if (!file || !strchr(file, '/'))
             continue;
-        char *name = format_text("%.*s", (int)strcspn(slash + 1, "."), slash + 1);
-        const ecc_stage *stage = eccflow_find_stage(self->runtime, name, NULL);
-        const char *path = stage ? outside_plugin_path(self->runtime, stage) : NULL;
-        free(name);
-        if (!stage)
+        const char *path = outside_plugin_like(self->runtime, file);
+        if (!path)
             return refuse(error, "it needs the plugin %s; if you trust that file, add it with --plugins", file);
-        if (path)
-            compare_checksums(self, plugin, path, "plugin_changed");
+        compare_checksums(self, plugin, path, "plugin_changed");
     }
     return true;
 }

@@ -106,7 +106,7 @@ def test_a_faulty_declaration_is_caught(eccflow, tmp_path, ending, message):
 
 def test_a_file_is_not_mistaken_for_the_stage_whose_name_it_has(eccflow, tmp_path):
     plugin = build(eccflow, PLAIN + '.name = "amplitude");', tmp_path / "amplitude.so")
-    assert "already taken" in failures(eccflow("check-plugin", plugin, status=1).stdout)["declarations"]
+    assert "without publishing" in failures(eccflow("check-plugin", plugin, status=1).stdout)["first run"]
 
 
 @pytest.mark.parametrize("family", ["frame", "memory"])

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 
 import pytest
 from plugin_tools import build
@@ -56,10 +58,59 @@ def test_the_others_still_work(eccflow, folder):
     assert eccflow.json(*MEASURE, "--plugins", folder, "--envelope", "sound")["eccentricity"] == spline
 
 
-def test_a_duplicate_never_replaces_the_first(eccflow, folder):
-    done = eccflow(*MEASURE, "--plugins", folder / "akima.so", "--envelope", "akima", "--json")
-    assert "already taken" in done.stderr
-    assert json.loads(done.stdout) == eccflow.json(*MEASURE, "--envelope", "akima")
+def files_that_ran(done):
+    return [plugin["name"] for plugin in json.loads(done.stdout)["provenance"]["plugins"]]
+
+
+def test_only_a_named_file_replaces_a_built_in_plugin(eccflow, folder, tmp_path):
+    built_in, spline = (eccflow.json(*MEASURE, "--envelope", name) for name in ("akima", "spline"))
+    arguments = [*MEASURE, "--envelope", "akima", "--json"]
+    installed = {"ECCFLOW_PLUGIN_PATH": str(folder)}
+    for done in (eccflow(*arguments, "--plugins", folder), eccflow(*arguments, env=installed)):
+        assert "already taken" in done.stderr and json.loads(done.stdout) == built_in
+    done = eccflow(*arguments, "--plugins", folder / "akima.so", env=installed)
+    assert "already taken" not in done.stderr and files_that_ran(done) == [str(folder / "akima.so")]
+    assert json.loads(done.stdout)["eccentricity"] == spline["eccentricity"] != built_in["eccentricity"]
+    (tmp_path / "result.json").write_text(done.stdout)
+    assert f"needs the plugin {folder}/akima.so" in eccflow("rerun", tmp_path / "result.json", status=2).stderr
+
+
+@pytest.fixture(params=["ECCFLOW_PLUGIN_PATH", "HOME"])
+def old_copy(request, folder, tmp_path):
+    """The environment in which a copy of `sound` is installed."""
+    personal = tmp_path / ".local/lib/eccflow/plugins"
+    personal.mkdir(parents=True)
+    shutil.copy(folder / "sound.so", personal)
+    return {request.param: str(tmp_path if request.param == "HOME" else personal)}
+
+
+def test_a_named_plugin_wins_over_an_installed_copy(eccflow, folder, old_copy):
+    for named in (folder, folder / "sound.so"):
+        done = eccflow(*MEASURE, "--envelope", "sound", "--plugins", named, "--json", env=old_copy)
+        assert files_that_ran(done) == [str(folder / "sound.so")]
+        assert done.stderr.count("I was loaded") == 1 and "'sound' is already taken" not in done.stderr
+    assert eccflow("stages", "envelope", "--plugins", named, env=old_copy).stdout.count("sound") == 1
+
+
+def test_a_broken_named_plugin_does_not_fall_back_on_the_installed_copy(eccflow, old_copy, tmp_path):
+    (tmp_path / "sound.so").write_text("not a library")
+    said = eccflow(*MEASURE, "--envelope", "sound", "--plugins", tmp_path / "sound.so", env=old_copy, status=2).stderr
+    assert f"{tmp_path}/sound.so: it cannot be loaded" in said and "I was loaded" not in said
+
+
+def test_of_two_named_plugins_the_first_runs_and_the_second_is_reported(eccflow, folder, tmp_path):
+    first, second = str(folder / "sound.so"), shutil.copy(folder / "sound.so", tmp_path)
+    done = eccflow(*MEASURE, "--envelope", "sound", "--plugins", first, "--plugins", second, "--json")
+    assert files_that_ran(done) == [first] and f"{second}: the name 'sound' is already taken by {first}" in done.stderr
+
+
+def test_a_python_stage_wins_over_an_installed_copy(eccflow, old_copy):
+    script = """import eccflow as ef
+ef.stage(family="envelope", name="sound")(lambda t, omega: 1 / 0)
+ef.measure(envelope="sound")"""
+    environment = old_copy | {"PYTHONPATH": str(eccflow.path.parents[1] / "lib/eccflow/python")}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+    assert "StageError" in done.stderr and "I was loaded" not in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -52,9 +52,10 @@ const char *eccflow_current_name(const eccflow_runtime *runtime, const char *pla
 /* Plugins are sought among the built-in ones, then in ECCFLOW_PLUGIN_PATH, then in ~/.local/lib/eccflow/plugins. */
 eccflow_runtime *eccflow_open(void);
 void eccflow_close(eccflow_runtime *runtime);
-/* Adds a folder of plugins, or one plugin file, to the end of the search path. */
+/* Adds a folder of plugins, or one plugin file. They win over installed ones of the same name, and a file wins over a
+ * built-in one too. Among those that are added, the first keeps a name. */
 bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error);
-/* Adds a stage that lives in this process. What it points to must outlast the runtime. */
+/* Adds a stage that lives in this process, in place of an installed one. What it points to must outlast the runtime. */
 bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow_error *error);
 
 /* Receives, on any thread, problems that stop nothing (a plugin left out) and, with `is_log`, what stages log. */
