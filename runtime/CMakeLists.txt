@@ -20,8 +20,10 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/eccflow)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/eccflow/pipelines SYMBOLIC)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
-add_executable(eccflow_cli ${cli_sources})
-target_link_libraries(eccflow_cli PRIVATE eccflow eccflow_base eccflow_kit)
+add_library(eccflow_commands OBJECT ${cli_sources}) # for the Python package too
+target_link_libraries(eccflow_commands PUBLIC eccflow eccflow_base eccflow_kit)
+add_executable(eccflow_cli)
+target_link_libraries(eccflow_cli PRIVATE eccflow_commands)
 set_target_properties(eccflow_cli PROPERTIES OUTPUT_NAME eccflow)
 add_dependencies(eccflow_cli eccflow_plugins)
 

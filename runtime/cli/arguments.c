@@ -2,10 +2,11 @@
 
 #include <ctype.h>
 
-const flag common_flags[] = {{"--plugins", "PATH", "also use this plugin, or folder of plugins"},
-                             {"--verbose", NULL, "show what the stages log"},
-                             {"--help", NULL, "show this help"},
-                             {0}};
+const flag common_flags[] = {
+    {"--plugins", "PATH", "also use this plugin (NAME.so or a Python file), or folder of compiled plugins"},
+    {"--verbose", NULL, "show what the stages log"},
+    {"--help", NULL, "show this help"},
+    {0}};
 const flag pipeline_flags[] = {{"--set", "NODE.OPTION=VALUE", "set an option of any node, or a PARAMETER"}, {0}};
 const flag result_flags[] = {
     {"-o", "OUT", "write to a file: .json, .csv, .h5, .txt, or .html for a report"},
@@ -77,7 +78,7 @@ static int take_own_flag(invocation *call, const flag *known, const char *value)
         return ECCFLOW_INVALID;
     APPEND(call->flags, call->flag_count) = (setting){copy_text(known->name), value};
     eccflow_error error;
-    if (same(known->name, "--plugins") && !eccflow_add_plugins(call->runtime, value, &error))
+    if (same(known->name, "--plugins") && !add_plugins(call->runtime, value, &error))
         return report_error(&error);
     if (same(known->name, "--set")) {
         const char *equals = strchr(value, '=');

@@ -90,6 +90,12 @@ void print_trace(const eccflow_graph *graph, const eccflow_job *job);
 
 /* Becomes the Python package's command, for these words. If it returns, it has said what is wrong. */
 int hand_over_to_python(int count, char **words);
+/* NULL, unless the program is running inside Python. */
+extern bool (*add_python_file)(eccflow_runtime *runtime, const char *path, eccflow_error *error);
+/* Whether the words name a Python file as a plugin, and Python is not running yet. */
+bool needs_python(int count, char **words);
+/* eccflow_add_plugins, for Python files too. */
+bool add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error);
 
 /* Replaces one character by another throughout, and returns the text. */
 char *respell(char *text, char from, char to);

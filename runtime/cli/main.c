@@ -43,7 +43,7 @@ static int dispatch(int count, char **words) {
     invocation call = {.command = find_command(words[asks_help])};
     if (!call.command)
         return ECCFLOW_INVALID;
-    if (call.command == &posterior_command)
+    if (call.command == &posterior_command || needs_python(count, words))
         return asks_help ? hand_over_to_python(2, (char *[]){words[1], "--help"}) : hand_over_to_python(count, words);
     int status =
         asks_help ? parse_invocation(&call, 1, (char *[]){"--help"}) : parse_invocation(&call, count - 1, words + 1);

@@ -266,19 +266,27 @@ const ecc_stage **eccflow_list_stages(eccflow_runtime *runtime, const char *fami
     return stages;
 }
 
-bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow_error *error) {
+bool eccflow_add_stage_of(eccflow_runtime *runtime, const char *path, const ecc_stage *stage, eccflow_error *error) {
     ecc_stage *adopted = adopt_stage(stage, error);
     if (!adopted)
-        return at_place(error, "the stage");
+        return at_place(error, "%s", path ? path : "the stage");
+    const origin from = path ? NAMED_FILE : NAMED;
     lock_named(index_lock);
-    const bool is_new = !claim_name(runtime, adopted->name, NULL, NAMED);
-    if (is_new)
-        APPEND(runtime->plugins, runtime->count) =
-            (plugin){.name = copy_text(adopted->name), .stage = adopted, .from = NAMED};
-    unlock_named(index_lock);
-    if (!is_new)
+    const plugin *holder = claim_name(runtime, stage->name, path, from);
+    const bool fine =
+        !holder || same(holder->path, path) ||
+        refuse(error, "the name '%s' is already taken by %s; choose a new one", stage->name, place_of(holder));
+    if (holder)
         free_stage(adopted);
-    return is_new || refuse(error, "the name '%s' is already taken by another stage; choose a new one", stage->name);
+    else
+        APPEND(runtime->plugins, runtime->count) =
+            (plugin){copy_text(stage->name), path ? copy_text(path) : NULL, .stage = adopted, .from = from};
+    unlock_named(index_lock);
+    return fine;
+}
+
+bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow_error *error) {
+    return eccflow_add_stage_of(runtime, NULL, stage, error);
 }
 
 /* By the stage and not by its name, which may have passed to another since a graph was compiled. */

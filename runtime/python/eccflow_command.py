@@ -4,27 +4,43 @@ import os
 import signal
 import sys
 
+# setup.sh installs NumPy for this one, and pyenv or conda may put another before it on the path.
+SYSTEM_PYTHON = "/usr/bin/python3"
 
-def posterior() -> None:
-    """The program hands `eccflow posterior` over to this."""
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):  # each core has a process already
+
+def in_python() -> None:
+    """The program hands over to this, for `eccflow posterior` and for a Python file as a plugin."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):  # each core has a worker already
         os.environ.setdefault(name, "1")
     try:
-        from eccflow.posterior._command import main as run_command
+        from eccflow import _native, _stages
+        from eccflow.posterior._command import main as posterior
     except ImportError as error:
+        if sys.argv[0] == "-c" and not os.environ.get("ECCFLOW_PYTHON") and os.access(SYSTEM_PYTHON, os.X_OK):
+            words = [SYSTEM_PYTHON, *sys.orig_argv[sys.orig_argv.index("-c") :]]
+            os.execve(SYSTEM_PYTHON, words, os.environ | {"ECCFLOW_PYTHON": SYSTEM_PYTHON})
         print(
-            f"eccflow: posterior runs in Python, and {sys.executable} cannot import it ({error}); "
+            f"eccflow: this command runs in Python, and {sys.executable} cannot import it ({error}); "
             "pip install numpy, or name another Python in ECCFLOW_PYTHON",
             file=sys.stderr,
         )
         sys.exit(2)
-    sys.exit(run_command(sys.argv[2:]))
+    if sys.argv[1] == "posterior":
+        sys.exit(posterior(sys.argv[2:]))
+    _restore_signals(signal.SIGPIPE, signal.SIGINT)
+    sys.stdout = sys.stderr  # what a plugin prints must not spoil the result
+    sys.exit(_native.command(tuple(map(os.fsencode, sys.argv)), _stages.declarations_in))
+
+
+def _restore_signals(*numbers: int) -> None:
+    """Python has changed them, and the program expects the defaults."""
+    for number in numbers:
+        signal.signal(number, signal.SIG_DFL)
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["posterior"]:
-        posterior()
+    if sys.argv[1:2] == ["posterior"] or any(word.endswith(".py") for word in sys.argv[1:]):
+        in_python()
     program = os.path.join(os.path.dirname(__file__), "eccflow", "tree", "bin", "eccflow")
-    for number in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores them, and the program would inherit that
-        signal.signal(number, signal.SIG_DFL)
+    _restore_signals(signal.SIGPIPE, signal.SIGXFSZ)
     os.execv(program, [program, *sys.argv[1:]])

@@ -1,5 +1,6 @@
 #include "scheduler/job.h"
 
+#include "scheduler/host.h"
 #include "scheduler/value.h"
 #include <limits.h>
 #include <time.h>
@@ -36,7 +37,10 @@ static void free_run(node_run *run, size_t variant_count) {
     }
     for (size_t i = 0; i < run->diagnostic_count; i++)
         free(run->diagnostics[i].name);
+    for (size_t i = 0; i < run->resource_count; i++)
+        run->resources[i].release(run->resources[i].resource);
     store_release(run->memory);
+    free(run->resources);
     free(run->overrides);
     free(run->warnings);
     free(run->diagnostics);
@@ -62,6 +66,12 @@ void eccflow_job_free(eccflow_job *job) {
 void *job_own(eccflow_job *job, void *memory) {
     APPEND(job->owned, job->owned_count) = memory;
     return memory;
+}
+
+void eccflow_release_with_job(const ecc_call *call, void (*release)(void *), void *resource) {
+    const stage_call *own = (const stage_call *)call;
+    node_run *run = &own->job->runs[own->node_number];
+    APPEND(run->resources, run->resource_count) = (held_resource){release, resource};
 }
 
 void add_warning(node_run *run, const char *flag, const char *message) {

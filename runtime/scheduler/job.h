@@ -12,6 +12,11 @@ typedef struct {
     const ecc_table *table;
 } diagnostic;
 
+typedef struct {
+    void (*release)(void *resource);
+    void *resource;
+} held_resource;
+
 /* Only the thread that runs a node writes this, and others read it only after the node has finished. */
 typedef struct {
     eccflow_node_state state;
@@ -24,7 +29,8 @@ typedef struct {
     const void **values; /* one for each slot */
     ecc_warning *warnings;
     diagnostic *diagnostics;
-    size_t warning_count, diagnostic_count;
+    held_resource *resources;
+    size_t warning_count, diagnostic_count, resource_count;
     uint64_t disregarded; /* a bit for each wire */
     double start, seconds;
     size_t waiting, consumers; /* under the scheduler's lock */

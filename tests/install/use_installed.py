@@ -46,6 +46,14 @@ def check_use(folder):
     command("compare", folder / "binary.h5", "--plot", folder / "figure.png")
     assert (folder / "figure.png").read_bytes().startswith(b"\x89PNG")
 
+    stage = 'eccflow.stage(family="envelope", name="mine")(lambda t, omega: lambda at: numpy.interp(at, t, omega))'
+    (folder / "mine.py").write_text(f"import eccflow, numpy\n{stage}\n")
+    own = json.loads(
+        command("measure", "--plugins", folder / "mine.py", "--envelope", "mine", "--tref", -4000, "--json")
+    )
+    assert_allclose(own["eccentricity"], truth, rtol=1e-2)
+    assert Path(eccflow.__file__).with_name("generators").joinpath("seobnr.py").exists()
+
     (folder / "samples.dat").write_text("eccentricity\n0.3\n0.2\n")
     command("posterior", folder / "samples.dat", "-g", f"{__file__}:generator", "--geometric", "--mfref", 0.007)
     converted = np.genfromtxt(folder / "samples_egw.dat", names=True)

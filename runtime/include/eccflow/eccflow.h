@@ -57,6 +57,9 @@ void eccflow_close(eccflow_runtime *runtime);
 bool eccflow_add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *error);
 /* Adds a stage that lives in this process, in place of an installed one. What it points to must outlast the runtime. */
 bool eccflow_add_stage(eccflow_runtime *runtime, const ecc_stage *stage, eccflow_error *error);
+/* The same for one that a file declares, such as a script, which then counts as a plugin: it wins over a built-in one,
+ * and provenance records the file. `path` is absolute, or NULL for none. */
+bool eccflow_add_stage_of(eccflow_runtime *runtime, const char *path, const ecc_stage *stage, eccflow_error *error);
 
 /* Receives, on any thread, problems that stop nothing (a plugin left out) and, with `is_log`, what stages log. */
 typedef void eccflow_listener(void *context, bool is_log, const char *message);
@@ -164,6 +167,8 @@ void eccflow_job_limit_allocations(eccflow_job *job, size_t count);
 void eccflow_job_watch(eccflow_job *job, bool (*interrupted)(void *context), void *context);
 /* For a stage added with eccflow_add_stage: that `context`, of the job that is calling it. */
 void *eccflow_watch_context(const ecc_call *call);
+/* For such a stage too: has `release` called when that job is freed, for what its outputs borrow from elsewhere. */
+void eccflow_release_with_job(const ecc_call *call, void (*release)(void *resource), void *resource);
 /* Safe from any thread and from a signal handler. */
 void eccflow_job_cancel(eccflow_job *job);
 

@@ -41,7 +41,7 @@ typedef struct {
 handle *open_handle(PyObject *capsule, const char *kind);
 /* Takes ownership of `pointer`, also when it fails. */
 PyObject *new_handle(const char *kind, void *pointer, PyObject *parent);
-/* Raises _native.Error(status, message) and returns NULL. */
+/* Raises InputError for a wrong call and else FileError, and returns NULL. */
 PyObject *raise_error(const eccflow_error *error);
 PyObject *text_to_python(const char *text);
 /* Appends and drops the item. On failure, a NULL item included, it clears the list. */
@@ -72,11 +72,15 @@ bool is_plain_array(PyObject *object);
 
 /* ---- Stages written in Python ---- */
 
-bool add_python_stage(handle *runtime, PyObject *declaration);
+/* From a tuple of declarations. Outside the jobs that Python starts, no caller is there to take their exceptions. */
+bool add_python_stages(eccflow_runtime *runtime, holding **held, PyObject *declarations, bool are_in_python_jobs);
+/* Clears the current exception, and returns it with its traceback. */
+PyObject *take_exception(void);
 bool is_inside_stage(void);
 
 /* ---- The module's functions ---- */
 
+PyObject *native_command(PyObject *module, PyObject *arguments);
 PyObject *native_open(PyObject *module, PyObject *arguments);
 PyObject *native_stages(PyObject *module, PyObject *arguments);
 PyObject *native_compile(PyObject *module, PyObject *arguments);

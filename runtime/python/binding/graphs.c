@@ -24,10 +24,7 @@ static bool fill_runtime(handle *runtime, PyObject *paths, PyObject *declaration
         if (!eccflow_add_plugins(runtime->pointer, path, &error))
             return raise_error(&error);
     }
-    for (Py_ssize_t i = 0; i < PyTuple_Size(declarations); i++)
-        if (!add_python_stage(runtime, PyTuple_GetItem(declarations, i)))
-            return false;
-    return true;
+    return add_python_stages(runtime->pointer, &runtime->held, declarations, true);
 }
 
 PyObject *native_open(PyObject *Py_UNUSED(module), PyObject *arguments) {

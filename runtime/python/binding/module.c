@@ -1,16 +1,17 @@
 #include "binding.h"
 
-static PyObject *error_type;
+static PyObject *errors; /* the module eccflow._errors */
 
 PyObject *raise_error(const eccflow_error *error) {
-    PyObject *arguments = Py_BuildValue("iN", (int)error->status, text_to_python(error->message));
-    if (arguments)
-        PyErr_SetObject(error_type, arguments);
-    Py_XDECREF(arguments);
+    PyObject *type = PyObject_GetAttrString(errors, error->status == ECCFLOW_INVALID ? "InputError" : "FileError");
+    if (type)
+        PyErr_Format(type, "%s", error->message);
+    Py_XDECREF(type);
     return NULL;
 }
 
-static PyMethodDef functions[] = {{"open", native_open, METH_VARARGS},
+static PyMethodDef functions[] = {{"command", native_command, METH_VARARGS},
+                                  {"open", native_open, METH_VARARGS},
                                   {"stages", native_stages, METH_VARARGS},
                                   {"compile", native_compile, METH_VARARGS},
                                   {"describe", native_describe, METH_O},
@@ -29,10 +30,9 @@ static PyMethodDef functions[] = {{"open", native_open, METH_VARARGS},
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "eccflow._native", NULL, -1, functions};
 
 PyMODINIT_FUNC PyInit__native(void) {
-    error_type = prepare_arrays() ? PyErr_NewException("eccflow._native.Error", NULL, NULL) : NULL;
-    PyObject *module = error_type ? PyModule_Create(&definition) : NULL;
-    if (module && (PyModule_AddObjectRef(module, "Error", error_type) != 0 ||
-                   PyModule_AddStringConstant(module, "version", eccflow_version()) != 0))
+    errors = prepare_arrays() ? PyImport_ImportModule("eccflow._errors") : NULL;
+    PyObject *module = errors ? PyModule_Create(&definition) : NULL;
+    if (module && PyModule_AddStringConstant(module, "version", eccflow_version()) != 0)
         Py_CLEAR(module);
     return module;
 }

@@ -2,8 +2,12 @@
  * can keep them long after the runtime has reused their memory. */
 #include "binding.h"
 
+#include "base/base.h"
 #include <eccflow/extrema/extrema.h>
 #include <math.h>
+
+/* Python has no way to describe one parameter. */
+#define HELP "see the function's docstring"
 
 typedef union {
     double number;
@@ -13,16 +17,27 @@ typedef union {
     ecc_list list;
 } option_slot;
 
+/* A stage's `data`. */
+typedef struct {
+    PyObject *adapter;
+    bool is_in_python_job; /* and not in one of the command line */
+} python_stage;
+
 /* One call of a stage. It lasts as long as the job, since the curves that it publishes do. */
 typedef struct {
-    handle *job;
+    const python_stage *stage;
+    const ecc_call *call; /* NULL once the stage has returned */
+    handle *job;          /* NULL on the command line */
+    holding *held;
     PyObject *lease; /* has an item for each piece of the stage's code that is running */
+    bool has_complained;
 } stage_run;
 
+/* A function that a stage returned. */
 typedef struct {
-    const stage_run *run;
-    PyObject *evaluate;
-} python_curve;
+    stage_run *run;
+    PyObject *function;
+} callback;
 
 static _Thread_local unsigned depth;
 
@@ -30,28 +45,36 @@ bool is_inside_stage(void) {
     return depth > 0;
 }
 
-/* Moves the current exception to the job. Ctrl-C and sys.exit stop the whole job. */
-static void record_exception(handle *job, const ecc_call *call) {
+PyObject *take_exception(void) {
     PyObject *type, *exception, *traceback;
     PyErr_Fetch(&type, &exception, &traceback);
     PyErr_NormalizeException(&type, &exception, &traceback);
     if (traceback)
         PyException_SetTraceback(exception, traceback);
-    if (!PyErr_GivenExceptionMatches(type, PyExc_Exception))
-        eccflow_job_cancel(job->pointer);
-    PyObject *name = PyObject_GetAttrString(type, "__name__");
-    PyObject *text = name ? PyUnicode_FromFormat("%S: %S", name, exception) : NULL;
+    Py_XDECREF(traceback);
+    Py_XDECREF(type);
+    return exception;
+}
+
+/* Fails the stage if it is still running, and moves the exception to the job. Ctrl-C and sys.exit stop the whole job.
+ */
+static void record_exception(stage_run *run) {
+    PyObject *exception = take_exception(), *text = PyObject_CallMethod(run->stage->adapter, "explain", "O", exception);
     const char *message = text ? PyUnicode_AsUTF8AndSize(text, NULL) : NULL;
+    message = message ? message : "it raised an exception";
     PyErr_Clear();
-    if (call)
-        call->host->fail_as(call, ECC_KIND_FAULTY_STAGE, message ? message : "it raised an exception");
-    job->exceptions = job->exceptions ? job->exceptions : PyList_New(0);
-    if (job->exceptions)
-        append_or_clear(&job->exceptions, Py_NewRef(exception));
+    if (run->call)
+        run->call->host->fail_as(run->call, ECC_KIND_FAULTY_STAGE, message);
+    else if (!run->job && !run->has_complained)
+        PySys_FormatStderr("eccflow: a curve gave no value: %s\n", message);
+    run->has_complained = true;
+    if (run->job && !PyErr_GivenExceptionMatches(exception, PyExc_Exception))
+        eccflow_job_cancel(run->job->pointer);
+    if (run->job && (run->job->exceptions || (run->job->exceptions = PyList_New(0))))
+        append_or_clear(&run->job->exceptions, Py_NewRef(exception));
     PyErr_Clear();
-    PyObject *const used[] = {text, name, traceback, exception, type};
-    for (size_t i = 0; i < sizeof used / sizeof(void *); i++)
-        Py_XDECREF(used[i]);
+    Py_XDECREF(text);
+    Py_DECREF(exception);
 }
 
 /* Takes ownership of the arguments. */
@@ -81,14 +104,14 @@ static bool copy_out(PyObject *array, size_t count, double *numbers) {
 
 /* A curve has no way to fail, so an exception leaves NaN, which its users refuse. */
 static void evaluate(const void *state, size_t count, const double *t, double *values, double *slopes) {
-    const python_curve *curve = state;
+    const callback *curve = state;
     const PyGILState_STATE gil = PyGILState_Ensure();
     PyObject *first, *second;
     PyObject *pair =
-        call_with_lease(curve->run, curve->evaluate, Py_BuildValue("Ni", copy_to_array(count, t), slopes != NULL));
+        call_with_lease(curve->run, curve->function, Py_BuildValue("Ni", copy_to_array(count, t), slopes != NULL));
     if (!pair || !PyArg_ParseTuple(pair, "OO", &first, &second) || !copy_out(first, count, values) ||
         (slopes && !copy_out(second, count, slopes))) {
-        record_exception(curve->run->job, NULL);
+        record_exception(curve->run);
         for (size_t i = 0; i < count; i++)
             values[i] = (slopes ? slopes : values)[i] = NAN;
     }
@@ -96,13 +119,13 @@ static void evaluate(const void *state, size_t count, const double *t, double *v
     PyGILState_Release(gil);
 }
 
-static bool take_curve(const stage_run *run, PyObject *object, ecc_curve *curve) {
-    python_curve *state = hold_memory(&run->job->held, 1, sizeof *state);
+static bool take_curve(stage_run *run, PyObject *object, ecc_curve *curve) {
+    callback *state = hold_memory(&run->held, 1, sizeof *state);
     *curve = (ecc_curve){.size = sizeof *curve, .evaluate = evaluate, .state = state};
-    if (!state || !PyArg_ParseTuple(object, "Oddd", &state->evaluate, &curve->t_min, &curve->t_max, &curve->residual))
+    if (!state || !PyArg_ParseTuple(object, "Oddd", &state->function, &curve->t_min, &curve->t_max, &curve->residual))
         return false;
     state->run = run;
-    return hold_object(&run->job->held, state->evaluate);
+    return hold_object(&run->held, state->function);
 }
 
 /* An extrema method may give times alone; they are looked up in its first series. */
@@ -127,22 +150,22 @@ static double inherited_step(const ecc_call *call, size_t length, const double *
         const ecc_grid grid = modes    ? (ecc_grid){modes->length, modes->t, modes->step}
                               : series ? ecc_series_grid(series)
                                        : (ecc_grid){0};
-        size_t same = 0;
-        while (grid.length == length && same < length && grid.t[same] == t[same])
-            same++;
-        if (same == length)
+        size_t equal = 0;
+        while (grid.length == length && equal < length && grid.t[equal] == t[equal])
+            equal++;
+        if (equal == length)
             return grid.step;
     }
     return 0;
 }
 
-static bool publish(const ecc_call *call, const stage_run *run, size_t index, PyObject *object) {
+static bool publish(const ecc_call *call, stage_run *run, size_t index, PyObject *object) {
     const ecc_type type = call->stage->outputs[index].type;
     any_value value;
     if (object == Py_None)
         return true;
     if (type == ECC_CURVE ? !take_curve(run, object, &value.curve)
-                          : !value_from_python(&run->job->held, type, object, &value))
+                          : !value_from_python(&run->held, type, object, &value))
         return false;
     if (type == ECC_MODES)
         value.modes.step = inherited_step(call, value.modes.length, value.modes.t);
@@ -154,7 +177,7 @@ static bool publish(const ecc_call *call, const stage_run *run, size_t index, Py
     return call->host->publish(call, index, type, &value, value.size) == ECC_OK;
 }
 
-static bool deliver(const ecc_call *call, const stage_run *run, PyObject *result) {
+static bool deliver(const ecc_call *call, stage_run *run, PyObject *result) {
     PyObject *outputs, *warnings, *output;
     if (!PyArg_ParseTuple(result, "O!O!", &PyTuple_Type, &outputs, &PyTuple_Type, &warnings))
         return false;
@@ -188,24 +211,27 @@ static PyObject *arguments_of(const ecc_call *call, PyObject *lease) {
     return Py_BuildValue("NN", inputs, options);
 }
 
-static ecc_status run_stage(const ecc_call *call) {
-    handle *job = eccflow_watch_context(call);
-    if (!job) {
-        call->host->fail(call, "a stage written in Python can only run in a job that Python started");
-        return ECC_FAILED;
-    }
+static void release_run(void *run) {
     const PyGILState_STATE gil = PyGILState_Ensure();
-    PyObject *lease = PyList_New(0), *result = NULL;
-    stage_run *run = lease && hold_object(&job->held, lease) ? hold_memory(&job->held, 1, sizeof *run) : NULL;
-    if (run) {
-        *run = (stage_run){job, lease};
-        result = call_with_lease(run, (PyObject *)call->stage->data, arguments_of(call, lease));
-    }
+    Py_XDECREF(((stage_run *)run)->lease);
+    release_holdings(((stage_run *)run)->held);
+    PyGILState_Release(gil);
+    free(run);
+}
+
+static ecc_status run_stage(const ecc_call *call) {
+    stage_run *run = allocate(1, sizeof *run);
+    const python_stage *stage = call->stage->data;
+    const PyGILState_STATE gil = PyGILState_Ensure();
+    *run =
+        (stage_run){stage, call, stage->is_in_python_job ? eccflow_watch_context(call) : NULL, .lease = PyList_New(0)};
+    eccflow_release_with_job(call, release_run, run);
+    PyObject *result = run->lease ? call_with_lease(run, stage->adapter, arguments_of(call, run->lease)) : NULL;
     const bool fine = result && deliver(call, run, result);
     if (PyErr_Occurred())
-        record_exception(job, call);
+        record_exception(run);
+    run->call = NULL;
     Py_XDECREF(result);
-    Py_XDECREF(lease);
     PyGILState_Release(gil);
     return fine ? ECC_OK : ECC_FAILED;
 }
@@ -217,7 +243,7 @@ static const ecc_port *take_ports(holding **held, PyObject *rows) {
         int type, is_optional;
         if (!PyArg_ParseTuple(PyTuple_GetItem(rows, i), "sip", &ports[i].name, &type, &is_optional))
             return NULL;
-        ports[i] = (ecc_port){ports[i].name, (ecc_type)type, "", is_optional ? ECC_OPTIONAL : 0};
+        ports[i] = (ecc_port){ports[i].name, (ecc_type)type, HELP, is_optional ? ECC_OPTIONAL : 0};
     }
     return ports;
 }
@@ -226,7 +252,7 @@ static const ecc_option *take_options(holding **held, PyObject *rows) {
     ecc_option *options = hold_memory(held, (size_t)PyTuple_Size(rows) + 1, sizeof *options);
     for (Py_ssize_t i = 0; options && i < PyTuple_Size(rows); i++) {
         int type;
-        options[i] = (ecc_option){.offset = (size_t)i * sizeof(option_slot), .help = ""};
+        options[i] = (ecc_option){.offset = (size_t)i * sizeof(option_slot), .help = HELP};
         if (!PyArg_ParseTuple(PyTuple_GetItem(rows, i), "sizz", &options[i].name, &type, &options[i].preset,
                               &options[i].words))
             return NULL;
@@ -235,18 +261,29 @@ static const ecc_option *take_options(holding **held, PyObject *rows) {
     return options;
 }
 
-bool add_python_stage(handle *runtime, PyObject *declaration) {
-    ecc_stage stage = {sizeof stage, ECC_ABI_VERSION, sizeof(ecc_port), sizeof(ecc_option), .run = run_stage};
-    PyObject *inputs, *outputs, *options, *function;
-    if (!hold_object(&runtime->held, declaration) ||
-        !PyArg_ParseTuple(declaration, "ssssO!O!O!O", &stage.name, &stage.family, &stage.summary, &stage.citation,
-                          &PyTuple_Type, &inputs, &PyTuple_Type, &outputs, &PyTuple_Type, &options, &function) ||
-        !(stage.inputs = take_ports(&runtime->held, inputs)) ||
-        !(stage.outputs = take_ports(&runtime->held, outputs)) ||
-        !(stage.options = take_options(&runtime->held, options)))
+static bool add_stage(eccflow_runtime *runtime, holding **held, PyObject *declaration, bool is_in_python_job) {
+    python_stage *own = hold_memory(held, 1, sizeof *own);
+    ecc_stage stage = {sizeof stage,       ECC_ABI_VERSION,  sizeof(ecc_port),
+                       sizeof(ecc_option), .run = run_stage, .data = own};
+    PyObject *inputs, *outputs, *options;
+    const char *file;
+    Py_ssize_t length;
+    if (!own ||
+        !PyArg_ParseTuple(declaration, "ssssO!O!O!z#O", &stage.name, &stage.family, &stage.summary, &stage.citation,
+                          &PyTuple_Type, &inputs, &PyTuple_Type, &outputs, &PyTuple_Type, &options, &file, &length,
+                          &own->adapter) ||
+        !(stage.inputs = take_ports(held, inputs)) || !(stage.outputs = take_ports(held, outputs)) ||
+        !(stage.options = take_options(held, options)))
         return false;
     stage.options_size = (size_t)PyTuple_Size(options) * sizeof(option_slot);
-    stage.data = function;
+    own->is_in_python_job = is_in_python_job;
     eccflow_error error;
-    return eccflow_add_stage(runtime->pointer, &stage, &error) || raise_error(&error);
+    return eccflow_add_stage_of(runtime, file, &stage, &error) || raise_error(&error);
+}
+
+bool add_python_stages(eccflow_runtime *runtime, holding **held, PyObject *declarations, bool are_in_python_jobs) {
+    bool fine = hold_object(held, declarations);
+    for (Py_ssize_t i = 0; fine && i < PyTuple_Size(declarations); i++)
+        fine = add_stage(runtime, held, PyTuple_GetItem(declarations, i), are_in_python_jobs);
+    return fine;
 }

@@ -69,7 +69,7 @@ class Call(NamedTuple):
 
     def run(self, kept: tuple[str, ...] = (), diagnostics: bool = False, threads: int | None = None) -> Outcome:
         graph, supplies = self.graph(kept), self.supplies
-        job = _engine.new_job(graph, supplies, self.parameters, diagnostics)
+        job = _native.job(graph.native, supplies, self.parameters, diagnostics)
         is_long = not supplies or len(supplies[0][2][0]) * len(supplies[0][2][1]) > _engine.LONG_INPUT  # t, modes
         return Outcome(job, _engine.run_jobs(graph, (job,), is_long, threads))
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, NoReturn
 
 from . import _native
-from ._errors import BY_KIND, EccflowError, FileError, InputError, MeasurementError, StageError, warn
+from ._errors import BY_KIND, InputError, MeasurementError, StageError, warn
 
 Settings = tuple[tuple[str, str], ...]
 Supplied = tuple[tuple[str, int, bool], ...]
@@ -19,7 +19,6 @@ Supplies = tuple[tuple[str, int, Any], ...]
 Raised = list[BaseException]
 Spelling = Callable[[str, str], str]
 
-INVALID = 2
 # Below this many complex samples a job is over before threads have started or a key has been pressed.
 LONG_INPUT = 200_000
 
@@ -64,10 +63,7 @@ def register(plugins: tuple[bytes, ...] = (), stages: Mapping[str, tuple[Any, ..
         plugins = (*(_registry.plugins if _registry else ()), *plugins)
         merged = {**(_registry.stages if _registry else {}), **(stages or {})}
         remaining = {name: declaration for name, declaration in merged.items() if declaration}
-        try:
-            _registry = Registry(_native.open(plugins, tuple(remaining.values()), _problems), plugins, remaining)
-        except _native.Error as error:
-            raise refusal(error) from None
+        _registry = Registry(_native.open(plugins, tuple(remaining.values()), _problems), plugins, remaining)
         cached_graph.cache_clear()
         return _registry
 
@@ -84,8 +80,6 @@ def compile_graph(
     current = registry()
     try:
         graph = _native.compile(current.runtime, name, text, settings, supplied, kept)
-    except _native.Error as error:
-        raise refusal(error) from None
     finally:
         report_problems()
     stages, axes, combinations, has_result = _native.describe(graph)
@@ -94,19 +88,6 @@ def compile_graph(
 
 # Only for the shipped pipelines: a user's file may change between two calls.
 cached_graph = functools.lru_cache(maxsize=128)(compile_graph)
-
-
-def new_job(
-    graph: Graph,
-    supplies: Supplies,
-    parameters: dict[str, Any],
-    diagnostics: bool = False,
-    label: str | None = None,
-) -> _native.Job:
-    try:
-        return _native.job(graph.native, supplies, parameters, diagnostics, label)
-    except _native.Error as error:
-        raise refusal(error) from None
 
 
 def run_jobs(graph: Graph, jobs: tuple[_native.Job, ...], is_long: bool, threads: int | None = None) -> Raised:
@@ -144,11 +125,6 @@ def _literal(word: str) -> str:
 def as_keywords(message: str, spell: Spelling = keyword) -> str:
     """Stages advise in the command line's terms, and mark each flag with backquotes."""
     return re.sub(r"`--([a-z][a-z-]*)(?: ([^`]*))?`", lambda mark: f"`{spell(mark[1], mark[2] or '')}`", message)
-
-
-def refusal(error: _native.Error) -> EccflowError:
-    status, message = error.args
-    return (InputError if status == INVALID else FileError)(message)
 
 
 def fail(failure: tuple[str, str, str], raised: Raised, spell: Spelling = keyword) -> NoReturn:

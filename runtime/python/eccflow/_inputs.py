@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _engine
+from . import _engine, _native
 from ._arrays import COMPLEX, vector
 from ._call import Outcome
 from ._errors import InputError, MissingInputError, advise, warn
@@ -105,7 +105,7 @@ def _mode_of(key: Any, name: str) -> tuple[int, int]:
 
 def _from_columns(table: Table) -> Waveform:
     graph = _engine.cached_graph("arrays", _FROM_COLUMNS, (), (("given.table", Table._KIND, True),))
-    job = _engine.new_job(graph, (("given.table", Table._KIND, table._pack()),), {})
+    job = _native.job(graph.native, (("given.table", Table._KIND, table._pack()),), {})
     packed, warnings = Outcome(job, _engine.run_jobs(graph, (job,), len(table) > _engine.LONG_INPUT)).packed()
     for flag, message in warnings:
         warn(flag, message)

@@ -195,8 +195,8 @@ def _name_and_text(pipeline: Path | Mapping[str, Any]) -> tuple[str, str | None]
 
 def _job_for(graph: _engine.Graph, source: Any, label: str | None) -> _native.Job:
     if isinstance(source, Waveform):
-        return _engine.new_job(graph, supplies_of(source), {}, label=label)
-    return _engine.new_job(graph, (), {} if source is None else {"input": source}, label=label)
+        return _native.job(graph.native, supplies_of(source), {}, False, label)
+    return _native.job(graph.native, (), {} if source is None else {"input": source}, False, label)
 
 
 def _issue(warnings: list[tuple[str, str]]) -> None:

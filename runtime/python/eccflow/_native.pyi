@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, NewType
 
 Runtime = NewType("Runtime", object)
@@ -9,9 +10,7 @@ Output = tuple[int, Any, list[tuple[str, str]], tuple[str, str, str] | None]
 
 version: str
 
-class Error(Exception):
-    """Its arguments are the status and the message."""
-
+def command(words: tuple[bytes, ...], declarations_in: Callable[[bytes], tuple[Any, ...]], /) -> int: ...
 def open(plugins: tuple[bytes, ...], stages: tuple[Any, ...], problems: list[str], /) -> Runtime: ...
 def stages(runtime: Runtime, family: str | None, /) -> list[tuple[Any, ...]]: ...
 def compile(

@@ -123,8 +123,6 @@ def write(
         os.path.exists(file["name"]) and os.path.samefile(file["name"], path) for file in read
     ):
         raise InputError(f"{os.fsdecode(path)} is an input, and would be overwritten; choose another name")
-    runtime = _engine.registry().runtime
-    try:
-        _native.save(runtime, value._KIND, value._pack(), warnings, provenance, os.fsencode(path), format)
-    except _native.Error as error:
-        raise _engine.refusal(error) from None
+    _native.save(
+        _engine.registry().runtime, value._KIND, value._pack(), warnings, provenance, os.fsencode(path), format
+    )

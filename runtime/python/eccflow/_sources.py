@@ -51,7 +51,7 @@ def synthetic(zeroecc: bool = False, **options: Any) -> Waveform:
 def _waveform_from(
     graph: _engine.Graph, parameters: dict[str, Any], counterpart: str | None, truth: str | None
 ) -> Waveform:
-    job = _engine.new_job(graph, (), parameters)
+    job = _native.job(graph.native, (), parameters)
     outcome = Outcome(job, _engine.run_jobs(graph, (job,), is_long=True))
     packed, warnings = outcome.packed()
     waveform = Waveform._unpack(packed)

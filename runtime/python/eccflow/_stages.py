@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import inspect
 import os
+import runpy
 import sys
 import threading
+import traceback
 import typing
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -47,8 +49,43 @@ def stages(family: str | None = None) -> list[StageInfo]:
 
 
 def add_plugins(path: Path) -> None:
-    """Adds a compiled plugin, or a folder of them, to the search path of this process."""
-    _engine.register(plugins=(os.fsencode(os.path.abspath(path)),))
+    """Adds a compiled plugin, a folder of them, or the stages that a Python file declares."""
+    whole = os.fsencode(os.path.abspath(path))
+    if whole.endswith(b".py"):
+        declarations_in(whole)
+    else:
+        _engine.register(plugins=(whole,))
+
+
+def declarations_in(path: bytes) -> tuple[Any, ...]:
+    """Runs a Python file, and returns the stages that it has declared. They replace all that it declared before."""
+    file = os.path.realpath(os.fsdecode(path))
+    if (folder := os.path.dirname(file)) not in sys.path:
+        sys.path.append(folder)  # for modules beside it
+    _engine.register(stages=dict.fromkeys(_stages_of(file)))
+    outer, _running.file = getattr(_running, "file", None), file
+    try:
+        runpy.run_path(file, run_name="eccflow_plugin")
+    except (Exception, SystemExit) as error:
+        _engine.register(stages=dict.fromkeys(_stages_of(file)))
+        raise InputError(f"plugin {_explain(error, file, getattr(error, 'lineno', None))}") from error
+    finally:
+        _running.file = outer
+    if not (declared := _stages_of(file)):
+        raise InputError(f"plugin {file}: it declares no stage; put @eccflow.stage(family=...) before a function")
+    return tuple(declared.values())
+
+
+def _stages_of(file: str) -> dict[str, Any]:
+    return {name: declared for name, declared in _engine.registry().stages.items() if declared[-1].file == file}
+
+
+def _explain(error: BaseException, file: str | None, line: int | None) -> str:
+    """Names the last line of the plugin's file that the traceback passes, or else the `line` given."""
+    lines = [number for frame, number in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == file]
+    line = lines[-1] if lines else line
+    place = "" if not file else f"{file}, line {line}: " if line else f"{file}: "
+    return f"{place}{type(error).__name__}: {error}"
 
 
 def flag(name: str, message: str) -> None:
@@ -82,6 +119,12 @@ class _Adapter:
     inputs: list[_Port]
     outputs: list[_Port]
     options: list[_Option]
+    file: str | None = None
+    """The plugin that declared it, if any."""
+    line: int | None = None
+
+    def explain(self, error: BaseException) -> str:
+        return _explain(error, self.file, self.line)
 
     def __call__(self, packed: list[Any], chosen: list[Any]) -> tuple[tuple[Any, ...], tuple[tuple[str, str], ...]]:
         arguments = {port.name: unpack(port.kind._KIND, value) for port, value in zip(self.inputs, packed, strict=True)}
@@ -146,6 +189,7 @@ def _as_envelope(fit: Callable[..., Any], names: list[str]) -> Callable[..., Any
             if not callable(curve):
                 raise TypeError(f"it returned {type(curve).__name__}; return a function of time")
             curves.append(curve if isinstance(curve, Curve) else Curve(curve, t[0], t[-1]))
+            curves[-1](t)  # so that a faulty function fails this stage, and not a later one
         return curves
 
     return fit_both
@@ -196,9 +240,15 @@ def stage(function: Any = None, /, *, family: str = "python", name: str | None =
         return lambda function: stage(function, family=family, name=name, citation=citation)  # type: ignore[call-overload]
     adapter = _adapt(function, family)
     name = name or function.__name__
+    if file := getattr(_running, "file", None):
+        adapter.file, adapter.line = file, getattr(getattr(function, "__code__", None), "co_firstlineno", None)
+        earlier = _engine.registry().stages.get(name)
+        if earlier and earlier[-1].file not in (None, file):
+            raise InputError(f"the name {name!r} is already taken by {earlier[-1].file}; choose a new one")
     summary = (inspect.getdoc(function) or "A stage written in Python").partition("\n")[0]
     ports = (tuple(port.declared() for port in side) for side in (adapter.inputs, adapter.outputs))
-    _engine.register(stages={name: (name, family, summary, citation, *ports, tuple(adapter.options), adapter)})
+    declaration = (name, family, summary, citation, *ports, tuple(adapter.options), file and os.fsencode(file), adapter)
+    _engine.register(stages={name: declaration})
     function.eccflow_stage = name
     return function
 
