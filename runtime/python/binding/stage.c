@@ -3,7 +3,9 @@
 #include "binding.h"
 
 #include "base/base.h"
+#include <eccflow/definition/reference.h>
 #include <eccflow/extrema/extrema.h>
+#include <eccflow/numerics/curve.h>
 #include <math.h>
 
 /* Python has no way to describe one parameter. */
@@ -20,6 +22,8 @@ typedef union {
 /* A stage's `data`. */
 typedef struct {
     PyObject *adapter;
+    size_t option_count;   /* of the function's own, which come first in the table */
+    int is_formula;        /* a definition in the short form: the kit takes its inputs and makes its result */
     bool is_in_python_job; /* and not in one of the command line */
 } python_stage;
 
@@ -119,6 +123,21 @@ static void evaluate(const void *state, size_t count, const double *t, double *v
     PyGILState_Release(gil);
 }
 
+/* Called within the stage's run, which has the GIL. */
+static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,
+                   const double *omega_apocenter, double *eccentricity) {
+    const callback *formula = context;
+    PyObject *arrays = Py_BuildValue("NNN", copy_to_array(count, t), copy_to_array(count, omega_pericenter),
+                                     copy_to_array(count, omega_apocenter));
+    PyObject *values = call_with_lease(formula->run, formula->function, arrays);
+    if (!values || !copy_out(values, count, eccentricity)) {
+        record_exception(formula->run);
+        for (size_t i = 0; i < count; i++)
+            eccentricity[i] = NAN;
+    }
+    Py_XDECREF(values);
+}
+
 static bool take_curve(stage_run *run, PyObject *object, ecc_curve *curve) {
     callback *state = hold_memory(&run->held, 1, sizeof *state);
     *curve = (ecc_curve){.size = sizeof *curve, .evaluate = evaluate, .state = state};
@@ -162,11 +181,18 @@ static double inherited_step(const ecc_call *call, size_t length, const double *
 static bool publish(const ecc_call *call, stage_run *run, size_t index, PyObject *object) {
     const ecc_type type = call->stage->outputs[index].type;
     any_value value;
+    if (run->stage->is_formula)
+        return ecc_publish_result(call, define, &(callback){run, object}) == ECC_OK;
     if (object == Py_None)
         return true;
     if (type == ECC_CURVE ? !take_curve(run, object, &value.curve)
                           : !value_from_python(&run->held, type, object, &value))
         return false;
+    const bool is_average = same(call->stage->family, "average") && same(call->stage->outputs[index].name, "average");
+    if (type == ECC_CURVE && is_average && !ecc_curve_rises(&value.curve)) {
+        call->host->fail(call, "the mean frequency does not increase throughout; use `--tref`, or `--averaging orbit`");
+        return false;
+    }
     if (type == ECC_MODES)
         value.modes.step = inherited_step(call, value.modes.length, value.modes.t);
     if (type == ECC_SERIES)
@@ -201,13 +227,15 @@ static PyObject *option_to_python(ecc_option_type type, const option_slot *slot)
                               : PyLong_FromLong(slot->integer);
 }
 
-static PyObject *arguments_of(const ecc_call *call, PyObject *lease) {
+static PyObject *arguments_of(const ecc_call *call, const stage_run *run) {
     PyObject *inputs = PyList_New(0), *options = PyList_New(0);
-    for (size_t i = 0; inputs && call->stage->inputs[i].name; i++)
-        append_or_clear(&inputs, value_to_python(call->input_types[i], call->inputs[i], lease));
-    for (size_t i = 0; inputs && options && call->stage->options[i].name; i++)
+    for (size_t i = 0; inputs && !run->stage->is_formula && call->stage->inputs[i].name; i++)
+        append_or_clear(&inputs, value_to_python(call->input_types[i], call->inputs[i], run->lease));
+    for (size_t i = 0; inputs && options && i < run->stage->option_count; i++) {
+        const ecc_option *option = &call->stage->options[i];
         append_or_clear(&options,
-                        option_to_python(call->stage->options[i].type, (const option_slot *)call->options + i));
+                        option_to_python(option->type, (const void *)((const char *)call->options + option->offset)));
+    }
     return Py_BuildValue("NN", inputs, options);
 }
 
@@ -226,7 +254,7 @@ static ecc_status run_stage(const ecc_call *call) {
     *run =
         (stage_run){stage, call, stage->is_in_python_job ? eccflow_watch_context(call) : NULL, .lease = PyList_New(0)};
     eccflow_release_with_job(call, release_run, run);
-    PyObject *result = run->lease ? call_with_lease(run, stage->adapter, arguments_of(call, run->lease)) : NULL;
+    PyObject *result = run->lease ? call_with_lease(run, stage->adapter, arguments_of(call, run)) : NULL;
     const bool fine = result && deliver(call, run, result);
     if (PyErr_Occurred())
         record_exception(run);
@@ -248,11 +276,21 @@ static const ecc_port *take_ports(holding **held, PyObject *rows) {
     return ports;
 }
 
-static const ecc_option *take_options(holding **held, PyObject *rows) {
-    ecc_option *options = hold_memory(held, (size_t)PyTuple_Size(rows) + 1, sizeof *options);
+/* The function's slots follow the options of every definition, which the kit expects at the start of the struct. */
+static size_t slot_offset(size_t index) {
+    return sizeof(ecc_reference_options) + index * sizeof(option_slot);
+}
+
+static const ecc_option *take_options(holding **held, PyObject *rows, bool is_formula) {
+    size_t shared = 0;
+    while (is_formula && ecc_reference_option_table[shared].name)
+        shared++;
+    ecc_option *options = hold_memory(held, (size_t)PyTuple_Size(rows) + shared + 1, sizeof *options);
+    if (options)
+        memcpy(options + PyTuple_Size(rows), ecc_reference_option_table, shared * sizeof *options);
     for (Py_ssize_t i = 0; options && i < PyTuple_Size(rows); i++) {
         int type;
-        options[i] = (ecc_option){.offset = (size_t)i * sizeof(option_slot), .help = HELP};
+        options[i] = (ecc_option){.offset = slot_offset((size_t)i), .help = HELP};
         if (!PyArg_ParseTuple(PyTuple_GetItem(rows, i), "sizz", &options[i].name, &type, &options[i].preset,
                               &options[i].words))
             return NULL;
@@ -269,13 +307,18 @@ static bool add_stage(eccflow_runtime *runtime, holding **held, PyObject *declar
     const char *file;
     Py_ssize_t length;
     if (!own ||
-        !PyArg_ParseTuple(declaration, "ssssO!O!O!z#O", &stage.name, &stage.family, &stage.summary, &stage.citation,
-                          &PyTuple_Type, &inputs, &PyTuple_Type, &outputs, &PyTuple_Type, &options, &file, &length,
-                          &own->adapter) ||
+        !PyArg_ParseTuple(declaration, "ssssO!O!O!pz#O", &stage.name, &stage.family, &stage.summary, &stage.citation,
+                          &PyTuple_Type, &inputs, &PyTuple_Type, &outputs, &PyTuple_Type, &options, &own->is_formula,
+                          &file, &length, &own->adapter) ||
         !(stage.inputs = take_ports(held, inputs)) || !(stage.outputs = take_ports(held, outputs)) ||
-        !(stage.options = take_options(held, options)))
+        !(stage.options = take_options(held, options, own->is_formula)))
         return false;
-    stage.options_size = (size_t)PyTuple_Size(options) * sizeof(option_slot);
+    if (own->is_formula) {
+        stage.inputs = ecc_reference_inputs;
+        stage.outputs = ecc_reference_outputs;
+    }
+    own->option_count = (size_t)PyTuple_Size(options);
+    stage.options_size = slot_offset(own->option_count);
     own->is_in_python_job = is_in_python_job;
     eccflow_error error;
     return eccflow_add_stage_of(runtime, file, &stage, &error) || raise_error(&error);

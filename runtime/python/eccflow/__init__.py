@@ -4,6 +4,7 @@
 line's abilities, and `stage` makes a Python function a node of the graph.
 """
 
+from ._adapter import flag
 from ._details import Details
 from ._dropin.measure import get_available_methods, measure_eccentricity, truncate_waveform_by_flow
 from ._errors import (
@@ -21,7 +22,7 @@ from ._interface import compare, measure, run, save
 from ._native import version as __version__
 from ._result import Result
 from ._sources import load, synthetic
-from ._stages import StageInfo, add_plugins, flag, remove_stage, stage, stages
+from ._stages import StageInfo, add_plugins, remove_stage, stage, stages
 from ._table import Table
 from ._values import Curve, Decision, Extrema, Passages, Series, Waveform
 
