@@ -18,6 +18,7 @@ endfunction()
 
 add_custom_target(eccflow_plugins)
 file(GLOB entries CONFIGURE_DEPENDS */*)
+list(FILTER entries EXCLUDE REGEX "/generators/[^/]*$") # Python; see runtime/python
 foreach(entry IN LISTS entries)
   if(IS_DIRECTORY ${entry})
     file(GLOB sources CONFIGURE_DEPENDS ${entry}/*.c)

@@ -1,6 +1,7 @@
 """eccflow posterior."""
 
 import gzip
+import importlib.util
 import json
 import os
 import signal
@@ -257,3 +258,8 @@ def test_seobnrv5ehm_is_measured_at_the_frequency_that_defines_its_eccentricity(
     assert_array_equal(frame.e_gw_status, ["measured", "measured", "failed"])
     assert_allclose(frame.e_gw[:2], samples.eccentricity[:2], rtol=0.1)
     assert "tilted" in frame.e_gw_failure[2]
+
+
+def test_the_shipped_generators_are_in_the_package():
+    for module in ("lalsuite", "seobnr"):
+        assert importlib.util.find_spec(f"eccflow.generators.{module}")

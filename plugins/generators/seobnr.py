@@ -1,13 +1,19 @@
-"""pyseobnr's SEOBNRv5EHM."""
+"""pyseobnr's SEOBNRv5EHM, the effective-one-body model of Gamboa et al., arXiv:2412.12823.
+
+The equations are in pyseobnr. The model assumes black holes whose spins lie along the orbital angular momentum. Its
+eccentricity and relativistic anomaly are its own parameters at an orbit-averaged frequency, and are not e_gw and l_gw.
+
+Departures: only the (2,2) mode is made, and the orbit is also integrated backwards from that frequency. A column
+mean_per_ano is read as the relativistic anomaly, with no conversion. A sample with a tilted spin is refused.
+"""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
+from eccflow.posterior._parameters import SOLAR_MASS_IN_SECONDS, aligned_spin, eccentricity, required
 from pyseobnr.generate_waveform import generate_modes_opt
-
-from ..posterior._parameters import SOLAR_MASS_IN_SECONDS, aligned_spin, eccentricity, required
 
 STEP = 1.0  # in M
 

@@ -1,4 +1,11 @@
-"""LALSuite's EccentricTD."""
+"""LALSuite's EccentricTD, the post-Newtonian inspiral of Tanay, Haney and Gopakumar, arXiv:1602.03081.
+
+The equations are in LALSuite's LALSimInspiralEccentricTD.c. The model assumes point masses without spins, and has no
+merger. Its eccentricity is the model's own parameter at the starting frequency, and is not e_gw.
+
+Departures: the binary is seen face on, so that h+ - i hx stands for the (2,2) mode, up to a constant factor that e_gw
+does not depend on. The mean anomaly passed is 0, whatever the sample holds. A sample with spins is refused.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +14,7 @@ from typing import Any
 import lal
 import lalsimulation
 import numpy as np
-
-from ..posterior._parameters import SOLAR_MASS_IN_SECONDS, aligned_spin, eccentricity, required
+from eccflow.posterior._parameters import SOLAR_MASS_IN_SECONDS, aligned_spin, eccentricity, required
 
 STEP = 2.0  # in M; the model stops at the last stable orbit
 

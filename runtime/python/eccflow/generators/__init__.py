@@ -1,1 +1,0 @@
-"""Waveform generators for `eccflow posterior`. Each module needs its model's package."""
