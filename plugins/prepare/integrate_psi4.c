@@ -1,17 +1,23 @@
-/* Fixed-frequency integration: h = -psi4 / omega^2 in the spectrum, with omega held back from zero below a cutoff.
+/* Fixed-frequency integration (Reisswig and Pollney, arXiv:1006.1632): h = -psi4 / omega^2 in the spectrum, with omega
+ * held back from zero below a cutoff. It assumes that the signal has no power below that, so the strain has no memory.
  *
- * The usual max(|omega|, cutoff) has a corner, which rings at the cutoff for many orbits and so passes for an
- * eccentricity of 1e-3. Here a parabola joins |omega| smoothly. The lowest harmonic of an eccentric orbit lies near
- * 0.6 of the mean frequency, and the cutoff is that share of the lowest one, at apocenter. All modes get the same one,
- * so that the result does not depend on the frame. */
+ * Departures: the usual max(|omega|, cutoff) has a corner, which rings at the cutoff for many orbits and so passes for
+ * an eccentricity of 1e-3. Here a parabola joins |omega| smoothly. The cutoff is found from the data, and all modes get
+ * the same one, so that the result does not depend on the frame. stages/prepare/merger.c finds the ringdown. */
 #include <eccflow/kit.h>
-#include <eccflow/prepare/cycles.h>
 #include <fftw3.h>
 #include <limits.h>
 #include <stdio.h>
 
-static const double OF_APOCENTER = 0.65;
+/* The lowest harmonic of an eccentric orbit lies near 0.6 of the mean frequency. The cutoff is about that share of the
+ * lowest frequency, which is the mean over a sixteenth of a wave cycle at apocenter. */
+static const double CUTOFF_OVER_APOCENTER = 0.65, APOCENTER_CYCLES = 1.0 / 16;
+enum { CUTOFF_TRIALS = 3 };            /* each costs an integration of the l = 2 modes */
 static const double SPOILT_ORBITS = 2; /* by an abrupt start or end */
+/* In mean steps: how far times may miss an even grid, and the finest step of a new one, which bounds its length. */
+static const double MOST_UNEVENNESS = 1e-5, FINEST_STEP = 1.0 / 8;
+/* Until the waves reach the sphere, psi4 is a faint static field, under this share of the typical power. */
+static const double ARRIVAL_POWER = 0.01;
 static const double CYCLE = 2 * ECC_PI;
 
 typedef struct {
@@ -40,43 +46,44 @@ static void destroy_plan(void *plan) {
     fftw_destroy_plan(plan);
 }
 
-/* An uneven grid becomes an even one at about its finest usual step. */
+/* Checks the modes. An uneven grid becomes an even one at about its finest step. */
 static ecc_status make_even(const ecc_call *call, const ecc_modes *given, ecc_modes *even) {
-    const size_t last = given->length - 1;
-    const double *t = given->t, span = t[last] - t[0], mean = span / (double)last;
-    double finest = mean, unevenness = 0;
-    for (size_t i = 1; i <= last; i++) {
-        finest = fmin(finest, t[i] - t[i - 1]);
-        unevenness = fmax(unevenness, fabs(t[i] - t[0] - mean * (double)i));
-    }
+    ecc_survey survey;
+    if (ecc_check_and_survey(call, given, &survey))
+        return ECC_FAILED;
+    const double *t = given->t;
+    const double span = t[given->length - 1] - t[0], mean = span / (double)(given->length - 1);
     *even = *given;
     even->step = mean;
-    if (unevenness < 1e-5 * mean)
+    if (survey.unevenness < MOST_UNEVENNESS * mean)
         return ECC_OK;
-    even->length = (size_t)(span / fmax(finest, mean / 8)) + 1;
+    double finest = mean;
+    for (size_t i = 1; i < given->length; i++)
+        finest = fmin(finest, t[i] - t[i - 1]);
+    even->length = (size_t)(span / fmax(finest, FINEST_STEP * mean)) + 1;
     even->step = span / (double)(even->length - 1);
-    double *times = ECC_KEEP(call, double, even->length), *part = ECC_SCRATCH(call, double, given->length);
+    double *times = ECC_KEEP(call, double, even->length), *values = ECC_SCRATCH(call, double, given->length);
     ecc_mode *modes = ECC_SCRATCH(call, ecc_mode, given->count);
     double *h = ECC_SCRATCH(call, double, 2 * even->length * given->count);
-    if (!times || !part || !modes || !h)
+    if (!times || !values || !modes || !h)
         return ECC_FAILED;
     for (size_t i = 0; i < even->length; i++)
         times[i] = t[0] + even->step * (double)i;
-    for (size_t k = 0; k < 2 * given->count && !ecc_cancelled(call); k++) {
-        double *const mode = h + k / 2 * 2 * even->length;
-        modes[k / 2] = (ecc_mode){given->modes[k / 2].ell, given->modes[k / 2].m, mode};
-        for (size_t i = 0; i <= last; i++)
-            part[i] = given->modes[k / 2].h[2 * i + k % 2];
-        for (size_t i = 0; i < even->length; i++)
-            mode[2 * i + k % 2] = ecc_interpolate((ecc_grid){given->length, t}, part, times[i]);
+    for (size_t k = 0; k < given->count; k++, h += 2 * even->length) {
+        modes[k] = (ecc_mode){given->modes[k].ell, given->modes[k].m, h};
+        for (size_t part = 0; part < 2 && !ecc_cancelled(call); part++) { /* real, then imaginary */
+            for (size_t i = 0; i < given->length; i++)
+                values[i] = given->modes[k].h[2 * i + part];
+            for (size_t i = 0; i < even->length; i++)
+                h[2 * i + part] = ecc_interpolate((ecc_grid){given->length, t}, values, times[i]);
+        }
     }
     even->t = times;
     even->modes = modes;
     return ecc_cancelled(call) ? ECC_FAILED : ECC_OK;
 }
 
-/* Until the waves reach the sphere, psi4 is a faint static field. They have arrived once it reaches a tenth of its
- * typical level, the geometric mean over the later half of the inspiral. */
+/* The sample at which the waves arrive. The typical power is the geometric mean over the later half of the inspiral. */
 static size_t find_arrival(const ecc_modes *psi4, size_t end) {
     double level = 0, count = 0;
     for (size_t i = end / 2; i <= end; i++)
@@ -85,13 +92,14 @@ static size_t find_arrival(const ecc_modes *psi4, size_t end) {
             count++;
         }
     size_t arrival = 0;
-    while (arrival < end / 2 && ecc_power_at(psi4, arrival) < 0.01 * exp(level / count))
+    while (arrival < end / 2 && ecc_power_at(psi4, arrival) < ARRIVAL_POWER * exp(level / count))
         arrival++;
     return arrival;
 }
 
-/* The start is not faded in: the burst of junk there carries the strain's initial value and slope. */
-static ecc_status lay_out(const ecc_modes *even, integration *job) {
+/* The start is not faded in: the burst of junk there carries the strain's initial value and slope. The end
+ * is, over the later half of a ringdown, or else over the spoilt orbits, with one more left out as a margin. */
+static ecc_status plan_transform(const ecc_modes *even, integration *job) {
     const size_t last = even->length - 1;
     job->merges = ecc_find_ringdown(even, &job->end);
     if (job->merges) {
@@ -102,13 +110,16 @@ static ecc_status lay_out(const ecc_modes *even, integration *job) {
     }
     const size_t arrival = find_arrival(even, job->end);
     job->end -= arrival;
+    /* Zeros at least double the length, so that the end does not wrap round to the start. */
     for (job->size = 64; job->size < 2 * (even->length - arrival);)
         job->size *= 2;
     char key[64];
     snprintf(key, sizeof key, "integrate_psi4 plan %zu", job->size);
-    if (!(job->work = ECC_SCRATCH(job->call, double, 2 * job->size)))
+    job->work = ECC_SCRATCH(job->call, double, 2 * job->size);
+    if (!job->work)
         return ECC_FAILED;
-    if (!(job->plan = (fftw_plan)job->call->host->shared(job->call, key, make_plan, destroy_plan, job)))
+    job->plan = (fftw_plan)job->call->host->shared(job->call, key, make_plan, destroy_plan, job);
+    if (!job->plan)
         return ecc_fail(job->call, "FFTW cannot plan a transform of %zu samples", job->size);
     return ecc_slice_modes(job->call, even, arrival, even->length - arrival, &job->psi4);
 }
@@ -119,8 +130,8 @@ static void integrate_mode(const integration *job, const double *psi4, double cu
     double *const work = job->work;
     memset(work, 0, 2 * size * sizeof *work);
     for (size_t i = 0; i < length; i++) {
-        const double s = (double)(length - i) / (double)(job->fade + 1),
-                     weight = s < 1 ? s - sin(CYCLE * s) / CYCLE : 1;
+        const double s = (double)(length - i) / (double)(job->fade + 1);
+        const double weight = s < 1 ? s - sin(CYCLE * s) / CYCLE : 1; /* its slope and curvature vanish at both ends */
         work[2 * i] = weight * psi4[2 * i];
         work[2 * i + 1] = weight * psi4[2 * i + 1];
     }
@@ -128,7 +139,7 @@ static void integrate_mode(const integration *job, const double *psi4, double cu
     for (size_t k = 0; k < size; k++) {
         const double omega = CYCLE * (double)ecc_min_size(k, size - k) / ((double)size * job->psi4.step);
         const double held = omega < cutoff ? (cutoff + omega * omega / cutoff) / 2 : omega;
-        const double gain = -1 / (held * held * (double)size);
+        const double gain = -1 / (held * held * (double)size); /* -1 / omega^2, and the inverse transform's 1 / size */
         work[2 * k] *= gain;
         work[2 * k + 1] *= -gain;
     }
@@ -155,7 +166,7 @@ static double slowest_over(const integration *job, const ecc_modes *strain, size
         if (walk.index > job->end || walk.phase < phase)
             break;
         slowest = fmin(slowest, walk.phase / walk.duration);
-        i += 1 + (walk.index - i) / 8;
+        i += 1 + (walk.index - i) / 8; /* the stretches overlap, so that one is centred on each apocenter */
     }
     return slowest;
 }
@@ -167,21 +178,21 @@ static ecc_status find_cutoff(const integration *job, const ecc_modes *strain, d
     if (!(slowest > 0))
         return ecc_fail(job->call, "psi4 does not oscillate, so it cannot be integrated; is this the right quantity?");
     *apocenter = slowest;
-    for (int trial = 0; trial < 3; trial++) {
-        if (integrate(job, OF_APOCENTER * slowest, 2, strain))
+    for (int trial = 0; trial < CUTOFF_TRIALS; trial++) {
+        if (integrate(job, CUTOFF_OVER_APOCENTER * slowest, 2, strain))
             return ECC_FAILED;
         const size_t first = ecc_walk_phase(strain, 0, 1, ECC_ORBIT).index;
         const double measured = slowest_over(job, strain, first, CYCLE);
         if (isinf(measured))
             break;
         slowest = measured;
-        *apocenter = fmin(slowest, slowest_over(job, strain, first, CYCLE / 16));
+        *apocenter = fmin(slowest, slowest_over(job, strain, first, APOCENTER_CYCLES * CYCLE));
     }
-    *cutoff = OF_APOCENTER * *apocenter;
+    *cutoff = CUTOFF_OVER_APOCENTER * *apocenter;
     return ECC_OK;
 }
 
-static ecc_status make_room(const ecc_call *call, const ecc_modes *psi4, ecc_modes *strain) {
+static ecc_status allocate_strain(const ecc_call *call, const ecc_modes *psi4, ecc_modes *strain) {
     ecc_mode *modes = ECC_KEEP(call, ecc_mode, psi4->count);
     for (size_t k = 0; modes && k < psi4->count; k++) {
         modes[k] = (ecc_mode){psi4->modes[k].ell, psi4->modes[k].m, ECC_KEEP(call, double, 2 * psi4->length)};
@@ -204,8 +215,8 @@ static ecc_status run(const ecc_call *call) {
     integration job = {call};
     ecc_modes even, strain;
     double cutoff, apocenter;
-    if (ecc_check_modes(call, given) || make_even(call, given, &even) || lay_out(&even, &job) ||
-        make_room(call, &job.psi4, &strain) || find_cutoff(&job, &strain, &cutoff, &apocenter))
+    if (make_even(call, given, &even) || plan_transform(&even, &job) || allocate_strain(call, &job.psi4, &strain) ||
+        find_cutoff(&job, &strain, &cutoff, &apocenter))
         return ECC_FAILED;
     if (asked >= apocenter)
         return ecc_fail(call,

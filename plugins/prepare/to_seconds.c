@@ -1,6 +1,6 @@
-/* From times in units of the total mass to seconds, so that frequencies are in hertz. Amplitudes stay as they are. */
+/* From times in units of the total mass M to seconds, t -> t G M / c^3, so that frequencies are in hertz. M is the
+ * redshifted mass. Amplitudes stay as they are, since no later step depends on their scale. */
 #include <eccflow/kit.h>
-#include <eccflow/prepare/cycles.h>
 
 static const double FASTEST_GEOMETRIC_INSPIRAL = 2; /* M omega; a ringdown has about 0.5 */
 

@@ -1,19 +1,24 @@
-/* Cuts off the start of a waveform, but nothing that reaches f_low. An eccentric binary radiates its highest
- * frequencies at pericenter, so the cut is where (m_max / 2) omega_p / 2 pi first gets there. */
+/* Cuts off the start of a waveform, but nothing that reaches f_low (Shaikh et al., arXiv:2302.11257). An eccentric
+ * binary radiates its highest frequencies at pericenter, so the cut is at the first sample with
+ *
+ *     (m_max / 2) omega_p(t) / 2 pi >= f_low.
+ *
+ * It assumes that a mode's frequency is m / 2 times omega_gw. The cut is sharp. omega_p comes from one of
+ * plugins/envelope/, by way of pipelines/truncate.json. */
 #include <eccflow/kit.h>
 #include <stdlib.h>
 
 enum { MODES, PERICENTER };
-enum { BATCH = 256 };
+enum { BATCH = 256 }; /* samples in one call of the curve */
 
 typedef struct {
     double flow, m_max;
 } options;
 
-static int highest_m(const ecc_modes *modes) {
-    int highest = 1;
+static double highest_m(const ecc_modes *modes) {
+    double highest = 1;
     for (size_t i = 0; i < modes->count; i++)
-        highest = abs(modes->modes[i].m) > highest ? abs(modes->modes[i].m) : highest;
+        highest = fmax(highest, abs(modes->modes[i].m));
     return highest;
 }
 
@@ -34,7 +39,8 @@ static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     const ecc_modes *modes = call->inputs[MODES];
     const ecc_curve *pericenter = call->inputs[PERICENTER];
-    const double m_max = isnan(chosen->m_max) ? highest_m(modes) : chosen->m_max, to_frequency = m_max / (4 * ECC_PI);
+    const double m_max = isnan(chosen->m_max) ? highest_m(modes) : chosen->m_max;
+    const double to_frequency = m_max / (4 * ECC_PI); /* (m_max / 2) / 2 pi */
     if (m_max != floor(m_max))
         return ecc_fail(call, "m_max is %g, and must be a whole number", m_max);
     const double lowest = to_frequency * ecc_curve_at(pericenter, pericenter->t_min);

@@ -1,33 +1,42 @@
-#include <eccflow/call/call.h>
-#include <eccflow/prepare/cycles.h>
-#include <math.h>
+/* Counts wave cycles before there is a coprecessing frame, and so a phase_gw. The l = 2 modes at one time are a vector
+ * h. Between two times it turns by the angle whose cosine is Re <h1, h2> / |h1| |h2|, which no fixed rotation changes.
+ * That is the phase gained, as long as one pair of m = +-2 modes dominates in some slowly moving frame. */
+#include <eccflow/kit.h>
 
-double ecc_power_at(const ecc_modes *modes, size_t index) {
-    double power = 0;
-    for (size_t k = 0; k < modes->count; k++) {
-        const double *h = modes->modes[k].h + 2 * index;
-        power += h[0] * h[0] + h[1] * h[1];
-    }
-    return power;
-}
+/* Finely sampled data are crossed in strides, each sized by the last to change the modes by this share of their power:
+ * by a fifth of their size, or by a tenth where an angle must be met closely. Noise only makes the strides shorter. */
+static const double COARSE_CHANGE = 0.04, FINE_CHANGE = 0.01;
 
-typedef struct {
-    size_t count;
-    const double *h[5];
-} quadrupole;
-
-static double overlap(const quadrupole *modes, size_t i, size_t j) {
+/* Re <h(i), h(j)> */
+static double overlap(const ecc_modes *modes, size_t i, size_t j) {
     double sum = 0;
-    for (size_t k = 0; k < modes->count; k++)
-        sum += modes->h[k][2 * i] * modes->h[k][2 * j] + modes->h[k][2 * i + 1] * modes->h[k][2 * j + 1];
+    for (size_t k = 0; k < modes->count; k++) {
+        const double *h = modes->modes[k].h;
+        sum += h[2 * i] * h[2 * j] + h[2 * i + 1] * h[2 * j + 1];
+    }
     return sum;
 }
 
-/* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0).
- * Finely sampled data are crossed in strides, each sized by the last to change the modes by a fifth, or by a tenth
- * where the angle must be met closely. Noise only makes them shorter. */
-static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosine, size_t *stride, double *angle) {
-    const double power = overlap(modes, from, from), aim = cosine > 0 ? 0.01 : 0.04;
+double ecc_power_at(const ecc_modes *modes, size_t index) {
+    return overlap(modes, index, index);
+}
+
+size_t ecc_loudest_sample(const ecc_modes *modes, size_t first, size_t end) {
+    size_t loudest = first;
+    for (double most = 0; first < end; first++) {
+        const double power = ecc_power_at(modes, first);
+        if (power > most) {
+            most = power;
+            loudest = first;
+        }
+    }
+    return loudest;
+}
+
+/* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0). */
+static size_t turn_by(const ecc_modes *modes, size_t from, size_t end, double cosine, size_t *stride, double *angle) {
+    const double power = overlap(modes, from, from);
+    const double aim = cosine > 0 ? FINE_CHANGE : COARSE_CHANGE;
     size_t to = from;
     double along, power_there = power;
     do {
@@ -48,36 +57,23 @@ static size_t hop(const quadrupole *modes, size_t from, size_t end, double cosin
 }
 
 ecc_walk ecc_walk_phase(const ecc_modes *modes, size_t start, int direction, double phase) {
-    quadrupole vector = {0};
-    for (size_t k = 0; k < modes->count && vector.count < ECC_COUNT(vector.h); k++)
+    ecc_mode five[5];
+    ecc_modes quadrupole = {.modes = five};
+    for (size_t k = 0; k < modes->count && quadrupole.count < ECC_COUNT(five); k++)
         if (modes->modes[k].ell == 2)
-            vector.h[vector.count++] = modes->modes[k].h;
+            five[quadrupole.count++] = modes->modes[k];
     const size_t end = direction > 0 ? modes->length - 1 : 0;
     ecc_walk walk = {.index = start};
     size_t stride = 1;
-    /* Hops of a quarter cycle, since the angle between neighbouring samples would mostly be noise. */
+    /* Turns of a quarter cycle, since the angle between neighbouring samples would mostly be noise. */
     while (walk.index != end && walk.phase < phase) {
         const double left = phase - walk.phase;
         double angle;
-        const size_t next = hop(&vector, walk.index, end, left < ECC_PI / 2 ? cos(left) : 0, &stride, &angle);
+        const size_t next = turn_by(&quadrupole, walk.index, end, left < ECC_PI / 2 ? cos(left) : 0, &stride, &angle);
         walk.fastest = fmax(walk.fastest, angle / fabs(modes->t[next] - modes->t[walk.index]));
         walk.phase += angle;
         walk.index = next;
     }
     walk.duration = fabs(modes->t[walk.index] - modes->t[start]);
     return walk;
-}
-
-bool ecc_find_ringdown(const ecc_modes *modes, size_t *peak) {
-    double loudest = 0;
-    *peak = 0;
-    for (size_t i = 0; i < modes->length; i++) {
-        const double power = ecc_power_at(modes, i);
-        *peak = power > loudest ? i : *peak;
-        loudest = power > loudest ? power : loudest;
-    }
-    const ecc_walk before = ecc_walk_phase(modes, *peak, -1, ECC_ORBIT),
-                   after = ecc_walk_phase(modes, *peak, 1, ECC_ORBIT);
-    return before.phase > 1 && after.phase >= ECC_ORBIT && ecc_power_at(modes, modes->length - 1) < 1e-3 * loudest &&
-           after.phase / after.duration > 1.2 * before.phase / before.duration;
 }

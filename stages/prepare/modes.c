@@ -1,3 +1,4 @@
+/* Looking up, naming and slicing the modes h_lm of Eq. (1) of Shaikh et al., arXiv:2507.08345. */
 #include <eccflow/call/call.h>
 #include <eccflow/prepare/modes.h>
 #include <stdio.h>

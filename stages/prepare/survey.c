@@ -1,9 +1,9 @@
-/* The one pass over every sample of the input, which costs little more than reading it from memory. */
-#include <eccflow/call/call.h>
-#include <eccflow/numerics/vector.h>
-#include <eccflow/prepare/cycles.h>
-#include <eccflow/prepare/modes.h>
+/* The one pass over every sample of the input, which costs little more than reading it from memory. It finds the
+ * loudest sample and how uneven the times are, and whether anything is amiss; only then does a second pass name the
+ * fault. */
+#include <eccflow/kit.h>
 
+/* For speed alone: the samples whose power is held at once, and the most parts that threads share. */
 enum { STRETCH = 256, MOST_PARTS = 64 };
 
 typedef struct {
@@ -62,15 +62,10 @@ ecc_survey ecc_survey_modes(const ecc_call *call, const ecc_modes *modes) {
     ecc_survey survey = {.finite = true};
     for (const findings *part = work.parts; part < work.parts + work.part_count; part++) {
         best = part->power > best.power ? *part : best;
-        survey.finite &= isfinite(part->total);
+        survey.finite = survey.finite && isfinite(part->total);
         survey.unevenness = fmax(survey.unevenness, part->unevenness);
     }
-    double most = -1;
-    for (size_t i = best.stretch; i < ecc_min_size(best.stretch + STRETCH, modes->length); i++) {
-        const double power = ecc_power_at(modes, i);
-        survey.loudest = power > most ? i : survey.loudest;
-        most = power > most ? power : most;
-    }
+    survey.loudest = ecc_loudest_sample(modes, best.stretch, ecc_min_size(best.stretch + STRETCH, modes->length));
     return survey;
 }
 
@@ -89,10 +84,10 @@ static ecc_status check_times(const ecc_call *call, size_t length, const double 
 static ecc_status name_bad_value(const ecc_call *call, const ecc_modes *modes) {
     for (const ecc_mode *mode = modes->modes; mode < modes->modes + modes->count; mode++) {
         size_t faults = 0, first = 0;
-        for (size_t i = 2 * modes->length; i-- > 0;)
+        for (size_t i = 0; i < 2 * modes->length; i++)
             if (!isfinite(mode->h[i])) {
+                first = faults ? first : i / 2;
                 faults++;
-                first = i / 2;
             }
         if (faults)
             return ecc_fail(call,
@@ -105,8 +100,9 @@ static ecc_status name_bad_value(const ecc_call *call, const ecc_modes *modes) {
 
 ecc_status ecc_check_and_survey(const ecc_call *call, const ecc_modes *modes, ecc_survey *survey) {
     if (modes->length < 2)
-        return ecc_fail(call, "the waveform is too short: it has %zu samples, and several orbits are needed",
-                        modes->length);
+        return ecc_fail_as(call, ECC_KIND_TOO_SHORT,
+                           "the waveform is too short: it has %zu samples, and several orbits are needed",
+                           modes->length);
     *survey = ecc_survey_modes(call, modes);
     const double step = (modes->t[modes->length - 1] - modes->t[0]) / (modes->length - 1);
     /* Times that lie this close to an even grid increase. */

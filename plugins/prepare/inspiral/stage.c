@@ -1,7 +1,14 @@
-/* Cuts a waveform down to the l = 2 modes of its clean inspiral, as views of the input wherever it can. */
+/* Cuts a waveform down to the l = 2 modes of its clean inspiral, as views of the input wherever it can.
+ *
+ * Shaikh et al., arXiv:2507.08345, Sec. 2.1, put the merger at the peak of sqrt(sum |h_lm|^2). As in gw_eccentricity,
+ * the last 2 orbits before it are left out, and the first 2 of a simulation. Unlike there, padding and tapers are left
+ * out too, and a waveform without a merger is recognised and keeps its end. The time axis is never shifted.
+ *
+ * The rest: trim.c (zeros and tapers), window.c (--window-orbits), grid.c (thinning), stages/prepare/merger.c (the
+ * merger) and stages/prepare/cycles.c (counting orbits). */
 #include "inspiral.h"
 
-enum { FEWEST_SAMPLES = 16 };
+enum { FEWEST_SAMPLES = 2 * ECC_PATCH_POINTS }; /* room to interpolate and differentiate at each end */
 /* With a window, the merger is sought in this many last orbits, ringdown included, and not in the whole waveform. */
 #define MERGER_SEARCH_ORBITS 200
 
@@ -30,12 +37,13 @@ static const ecc_port outputs[] = {{"modes", ECC_MODES, "the l = 2 modes of the 
                                    {0}};
 
 static ecc_status cut(const ecc_call *call, ecc_modes *modes, span kept, const char *after, const char *cure) {
-    if (kept.last + 1 < kept.first + FEWEST_SAMPLES)
-        return ecc_fail(call, "the waveform is too short: %s, %zu of its samples are left, of %.1f orbits; %s", after,
-                        kept.last >= kept.first ? kept.last + 1 - kept.first : 0,
-                        ecc_walk_phase(modes, 0, 1, INFINITY).phase / ECC_ORBIT, cure);
+    const size_t count = kept.last >= kept.first ? kept.last + 1 - kept.first : 0;
+    if (count < FEWEST_SAMPLES)
+        return ecc_fail_as(call, ECC_KIND_TOO_SHORT,
+                           "the waveform is too short: %s, %zu of its samples are left, of %.1f orbits; %s", after,
+                           count, ecc_walk_phase(modes, 0, 1, INFINITY).phase / ECC_ORBIT, cure);
     const ecc_modes whole = *modes;
-    return ecc_slice_modes(call, &whole, kept.first, kept.last + 1 - kept.first, modes);
+    return ecc_slice_modes(call, &whole, kept.first, count, modes);
 }
 
 static ecc_status check_contents(const ecc_call *call, const ecc_modes *modes) {
@@ -47,10 +55,10 @@ static ecc_status check_contents(const ecc_call *call, const ecc_modes *modes) {
         return ecc_fail(call, "the waveform lacks the (2,2) mode, which is needed; its modes are %s",
                         ecc_name_modes(modes, names, sizeof names));
     if (modes->length < FEWEST_SAMPLES)
-        return ecc_fail(call,
-                        "the waveform is too short: it has %zu samples, and at least 2 radial periods with 20 "
-                        "samples an orbit are needed",
-                        modes->length);
+        return ecc_fail_as(call, ECC_KIND_TOO_SHORT,
+                           "the waveform is too short: it has %zu samples, and at least 2 radial periods with 20 "
+                           "samples an orbit are needed",
+                           modes->length);
     return ECC_OK;
 }
 
@@ -78,11 +86,12 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes) {
 }
 
 /* Checks every sample, and sets the step. Gives the loudest time. */
-static ecc_status inspect(const ecc_call *call, ecc_modes *modes, double *t_loudest) {
+static ecc_status check_samples(const ecc_call *call, ecc_modes *modes, double *t_loudest) {
     ecc_survey survey;
     if (ecc_check_and_survey(call, modes, &survey))
         return ECC_FAILED;
-    modes->step = modes->step > 0 ? modes->step : even_step(modes, survey.unevenness);
+    if (!(modes->step > 0))
+        modes->step = even_step(modes, survey.unevenness);
     *t_loudest = modes->t[survey.loudest];
     return ECC_OK;
 }
@@ -92,11 +101,12 @@ static ecc_status locate_merger(const ecc_call *call, ecc_modes *modes, double t
     const size_t first =
         isnan(t_loudest) ? ecc_walk_phase(modes, modes->length - 1, -1, MERGER_SEARCH_ORBITS * ECC_ORBIT).index : 0;
     ecc_modes searched;
+    const bool loudest_is_known = t_loudest >= modes->t[0]; /* it may have been junk, and cut off since */
     if (ecc_slice_modes(call, modes, first, modes->length - first, &searched) ||
-        (!(t_loudest >= modes->t[0]) && inspect(call, &searched, &t_loudest))) /* it may have been junk */
+        (!loudest_is_known && check_samples(call, &searched, &t_loudest)))
         return ECC_FAILED;
-    const size_t loudest =
-        ecc_locate(searched.length, searched.t, t_loudest) + (t_loudest == searched.t[searched.length - 1]);
+    const size_t last = searched.length - 1;
+    const size_t loudest = t_loudest == searched.t[last] ? last : ecc_locate(searched.length, searched.t, t_loudest);
     modes->has_merger = modes->has_merger || ecc_merger_from(&searched, loudest, &modes->t_merger);
     return ECC_OK;
 }
@@ -136,13 +146,13 @@ static ecc_status run(const ecc_call *call) {
     if (windowed && !chosen->tref.count && !chosen->fref.count)
         return ecc_fail(call, "a window of orbits needs a point to lie about; give `--tref` or `--fref`");
     double t_loudest = NAN;
-    if (check_contents(call, &modes) || (!windowed && inspect(call, &modes, &t_loudest)) || cut_zeros(call, &modes) ||
-        cut_start(call, &modes) || locate_merger(call, &modes, t_loudest) || keep_quadrupole(call, &modes) ||
-        cut_end(call, &modes))
+    if (check_contents(call, &modes) || (!windowed && check_samples(call, &modes, &t_loudest)) ||
+        cut_zeros(call, &modes) || cut_start(call, &modes) || locate_merger(call, &modes, t_loudest) ||
+        keep_quadrupole(call, &modes) || cut_end(call, &modes))
         return ECC_FAILED;
     if (windowed && (cut(call, &modes, window_about(&modes, chosen->window_orbits, chosen->tref, chosen->fref),
                          "within the window", "widen it") ||
-                     inspect(call, &modes, &t_loudest)))
+                     check_samples(call, &modes, &t_loudest)))
         return ECC_FAILED;
     if (chosen->phase_step > 0 && thin(call, &modes, chosen->phase_step))
         return ECC_FAILED;

@@ -6,6 +6,8 @@
 
 /* The sum of |h|^2 over the modes at one sample. */
 double ecc_power_at(const ecc_modes *modes, size_t index);
+/* The sample in [first, end) at which that is largest. */
+size_t ecc_loudest_sample(const ecc_modes *modes, size_t first, size_t end);
 
 /* How far a walk along the waveform got. Its phase is the angle through which the vector of l = 2 modes turns:
  * phase_gw to about a percent, whatever the orientation and the sign convention. */
