@@ -1,77 +1,73 @@
-/* Subtracts the energy-flux memory that catalogues add to the strain: h = stored - J_E[h]. */
+/* Step (a) of Shaikh et al., arXiv:2507.08345 (Secs. 2.5 and 2.8): subtracts the memory that catalogues add to the
+ * strain,
+ *
+ *     h = stored - J[h],   J_lm(t) = sqrt((l-2)! / (l+2)!) int dt int |dh/dt|^2 conj(Y_lm) dOmega.
+ *
+ * J is the energy-flux memory (Mitman et al., arXiv:2011.01309, Eq. 17b). It assumes the strain in an inertial frame.
+ *
+ * Departures: gw_eccentricity subtracts J[stored] once, which leaves a remainder of second order; here the equation is
+ * solved for h. Modes in other units than r h/M against t/M are recognised, and the result is checked against the
+ * drift.
+ *
+ * The rest: stages/memory/memory_flux.c (dJ/dt), stages/memory/memory.c (its integral) and stages/memory/drift.c. */
 #include <eccflow/kit.h>
 #include <eccflow/memory/memory.h>
 #include <limits.h>
 
 enum { AUTO, REMOVE, KEEP };
-enum { PROBES = 512 };
+enum { PROBES = 512 }; /* samples in a quick look at the news or the drift */
 
 /* In geometric units |dh/dt| is a pure number: 0.2 at a merger, and 1e-12 in an extreme-mass-ratio inspiral. */
 static const double LEAST_GEOMETRIC_NEWS = 1e-14, MOST_GEOMETRIC_NEWS = 2;
+/* The trial that finds the scale gives the news this peak, a merger's order, so that J stands clear of round-off. */
+static const double TRIAL_NEWS = 0.1;
+/* Empirical, as shares of the memory: how far the early and the late drift may disagree for a scale to be fitted, and
+ * how far the drift may miss the memory that was removed. Lower values refuse, or warn of, more short waveforms. */
+static const double MOST_SPREAD = 0.03, MOST_MISMATCH = 0.25;
 
 typedef struct {
     int mode;
     double passes, start, ell_max, distance;
 } options;
 
+/* The largest |dh/dt| of an l = 2 mode. */
 static double peak_news(const ecc_modes *modes) {
     const size_t stride = modes->length / PROBES + 1;
     double peak = 0;
     for (const ecc_mode *mode = modes->modes; mode < modes->modes + modes->count; mode++)
         for (size_t i = 0; mode->ell == 2 && i + 1 < modes->length; i += stride) {
             const double re = mode->h[2 * i + 2] - mode->h[2 * i], im = mode->h[2 * i + 3] - mode->h[2 * i + 1];
-            const double width = modes->t[i + 1] - modes->t[i], squared = (re * re + im * im) / (width * width);
-            peak = squared > peak ? squared : peak;
+            const double width = modes->t[i + 1] - modes->t[i];
+            peak = fmax(peak, (re * re + im * im) / (width * width));
         }
     return sqrt(peak);
 }
 
-/* How many times the removed part, stored - cleaned, the stored l = 2 modes hold between two samples: a regression
- * with a free offset, under a smooth window that averages the orbital oscillation away. */
-static double share_held(const ecc_modes *stored, const ecc_modes *cleaned, size_t first, size_t last, size_t stride) {
-    const double *t = stored->t, per_span = 1 / (t[last] - t[first]);
-    double covariance = 0, variance = 0;
-    for (int m = -2; m <= 2; m++) {
-        const double *h = ecc_find_mode(stored, 2, m), *clean = ecc_find_mode(cleaned, 2, m);
-        double total = 0, sum_h[2] = {0}, sum_j[2] = {0}, sum_hj = 0, sum_jj = 0;
-        for (size_t i = first + stride; h && i + stride <= last; i += stride) {
-            const double s = (t[i] - t[first]) * per_span, bump = s * (1 - s);
-            const double weight = bump * bump * bump * bump * (t[i + stride] - t[i - stride]);
-            total += weight;
-            for (size_t part = 0; part < 2; part++) {
-                const double value = h[2 * i + part], memory = value - clean[2 * i + part];
-                sum_h[part] += weight * value;
-                sum_j[part] += weight * memory;
-                sum_hj += weight * value * memory;
-                sum_jj += weight * memory * memory;
-            }
-        }
-        if (total > 0) {
-            covariance += sum_hj - (sum_h[0] * sum_j[0] + sum_h[1] * sum_j[1]) / total;
-            variance += sum_jj - (sum_j[0] * sum_j[0] + sum_j[1] * sum_j[1]) / total;
-        }
-    }
-    return covariance / variance;
+/* How many times the removed part, stored - cleaned, the stored modes hold: a regression with a free offset. */
+static double share_held(const ecc_modes *stored, const ecc_modes *cleaned, double from, double to, size_t stride) {
+    const ecc_drift drift = ecc_measure_drift(stored, cleaned, from, to, stride);
+    return drift.covariance / drift.variance;
 }
 
-/* That share over the whole waveform. `doubt` is how far its early and late parts disagree; NaN without a basis. */
-static double measure_share(const ecc_modes *stored, const ecc_modes *cleaned, size_t stride, double *doubt) {
-    const size_t last = stored->length - 1;
-    const double *t = stored->t, third = (t[last] - t[0]) / 3;
-    *doubt = fabs(share_held(stored, cleaned, 0, ecc_locate(last + 1, t, t[last] - third), stride) -
-                  share_held(stored, cleaned, ecc_locate(last + 1, t, t[0] + third), last, stride));
-    return share_held(stored, cleaned, 0, last, stride);
+/* That share over the whole waveform. `spread` is how far its first and last two thirds disagree; NaN if J is flat. */
+static double measure_share(const ecc_modes *stored, const ecc_modes *cleaned, size_t stride, double *spread) {
+    const double *t = stored->t;
+    const double start = t[0], end = t[stored->length - 1], third = (end - start) / 3;
+    const double early = share_held(stored, cleaned, start, t[ecc_locate(stored->length, t, end - third)], stride);
+    const double late = share_held(stored, cleaned, t[ecc_locate(stored->length, t, start + third)], end, stride);
+    *spread = fabs(early - late);
+    return share_held(stored, cleaned, start, end, stride);
 }
 
 /* Other units multiply J_E by one number, the distance in the unit of time. The drift of the modes shows it. */
 static ecc_status fit_distance(const ecc_call *call, const ecc_modes *modes, double news, double *distance) {
-    const ecc_memory_recipe trial = {.factor = -0.1 / news, .from = modes->t[0], .passes = 1, .ell_max = 2};
+    const ecc_memory_recipe trial = {.factor = -TRIAL_NEWS / news, .from = modes->t[0], .passes = 1, .ell_max = 2};
     ecc_modes cleaned;
     if (ecc_apply_memory(call, modes, trial, &cleaned))
         return ECC_FAILED;
-    double doubt;
-    const double share = measure_share(modes, &cleaned, 1, &doubt);
-    if (!(doubt < 0.03 * share))
+    double spread;
+    const double share = measure_share(modes, &cleaned, 1, &spread);
+    if (!(spread < MOST_SPREAD * share))
         return ecc_fail(call,
                         "memory can only be removed at a known scale. These modes are not in geometric units (|dh/dt| "
                         "peaks at %.2g), and show no steady drift that gives the scale. Give r h/M against t/M, set "
@@ -81,17 +77,17 @@ static ecc_status fit_distance(const ecc_call *call, const ecc_modes *modes, dou
     ecc_warn(call, "memory_scale_fitted",
              "the modes are not in geometric units, so the size of their memory was fitted to their drift: a distance "
              "of %.4g in the unit of time, to about %.1g of itself",
-             *distance, doubt / share);
+             *distance, spread / share);
     return ECC_OK;
 }
 
 static void check_share(const ecc_call *call, const ecc_modes *stored, const ecc_modes *cleaned) {
-    double doubt;
-    double share = measure_share(stored, cleaned, stored->length / PROBES + 1, &doubt);
-    if (fabs(share - 1) < 0.25)
+    double spread;
+    double share = measure_share(stored, cleaned, stored->length / PROBES + 1, &spread);
+    if (fabs(share - 1) < MOST_MISMATCH)
         return;
-    share = measure_share(stored, cleaned, 1, &doubt); /* the quick look may have aliased the orbit */
-    if (fabs(share - 1) > 0.25 + 2 * doubt)
+    share = measure_share(stored, cleaned, 1, &spread); /* the quick look may have aliased the orbit */
+    if (fabs(share - 1) > MOST_MISMATCH + 2 * spread)
         ecc_warn(call, "memory_mismatch",
                  "the modes drift by %.2g times the memory that was removed. If they hold none, use `--memory keep`; "
                  "otherwise check that they are r h/M against t/M",
@@ -102,7 +98,7 @@ static ecc_status check_request(const ecc_call *call, const ecc_modes *modes, co
     char names[200];
     bool has_quadrupole = false;
     for (int m = -2; m <= 2; m++)
-        has_quadrupole |= ecc_find_mode(modes, 2, m) != NULL;
+        has_quadrupole = has_quadrupole || ecc_find_mode(modes, 2, m);
     if (chosen->passes > floor(chosen->passes) || chosen->ell_max > floor(chosen->ell_max))
         return ecc_fail(call, "the options 'passes' and 'ell_max' take whole numbers");
     if (modes->quantity != ECC_STRAIN || modes->frame != ECC_INERTIAL)
@@ -118,7 +114,8 @@ static ecc_status check_request(const ecc_call *call, const ecc_modes *modes, co
 
 static ecc_status choose_start(const ecc_call *call, const ecc_modes *modes, double asked, double *start) {
     const double first = modes->t[0], last = modes->t[modes->length - 1], slack = modes->t[1] - first;
-    *start = !isnan(asked) ? asked : modes->has_memory && !isnan(modes->memory_from) ? modes->memory_from : first;
+    const double stated = modes->has_memory && !isnan(modes->memory_from) ? modes->memory_from : first;
+    *start = isnan(asked) ? stated : asked;
     if (*start > last + slack)
         return ecc_fail(call,
                         "the memory is said to start at t = %.10g, after the waveform's end; give a start from "
@@ -139,9 +136,6 @@ static ecc_status run(const ecc_call *call) {
         return ecc_publish(call, 0, modes);
     if (check_request(call, modes, chosen))
         return ECC_FAILED;
-    if (modes->length < 3)
-        return ecc_fail(call, "removing the memory needs at least 3 samples, and the waveform has %zu", modes->length);
-
     ecc_memory_recipe recipe = {.passes = isnan(chosen->passes) ? 0 : (int)chosen->passes,
                                 .ell_max = isnan(chosen->ell_max) ? INT_MAX : (int)chosen->ell_max};
     if (choose_start(call, modes, chosen->start, &recipe.from))
@@ -154,7 +148,7 @@ static ecc_status run(const ecc_call *call) {
             fit_distance(call, modes, news, &distance))
             return ECC_FAILED;
     }
-    recipe.factor = -distance;
+    recipe.factor = -distance; /* h = stored - J[h] */
 
     ecc_modes cleaned;
     if (ecc_apply_memory(call, modes, recipe, &cleaned))

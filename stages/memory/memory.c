@@ -1,9 +1,8 @@
-/* Integrates the memory's rate, a chunk of samples at a time, so that only the result takes room. */
+/* J_lm(t) = int dJ_lm/dt dt, the time integral in Eq. 17b of Mitman et al., arXiv:2011.01309, to fourth order on any
+ * grid. It goes a chunk of samples at a time, so that only the result takes room. memory_flux.c gives dJ/dt. */
 #include "memory_flux.h"
 
-#include <eccflow/call/call.h>
-#include <eccflow/numerics/sample.h>
-#include <eccflow/numerics/vector.h>
+#include <eccflow/kit.h>
 
 /* The integral over an interval uses its ends and one more sample on each side. */
 enum { CHUNK = 16 * LANES, INTERVALS = CHUNK - 3 };
@@ -14,7 +13,7 @@ typedef struct {
     size_t slot;
     double *rate;             /* of the chunk, interleaved; it starts one sample before the first interval */
     double sum[2], origin[2]; /* the integral so far, and at the sample where the memory is zero */
-} memory_target;
+} mode_integral;
 
 typedef struct {
     size_t count;
@@ -51,17 +50,17 @@ ECC_KERNEL(weigh_intervals, (const ecc_modes *modes, size_t first, interval_weig
 }
 
 static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size_t first, size_t samples,
-                             complex_lanes *tile, memory_target *targets, size_t count) {
+                             complex_lanes *rates, mode_integral *integrals, size_t count) {
     for (size_t offset = 0; offset < samples; offset += LANES) {
         const ptrdiff_t start = (ptrdiff_t)(first + offset) - 1;
-        if (!ecc_memory_rate(call, plan, start, tile))
+        if (!ecc_memory_rate(call, plan, start, rates))
             return ecc_fail(call,
                             "the memory does not converge near t = %.10g, where the strain changes faster than any "
                             "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
                             plan->modes->t[ecc_min_size(first + offset, plan->modes->length - 1)]);
-        for (memory_target *target = targets; target < targets + count; target++) {
-            const complex_lanes *restrict rate = &tile[target->slot];
-            double *restrict to = target->rate + 2 * offset;
+        for (mode_integral *integral = integrals; integral < integrals + count; integral++) {
+            const complex_lanes *restrict rate = &rates[integral->slot];
+            double *restrict to = integral->rate + 2 * offset;
             for (size_t k = 0; k < LANES; k++) {
                 to[2 * k] = rate->re[k];
                 to[2 * k + 1] = rate->im[k];
@@ -71,41 +70,43 @@ static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size
     return ECC_OK;
 }
 
-static void integrate_chunk(memory_target *target, const interval_weights *weights, size_t first, size_t origin) {
-    typedef double pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
-    const pair *rate = (const pair *)target->rate, *input = (const pair *)target->input + first + 1;
-    pair *output = (pair *)target->output + first + 1, sum = *(pair *)target->sum;
+static void integrate_chunk(mode_integral *integral, const interval_weights *weights, size_t first, size_t origin) {
+    typedef double re_im __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+    const re_im *rate = (const re_im *)integral->rate, *input = (const re_im *)integral->input + first + 1;
+    re_im *output = (re_im *)integral->output + first + 1;
+    re_im sum = *(re_im *)integral->sum;
     for (size_t k = 0; k < weights->count; k++) {
         sum += weights->of[0][k] * rate[k] + weights->of[1][k] * rate[k + 1] + weights->of[2][k] * rate[k + 2] +
                weights->of[3][k] * rate[k + 3];
-        output[k] = input[k] + sum;
+        output[k] = input[k] + sum; /* h + factor J */
         if (first + k + 1 == origin)
-            *(pair *)target->origin = sum;
+            *(re_im *)integral->origin = sum;
     }
-    *(pair *)target->sum = sum;
+    *(re_im *)integral->sum = sum;
 }
 
-static ecc_status integrate(const ecc_call *call, const memory_plan *plan, double from, memory_target *targets,
+static ecc_status integrate(const ecc_call *call, const memory_plan *plan, double from, mode_integral *integrals,
                             size_t count) {
     const ecc_modes *modes = plan->modes;
     size_t origin = ecc_locate(modes->length, modes->t, from);
-    origin += from - modes->t[origin] > modes->t[origin + 1] - from;
-    complex_lanes *tile = ECC_SCRATCH(call, complex_lanes, plan->slots);
-    if (!tile)
+    if (from - modes->t[origin] > modes->t[origin + 1] - from)
+        origin++;
+    complex_lanes *rates = ECC_SCRATCH(call, complex_lanes, plan->slots);
+    if (!rates)
         return ECC_FAILED;
     for (size_t first = 0; first + 1 < modes->length; first += INTERVALS) {
         interval_weights weights;
         weigh_intervals(call, modes, first, &weights);
-        if (ecc_cancelled(call) || find_rates(call, plan, first, weights.count + 3, tile, targets, count))
+        if (ecc_cancelled(call) || find_rates(call, plan, first, weights.count + 3, rates, integrals, count))
             return ECC_FAILED;
         for (size_t i = 0; i < count; i++)
-            integrate_chunk(&targets[i], &weights, first, origin);
+            integrate_chunk(&integrals[i], &weights, first, origin);
     }
     for (size_t i = 0; origin > 0 && i < count; i++) {
-        const memory_target target = targets[i];
-        for (size_t k = 0; k < modes->length; k++) {
-            target.output[2 * k] -= target.origin[0];
-            target.output[2 * k + 1] -= target.origin[1];
+        const mode_integral integral = integrals[i];
+        for (size_t k = 0; k < modes->length; k++) { /* J is zero at the origin */
+            integral.output[2 * k] -= integral.origin[0];
+            integral.output[2 * k + 1] -= integral.origin[1];
         }
     }
     return ECC_OK;
@@ -113,11 +114,12 @@ static ecc_status integrate(const ecc_call *call, const memory_plan *plan, doubl
 
 ecc_status ecc_apply_memory(const ecc_call *call, const ecc_modes *modes, ecc_memory_recipe recipe, ecc_modes *result) {
     if (modes->length < 3)
-        return ecc_fail(call, "the memory needs at least 3 samples, and the waveform has %zu", modes->length);
+        return ecc_fail_as(call, ECC_KIND_TOO_SHORT, "the memory needs at least 3 samples, and the waveform has %zu",
+                           modes->length);
     memory_plan plan;
     ecc_mode *list = ECC_KEEP(call, ecc_mode, modes->count);
-    memory_target *targets = ECC_SCRATCH(call, memory_target, modes->count);
-    if (!list || !targets || ecc_plan_memory(call, modes, recipe, &plan))
+    mode_integral *integrals = ECC_SCRATCH(call, mode_integral, modes->count);
+    if (!list || !integrals || ecc_plan_memory(call, modes, recipe, &plan))
         return ECC_FAILED;
     size_t listed = 0, count = 0;
     for (size_t i = 0; i < modes->count; i++) {
@@ -129,12 +131,12 @@ ecc_status ecc_apply_memory(const ecc_call *call, const ecc_modes *modes, ecc_me
             if (!output || !rate)
                 return ECC_FAILED;
             memcpy(output, mode.h, 2 * sizeof *output);
-            targets[count++] = (memory_target){mode.h, output, memory_slot(mode.ell, mode.m), rate};
+            integrals[count++] = (mode_integral){mode.h, output, memory_slot(mode.ell, mode.m), rate};
             mode.h = output;
         }
         list[listed++] = mode;
     }
-    if (integrate(call, &plan, recipe.from, targets, count))
+    if (integrate(call, &plan, recipe.from, integrals, count))
         return ECC_FAILED;
     *result = *modes;
     result->modes = list;

@@ -4,7 +4,7 @@
 
 #include <eccflow/memory/memory.h>
 
-enum { LANES = 16 };
+enum { LANES = 16 }; /* samples that are worked on side by side, in vector registers */
 typedef double lanes[LANES];
 typedef struct {
     lanes re, im;
@@ -25,8 +25,8 @@ typedef struct {
     int ell_in, ell_out, passes;
     size_t slots, rings; /* the sphere is cut into rings at the Gauss-Legendre nodes in cos(theta) */
     memory_source *sources;
-    double *to_ring, *from_ring; /* [ring][slot] */
-    complex_lanes *stored, *current, *ring;
+    double *to_ring, *from_ring;            /* [ring][slot]: the spin -2 harmonics, and the weighted spin 0 ones */
+    complex_lanes *stored, *current, *ring; /* dh/dt: of the input, of the last pass, and by m on one ring */
 } memory_plan;
 
 ecc_status ecc_plan_memory(const ecc_call *call, const ecc_modes *modes, ecc_memory_recipe recipe, memory_plan *plan);

@@ -1,55 +1,35 @@
-/* Whether a file holds memory, where nothing says so. Memory is the part of the l = 2 modes that does not oscillate.
- * Two smooth averages, early and late, show how far the modes drift, and their own flux says how far they would. */
+/* Whether a file holds memory, where nothing says so. Two smooth means (stages/memory/drift.c), early and late, show
+ * how far the l = 2 modes drift, and their own flux says how far they would. It assumes r h/M against t/M. */
 #include "sxs.h"
+#include <eccflow/kit.h>
 #include <eccflow/memory/memory.h>
-#include <eccflow/prepare/cycles.h>
-#include <eccflow/prepare/modes.h>
-#include <math.h>
 
-enum { PARTS = 10 }; /* real and imaginary, of five modes */
-
-typedef struct {
-    double h[PARTS], memory[PARTS];
-} averages;
-
-static averages average(const ecc_modes *stored, const ecc_modes *cleaned, double from, double to) {
-    averages mean = {0};
-    double total = 0;
-    for (size_t i = 1; i + 1 < stored->length && stored->t[i] < to; i++) {
-        const double s = (stored->t[i] - from) / (to - from), bump = s > 0 ? s * (1 - s) : 0;
-        const double weight = bump * bump * bump * bump * (stored->t[i + 1] - stored->t[i - 1]);
-        total += weight;
-        for (size_t k = 0; k < PARTS; k++) {
-            const double h = stored->modes[k / 2].h[2 * i + k % 2];
-            mean.h[k] += weight * h;
-            mean.memory[k] += weight * (h - cleaned->modes[k / 2].h[2 * i + k % 2]);
-        }
-    }
-    for (size_t k = 0; k < PARTS; k++) {
-        mean.h[k] /= total;
-        mean.memory[k] /= total;
-    }
-    return mean;
-}
+/* The early mean spans half the inspiral, and needs two orbits to average the oscillation away. */
+static const double FEWEST_ORBITS = 4;
 
 ecc_status measure_memory(const ecc_call *call, const ecc_modes *quadrupole, double *share) {
     const double first = quadrupole->t[0], last = quadrupole->t[quadrupole->length - 1];
     double merger = last;
     const bool merges = ecc_find_merger(call, quadrupole, &merger);
     *share = NAN;
-    if (2 * quadrupole->count != PARTS || ecc_walk_phase(quadrupole, 0, 1, 4 * ECC_ORBIT).duration >= merger - first)
+    if (quadrupole->count != 5 ||
+        ecc_walk_phase(quadrupole, 0, 1, FEWEST_ORBITS * ECC_ORBIT).duration >= merger - first)
         return ECC_OK;
+    const ecc_memory_recipe one_pass = {.factor = -1, .from = first, .passes = 1, .ell_max = 2};
     ecc_modes cleaned;
-    if (ecc_apply_memory(call, quadrupole, (ecc_memory_recipe){-1, first, 1, 2}, &cleaned))
+    if (ecc_apply_memory(call, quadrupole, one_pass, &cleaned))
         return ECC_FAILED;
-    const double middle = (first + merger) / 2;
-    const averages early = average(quadrupole, &cleaned, first, middle);
-    const averages late = average(quadrupole, &cleaned, merges ? merger + (last - merger) / 3 : middle, last);
-    double along = 0, expected = 0;
-    for (size_t k = 0; k < PARTS; k++) {
-        along += (late.h[k] - early.h[k]) * (late.memory[k] - early.memory[k]);
-        expected += pow(late.memory[k] - early.memory[k], 2);
-    }
-    *share = along / expected;
+    /* Most memory builds up at the merger, so the late mean follows it, past the loud first third of the ringdown. */
+    const double middle = (first + merger) / 2, late_from = merges ? merger + (last - merger) / 3 : middle;
+    const ecc_drift early = ecc_measure_drift(quadrupole, &cleaned, first, middle, 1);
+    const ecc_drift late = ecc_measure_drift(quadrupole, &cleaned, late_from, last, 1);
+    double along = 0, norm = 0;
+    for (size_t k = 0; k < 5; k++)
+        for (size_t part = 0; part < 2; part++) {
+            const double expected = late.memory[k][part] - early.memory[k][part];
+            along += (late.h[k][part] - early.h[k][part]) * expected;
+            norm += expected * expected;
+        }
+    *share = along / norm;
     return ECC_OK;
 }

@@ -15,4 +15,13 @@ typedef struct {
  * unless no mode has m < 0: then those follow from the symmetry of a binary that does not precess. */
 ecc_status ecc_apply_memory(const ecc_call *call, const ecc_modes *modes, ecc_memory_recipe recipe, ecc_modes *result);
 
+/* The slow part of the l = 2 modes between two times: means under a smooth window, which averages the orbit away. */
+typedef struct {
+    double h[5][2], memory[5][2]; /* by m + 2, real and imaginary; NaN for a missing mode or an empty window */
+    double covariance, variance;  /* of h with the memory, and of the memory, over all modes and not normalised */
+} ecc_drift;
+
+/* h is `stored`, and the memory is `stored` less `cleaned`. It reads every `stride`th sample. */
+ecc_drift ecc_measure_drift(const ecc_modes *stored, const ecc_modes *cleaned, double from, double to, size_t stride);
+
 #endif
