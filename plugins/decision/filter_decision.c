@@ -1,10 +1,22 @@
-/* r_filter: the mean height of the maxima of the mode asymmetry, over that of the (2,2) mode about its trend. */
+/* The decision in step (d) of Shaikh et al., arXiv:2507.08345 (Secs. 2.7.3 and 2.8): filter if r_filter > 0.2, with
+ *
+ *     r_filter = mean of the maxima of omega_asym / mean of the maxima of Delta omega_22      Eq. (19)
+ *
+ * omega_asym is the mode asymmetry of Eq. (14), and Delta omega_22 is omega_22 less its secular trend, a power law
+ * A (T - t)^n (stages/numerics/trend.c). Eccentricity shows only in the denominator.
+ *
+ * Departures: both means take in (2,-2) as well, since which mode is (2,2) depends on the side from which the binary is
+ * seen. gw_eccentricity decides for the amplitude apart; here one decision serves both. plugins/filter/lowpass/ acts
+ * on it. */
 #include <eccflow/kit.h>
 
-#define SPACING 0.8
-#define TREND_ORBITS 8
+#define SPACING 0.8 /* radians between the points used: 8 in a cycle of the spin-induced oscillation */
+/* One power law spans this many orbits, and at least that many points. Over fewer the oscillations bend it, and over
+ * many more it misses the trend. */
+enum { TREND_ORBITS = 8, TREND_POINTS = 8 };
 /* The asymmetry has one maximum an orbit, and the (2,2) mode at most a few more. */
 #define REACH (ECC_ORBIT / 4)
+#define HIGHEST_RATIO 1e3 /* stands for infinity, where Delta omega_22 has no maxima */
 
 enum { AUTO, ON, OFF };
 enum { BY_OMEGA, BY_AMPLITUDE, BY_EITHER };
@@ -43,33 +55,33 @@ static double mean_maximum(const ecc_outline *outline, const double *y) {
     return count ? sum / count : 0;
 }
 
-/* `work` has room for two values at each point of the outline. */
-static double ratio(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
-                    double *work) {
+/* From omega_gw and omega_asym, or their like for the amplitude. `work` has room for two values at each point of the
+ * outline. */
+static double r_filter_of(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
+                          double *work) {
     const size_t count = outline->count;
-    double *swing = work, *one = work + count;
+    double *residual = work, *series = work + count;
     ecc_outline_logs(call, outline, mean);
     const double orbits = (outline->phase[count - 1] - outline->phase[0]) / ECC_ORBIT;
-    const size_t pieces = (size_t)fmax(1, fmin(round(orbits / TREND_ORBITS), count / 8.0));
+    const size_t pieces = (size_t)fmax(1, fmin(round(orbits / TREND_ORBITS), (double)count / TREND_POINTS));
     ecc_power_law trend = {0};
     for (size_t piece = 0; piece < pieces; piece++) {
         const size_t first = count * piece / pieces, length = count * (piece + 1) / pieces - first;
         ecc_fit_power_law(call, length, outline->t + first, outline->y + first, -INFINITY, &trend);
-        ecc_power_law_logs(call, &trend, length, outline->t + first, swing + first);
+        ecc_power_law_logs(call, &trend, length, outline->t + first, residual + first);
     }
     for (size_t k = 0; k < count; k++)
-        swing[k] = mean[outline->index[k]] - exp(swing[k]);
-    /* Both modes count, since which is (2,2) depends on the side from which the binary is seen. */
-    double wobble = 0, whole = 0;
-    for (int sign = -1; sign <= 1; sign += 2) {
+        residual[k] = mean[outline->index[k]] - exp(residual[k]); /* Delta omega_gw */
+    double numerator = 0, denominator = 0;
+    for (int sign = -1; sign <= 1; sign += 2) { /* (2,-2), then (2,2) */
         for (size_t k = 0; k < count; k++)
-            one[k] = sign * asymmetry[outline->index[k]];
-        wobble += mean_maximum(outline, one);
+            series[k] = sign * asymmetry[outline->index[k]];
+        numerator += mean_maximum(outline, series);
         for (size_t k = 0; k < count; k++)
-            one[k] += swing[k];
-        whole += mean_maximum(outline, one);
+            series[k] += residual[k]; /* Delta omega_22, by Eq. (18) */
+        denominator += mean_maximum(outline, series);
     }
-    return wobble > 0 ? wobble / fmax(wobble / 1e3, whole) : 0;
+    return numerator > 0 ? numerator / fmax(numerator / HIGHEST_RATIO, denominator) : 0; /* Eq. (19) */
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -82,19 +94,17 @@ static ecc_status run(const ecc_call *call) {
     ecc_outline outline;
     if (ecc_outline_of(call, signal, SPACING, &outline))
         return ECC_FAILED;
-    double *work = ECC_SCRATCH(call, double, 2 * outline.count), r_filter = 0;
+    double *work = ECC_SCRATCH(call, double, 2 * outline.count);
     if (!work)
         return ECC_FAILED;
+    double r_filter = 0;
     if (chosen->basis != BY_AMPLITUDE)
-        r_filter = ratio(call, &outline, signal->omega, signal->omega_asymmetry, work);
+        r_filter = r_filter_of(call, &outline, signal->omega, signal->omega_asymmetry, work);
     if (chosen->basis != BY_OMEGA)
-        r_filter = fmax(r_filter, ratio(call, &outline, signal->amplitude, signal->amplitude_asymmetry, work));
+        r_filter = fmax(r_filter, r_filter_of(call, &outline, signal->amplitude, signal->amplitude_asymmetry, work));
     const bool yes = r_filter > chosen->threshold;
-    const ecc_decision decision = {.yes = yes,
-                                   .evidence = r_filter,
-                                   .reason =
-                                       yes ? "r_filter is above the threshold" : "r_filter is below the threshold"};
-    return ecc_publish(call, 0, &decision);
+    const char *reason = yes ? "r_filter is above the threshold" : "r_filter is below the threshold";
+    return ecc_publish(call, 0, &(ecc_decision){.yes = yes, .evidence = r_filter, .reason = reason});
 }
 
 ECC_STAGE(.name = "filter_decision", .family = "decision",

@@ -1,60 +1,69 @@
-/* Twice the waveform's angular velocity in place of omega_gw. It is the Omega that minimises |dh/dt + i Omega.L h|
- * over the l = 2 modes, and it is the same in every inertial frame. */
+/* Twice the waveform's angular velocity in place of omega_gw: the alternative that Shaikh et al., arXiv:2507.08345,
+ * name at the end of Sec. 2.3.1 (Boyle 2013). It is the Omega that minimises |dh/dt + i Omega.L h| over the l = 2
+ * modes,
+ *
+ *     Re <L_a h, L_b h> Omega_b = -Im <L_a h, dh/dt>,
+ *
+ * and its size is the same in every inertial frame. It differentiates the modes and not their phase, so it assumes a
+ * finer step. The amplitude and the asymmetries stay those of plugins/signal/gw_signal/. */
 #include <complex.h>
 #include <eccflow/kit.h>
 
 enum { INERTIAL, PAPER };
-enum { COUNT = 5 };                    /* modes, by m + 2 */
+enum { MODE_COUNT = 5 };               /* l = 2, by m + 2 */
 static const double COARSE_STEP = 0.5; /* radians, where differentiating a mode errs by 1e-4 */
 
 typedef struct {
-    const double *h[COUNT];
-    double *slope[COUNT][2];
+    const double *h[MODE_COUNT];
+    double *slope[MODE_COUNT][2];
     bool precesses;
     double *omega;
-} problem;
+} velocity_problem;
 
 static double complex inner(const double complex *a, const double complex *b) {
     double complex sum = 0;
-    for (int k = 0; k < COUNT; k++)
+    for (int k = 0; k < MODE_COUNT; k++)
         sum += conj(a[k]) * b[k];
     return sum;
 }
 
-static double triple(const double a[3], const double b[3], const double c[3]) {
+static double determinant(const double a[3], const double b[3], const double c[3]) {
     return a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) + a[2] * (b[0] * c[1] - b[1] * c[0]);
 }
 
 /* Without precession the axis is z, which also holds for a set of modes that lacks its mirror half. */
 static double angular_speed(const double complex *h, const double complex *slope, bool precesses) {
-    const double ladder[COUNT + 1] = {0, 2, sqrt(6), sqrt(6), 2, 0};
-    double complex turned[3][COUNT]; /* L_x h, L_y h, L_z h */
-    for (int k = 0; k < COUNT; k++) {
+    const double ladder[MODE_COUNT + 1] = {0, 2, sqrt(6), sqrt(6), 2, 0}; /* sqrt(l (l + 1) - m (m - 1)) */
+    double complex l_h[3][MODE_COUNT];                                    /* L_x h, L_y h, L_z h */
+    for (int k = 0; k < MODE_COUNT; k++) {
         const double complex raised = k > 0 ? ladder[k] * h[k - 1] : 0;
-        const double complex lowered = k + 1 < COUNT ? ladder[k + 1] * h[k + 1] : 0;
-        turned[0][k] = (raised + lowered) / 2;
-        turned[1][k] = I * (lowered - raised) / 2;
-        turned[2][k] = (k - 2) * h[k];
+        const double complex lowered = k + 1 < MODE_COUNT ? ladder[k + 1] * h[k + 1] : 0;
+        l_h[0][k] = (raised + lowered) / 2;
+        l_h[1][k] = I * (lowered - raised) / 2;
+        l_h[2][k] = (k - 2) * h[k];
     }
     const double scale = 1 / creal(inner(h, h));
-    double ll[3][3], drive[3];
+    double ll[3][3], l_dt[3]; /* the two sides of the equation above, but for the sign */
     for (int a = 0; a < 3; a++) {
-        drive[a] = scale * cimag(inner(turned[a], slope));
+        l_dt[a] = scale * cimag(inner(l_h[a], slope));
         for (int b = 0; b <= a; b++)
-            ll[a][b] = ll[b][a] = scale * creal(inner(turned[a], turned[b]));
+            ll[a][b] = ll[b][a] = scale * creal(inner(l_h[a], l_h[b]));
     }
     if (!precesses)
-        return fabs(drive[2] / ll[2][2]);
-    const double x = triple(drive, ll[1], ll[2]), y = triple(ll[0], drive, ll[2]), z = triple(ll[0], ll[1], drive);
-    return sqrt(x * x + y * y + z * z) / triple(ll[0], ll[1], ll[2]);
+        return fabs(l_dt[2] / ll[2][2]);
+    /* Cramer's rule */
+    const double x = determinant(l_dt, ll[1], ll[2]);
+    const double y = determinant(ll[0], l_dt, ll[2]);
+    const double z = determinant(ll[0], ll[1], l_dt);
+    return sqrt(x * x + y * y + z * z) / determinant(ll[0], ll[1], ll[2]);
 }
 
 static void solve_block(const ecc_call *call, void *context, size_t first, size_t count) {
     (void)call;
-    const problem *p = context;
+    const velocity_problem *p = context;
     for (size_t i = first; i < first + count; i++) {
-        double complex h[COUNT] = {0}, slope[COUNT] = {0};
-        for (int k = 0; k < COUNT; k++)
+        double complex h[MODE_COUNT] = {0}, slope[MODE_COUNT] = {0};
+        for (int k = 0; k < MODE_COUNT; k++)
             if (p->h[k]) {
                 h[k] = p->h[k][2 * i] + I * p->h[k][2 * i + 1];
                 slope[k] = p->slope[k][0][i] + I * p->slope[k][1][i];
@@ -63,9 +72,10 @@ static void solve_block(const ecc_call *call, void *context, size_t first, size_
     }
 }
 
-static ecc_status differentiate_modes(const ecc_call *call, const ecc_modes *modes, ecc_grid grid, problem *p) {
+static ecc_status differentiate_modes(const ecc_call *call, const ecc_modes *modes, ecc_grid grid,
+                                      velocity_problem *p) {
     double *part = ECC_SCRATCH(call, double, grid.length);
-    for (int k = 0; k < COUNT; k++) {
+    for (int k = 0; k < MODE_COUNT; k++) {
         p->h[k] = ecc_find_mode(modes, 2, k - 2);
         for (size_t j = 0; p->h[k] && j < 2; j++) {
             p->slope[k][j] = ECC_SCRATCH(call, double, grid.length);
@@ -88,7 +98,7 @@ static ecc_status run(const ecc_call *call) {
         return ecc_fail(call,
                         "the inputs have %zu and %zu samples, and must come from the same stretch of one waveform",
                         modes->length, length);
-    problem p = {.precesses = paper->omega_asymmetry, .omega = ECC_KEEP(call, double, length)};
+    velocity_problem p = {.precesses = paper->omega_asymmetry, .omega = ECC_KEEP(call, double, length)};
     double *phase = ECC_KEEP(call, double, length);
     if (!p.omega || !phase || differentiate_modes(call, modes, ecc_series_grid(paper), &p) ||
         ecc_in_blocks(call, length, solve_block, &p))

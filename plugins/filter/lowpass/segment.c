@@ -1,5 +1,9 @@
-/* A plain low-pass of a few cycles leaks at the segment's ends. So the trend and the two lines are fitted first: the
- * eccentric line is kept whole, the spin line is dropped whole, and the transform only has to cut what is left. */
+/* Steps (b) and (c) of Sec. 2.7.2 of Shaikh et al., arXiv:2507.08345, for one segment: the spectrum of the residual
+ * about the secular trend gives f_ecc, f_spin and the trough f_cutoff between them, and all above f_cutoff is taken
+ * out.
+ *
+ * Departure: a plain low-pass of a few cycles leaks at the segment's ends. So the trend and the two lines are fitted
+ * first: the eccentric line is kept whole, the spin line is dropped whole, and the transform cuts only the rest. */
 #include "segment.h"
 
 #include <fftw3.h>
@@ -7,6 +11,9 @@
 
 /* A cubic that corrects the trend, then a cosine and a sine times a quadratic for each line. */
 enum { TREND_TERMS = 4, LINE_TERMS = 6, TERMS = TREND_TERMS + 2 * LINE_TERMS, FIRST_SPIN_TERM = TERMS - LINE_TERMS };
+enum { SHORTEST_TRANSFORM = 256 }; /* its bins are 0.04 / dT wide, so that the usual band for f_ecc has 6 */
+/* The trough is sought this share of their distance away from both lines, so that the soft edge reaches neither. */
+static const double LINE_CLEARANCE = 0.35;
 
 typedef struct {
     int length;
@@ -17,10 +24,10 @@ static void *make_plan(const void *argument) {
     const plan_request *request = argument;
     double *samples = fftw_alloc_real((size_t)request->length);
     fftw_complex *bins = fftw_alloc_complex((size_t)request->length / 2 + 1);
-    /* FFTW_ESTIMATE rounds the same way in every run. */
-    fftw_plan plan = !samples || !bins  ? NULL
-                     : request->forward ? fftw_plan_dft_r2c_1d(request->length, samples, bins, FFTW_ESTIMATE)
-                                        : fftw_plan_dft_c2r_1d(request->length, bins, samples, FFTW_ESTIMATE);
+    fftw_plan plan = NULL;
+    if (samples && bins) /* FFTW_ESTIMATE rounds the same way in every run */
+        plan = request->forward ? fftw_plan_dft_r2c_1d(request->length, samples, bins, FFTW_ESTIMATE)
+                                : fftw_plan_dft_c2r_1d(request->length, bins, samples, FFTW_ESTIMATE);
     fftw_free(samples);
     fftw_free(bins);
     return plan;
@@ -38,7 +45,7 @@ static const void *plan_for(const ecc_call *call, size_t length, bool forward) {
 
 ecc_status prepare_segment(const ecc_call *call, size_t count, segment *work) {
     const lowpass_options *options = call->options;
-    size_t padded = 256;
+    size_t padded = SHORTEST_TRANSFORM;
     while (padded < count * (1 + options->padding))
         padded *= 2;
     *work = (segment){call, options, count, padded, plan_for(call, padded, true), plan_for(call, padded, false)};
@@ -63,8 +70,9 @@ static void transform(segment *work, const double *window) {
 }
 
 /* The frequency of the highest (sign 1) or lowest (-1) point of the spectrum in a band, refined by a parabola. */
-static double extreme_in(const segment *work, double low, double high, int sign) {
-    const double bin = (double)SAMPLES_A_CYCLE / work->padded, *m = work->magnitude;
+static double extremum_in_band(const segment *work, double low, double high, int sign) {
+    const double bin = (double)SAMPLES_A_CYCLE / work->padded;
+    const double *m = work->magnitude;
     size_t best = (size_t)fmax(1, ceil(low / bin));
     for (size_t k = best; k * bin <= high && k + 1 < work->padded / 2; k++)
         best = sign * (m[k] - m[best]) > 0 ? k : best;
@@ -76,21 +84,21 @@ static double extreme_in(const segment *work, double low, double high, int sign)
 static void locate_lines(segment *work) {
     const lowpass_options *options = work->options;
     transform(work, work->window);
+    const double *bins = work->bins;
     for (size_t k = 0; k <= work->padded / 2; k++)
-        work->magnitude[k] =
-            sqrt(work->bins[2 * k] * work->bins[2 * k] + work->bins[2 * k + 1] * work->bins[2 * k + 1]) * 2 /
-            work->count;
-    work->f_spin = extreme_in(work, options->spin_low, options->spin_high, 1);
-    work->f_ecc = extreme_in(work, options->ecc_low, options->ecc_high, 1);
-    /* The trough is sought clear of both lines, so that the soft edge reaches neither. */
+        work->magnitude[k] = sqrt(bins[2 * k] * bins[2 * k] + bins[2 * k + 1] * bins[2 * k + 1]) * 2 / work->count;
+    work->f_spin = extremum_in_band(work, options->spin_low, options->spin_high, 1);
+    work->f_ecc = extremum_in_band(work, options->ecc_low, options->ecc_high, 1);
     const double gap = work->f_spin - work->f_ecc;
-    work->f_cutoff = extreme_in(work, work->f_ecc + 0.35 * gap, work->f_spin - 0.35 * gap, -1);
+    work->f_cutoff =
+        extremum_in_band(work, work->f_ecc + LINE_CLEARANCE * gap, work->f_spin - LINE_CLEARANCE * gap, -1);
 }
 
+/* The columns u^k cos and u^k sin of one line, from the powers u^k that the basis starts with. */
 static void fill_line(const segment *work, double frequency, double *columns) {
     const size_t count = work->count;
-    const double turn_re = cos(2 * ECC_PI * frequency / SAMPLES_A_CYCLE),
-                 turn_im = sin(2 * ECC_PI * frequency / SAMPLES_A_CYCLE);
+    const double angle = 2 * ECC_PI * frequency / SAMPLES_A_CYCLE; /* from one sample to the next */
+    const double turn_re = cos(angle), turn_im = sin(angle);
     double re = 1, im = 0;
     for (size_t i = 0; i < count; i++) {
         for (size_t power = 0; power < LINE_TERMS / 2; power++) {
@@ -123,7 +131,8 @@ static void remove_lines(segment *work, double *wobble) {
     if (isnan(ecc_least_squares(work->call, count, TERMS, work->matrix, work->right)))
         return;
     for (size_t term = 0; term < TERMS; term++) {
-        const double *column = work->basis + term * count, size = work->right[term];
+        const double *column = work->basis + term * count;
+        const double size = work->right[term];
         for (size_t i = 0; i < count; i++)
             work->residual[i] -= size * column[i];
         for (size_t i = 0; term >= FIRST_SPIN_TERM && i < count; i++)
@@ -131,7 +140,8 @@ static void remove_lines(segment *work, double *wobble) {
     }
 }
 
-static void add_high_part(segment *work, double *wobble) {
+/* Adds to `wobble` what the residual holds above f_cutoff, with a raised-cosine edge. */
+static void add_high_pass(segment *work, double *wobble) {
     transform(work, NULL);
     const double bin = (double)SAMPLES_A_CYCLE / work->padded, edge = work->options->softness * work->f_cutoff;
     for (size_t k = 0; k * bin < work->f_cutoff + edge && k <= work->padded / 2; k++) {
@@ -150,11 +160,11 @@ void find_wobble(segment *work, const double *t, const double *log_y, bool find_
     ecc_fit_power_law(work->call, work->count, t, log_y, -INFINITY, &trend);
     ecc_power_law_logs(work->call, &trend, work->count, t, work->residual);
     for (size_t i = 0; i < work->count; i++)
-        work->residual[i] = log_y[i] - work->residual[i];
+        work->residual[i] = log_y[i] - work->residual[i]; /* Eq. (13), less its secular term */
     if (find_lines) {
         locate_lines(work);
         fill_basis(work);
     }
     remove_lines(work, wobble);
-    add_high_part(work, wobble);
+    add_high_pass(work, wobble);
 }

@@ -1,11 +1,11 @@
-/* The filter's clock is phase_gw. One cycle of the spin wobble is then 2 pi, the paper's dT, at every time, so no line
- * is smeared by the chirp. Frequencies are in units of 1 / dT. */
+/* The filter's clock is phase_gw. One cycle of the spin-induced oscillation, the "wobble", is then 2 pi, the paper's
+ * dT, at every time, so no line is smeared by the chirp. Frequencies are in units of 1 / dT. */
 #ifndef SEGMENT_H
 #define SEGMENT_H
 
 #include <eccflow/kit.h>
 
-enum { SAMPLES_A_CYCLE = 10 };
+enum { SAMPLES_A_CYCLE = 10 }; /* puts the Nyquist frequency at 5 / dT, above any search for f_spin */
 
 typedef struct {
     double length, step;

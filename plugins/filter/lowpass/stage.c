@@ -1,9 +1,21 @@
-/* Resamples evenly in phase, filters ln omega and ln amplitude in overlapping segments, and blends those. In the
- * logarithm, the second harmonic that the filter also takes shifts both envelopes alike, and leaves e as it was. */
+/* The filter in step (d) of Shaikh et al., arXiv:2507.08345 (Secs. 2.7.2 and 2.8). It takes the last term out of
+ *
+ *     omega_gw = omega_secular + delta omega_ecc + delta omega_spin      Eq. (13)
+ *
+ * and its like out of amp_gw, in overlapping segments that are then blended. It assumes that f_spin is 2 to 3 times
+ * f_ecc, and that e is small enough for the higher harmonics of f_ecc not to matter; plugins/decision/filter_decision.c
+ * judges that.
+ *
+ * Departures: the paper filters omega_gw against time, and gets the period dT of delta omega_spin from the crossings of
+ * omega_22 and -omega_2,-2. Here ln omega_gw is filtered against phase_gw, in which dT is 2 pi. In the logarithm, the
+ * second harmonic that the filter also takes shifts both envelopes alike, and leaves e as it was. docs/method.md
+ * compares the settings.
+ *
+ * The rest: segment.c (the spectrum and the cut of one segment). */
 #include "segment.h"
 
 #define PHASE_STEP (2 * ECC_PI / SAMPLES_A_CYCLE)
-enum { FEWEST_CYCLES = 5 };
+enum { FEWEST_CYCLES = 5 }; /* of the wobble: two of f_ecc, and samples for three times the terms that are fitted */
 
 static const ecc_option option_table[] = {
     {ECC_OPTION(lowpass_options, length, ECC_NUMBER), "12", "of a segment", FEWEST_CYCLES, 1000, .unit = "dT"},
@@ -36,17 +48,16 @@ static ecc_status allocate(const ecc_call *call, size_t count, resampled *grid) 
     if (!kept || !scratch)
         return ECC_FAILED;
     memset(scratch, 0, 5 * count * sizeof *scratch);
-    *grid = (resampled){count,
-                        kept,
-                        kept + count,
-                        {kept + 2 * count, kept + 3 * count},
-                        {scratch, scratch + count},
-                        {scratch + 2 * count, scratch + 3 * count},
-                        scratch + 4 * count};
+    *grid = (resampled){.count = count, .t = kept, .phase = kept + count, .weight = scratch};
+    for (size_t c = 0; c < CHANNELS; c++) {
+        grid->values[c] = kept + (2 + c) * count;
+        grid->logs[c] = scratch + (1 + c) * count;
+        grid->wobble[c] = scratch + (3 + c) * count;
+    }
     return ECC_OK;
 }
 
-/* False if the signal is not positive throughout. */
+/* Evenly in phase. False if the signal is not positive throughout. */
 static bool resample(const ecc_series *signal, resampled *grid) {
     const double *phase = signal->phase, *columns[CHANNELS] = {signal->omega, signal->amplitude};
     for (size_t k = 0, i = 0; k < grid->count; k++) {
@@ -54,8 +65,8 @@ static bool resample(const ecc_series *signal, resampled *grid) {
         while (i + 2 < signal->length && phase[i + 1] <= grid->phase[k])
             i++;
         /* Hermite's cubic for t(phase). */
-        const double turn = phase[i + 1] - phase[i], width = signal->t[i + 1] - signal->t[i],
-                     u = (grid->phase[k] - phase[i]) / turn;
+        const double turn = phase[i + 1] - phase[i], width = signal->t[i + 1] - signal->t[i];
+        const double u = (grid->phase[k] - phase[i]) / turn;
         const double early = turn / signal->omega[i] - width, late = turn / signal->omega[i + 1] - width;
         grid->t[k] = signal->t[i] + u * (width + (1 - u) * ((1 - u) * early - u * late));
         for (size_t c = 0; c < CHANNELS; c++) {
@@ -103,10 +114,11 @@ static void record_spectrum(const segment *work, const double *t, size_t index, 
     }
 }
 
+/* Steps (a) and (d) of Sec. 2.7.2: sums the wobble of overlapping segments, and the weights that blend them. */
 static ecc_status filter_segments(const ecc_call *call, resampled *grid) {
     const lowpass_options *options = call->options;
-    const size_t count = ecc_min_size((size_t)(options->length * SAMPLES_A_CYCLE), grid->count),
-                 spare = grid->count - count;
+    const size_t count = ecc_min_size((size_t)(options->length * SAMPLES_A_CYCLE), grid->count);
+    const size_t spare = grid->count - count;
     const size_t gaps = (size_t)ceil(spare / (fmin(options->step, options->length / 2) * SAMPLES_A_CYCLE));
     segment work;
     spectra record = {0};
@@ -135,15 +147,17 @@ static ecc_status filter_segments(const ecc_call *call, resampled *grid) {
 
 /* The wobble also moved the time at which each phase was reached. That is its integral, less the integral's drift. */
 static void subtract_wobble(resampled *grid) {
-    double *delay = grid->logs[OMEGA], before = 0;
+    double *delay = grid->logs[OMEGA]; /* the logarithms are no longer needed */
+    double before = 0;
     for (size_t k = 0; k < grid->count; k++) {
-        const double slowness = 1 / grid->values[OMEGA][k];
+        const double dt_dphase = 1 / grid->values[OMEGA][k];
         for (size_t c = 0; c < CHANNELS; c++)
             grid->values[c][k] *= exp(-grid->wobble[c][k] / grid->weight[k]);
-        const double change = 1 / grid->values[OMEGA][k] - slowness;
+        const double change = 1 / grid->values[OMEGA][k] - dt_dphase;
         delay[k] = k ? delay[k - 1] + PHASE_STEP * (before + change) / 2 : 0;
         before = change;
     }
+    /* The drift is a mean under a triangle of two cycles on each side, which the wobble does not pass. */
     const size_t reach = 2 * SAMPLES_A_CYCLE;
     for (size_t k = 0; k < grid->count; k++) {
         const size_t center = ecc_min_size(ecc_max_size(k, reach - 1), grid->count - reach);

@@ -1,8 +1,11 @@
-/* By the normal equations, in Chebyshev polynomials: their products are sums of two others, so 2n - 1 moments give the
- * whole matrix, and it stays well conditioned. */
+/* One weighted least-squares polynomial, by the normal equations in Chebyshev polynomials: their products are sums of
+ * two others, so 2n - 1 moments give the whole matrix, and it stays well conditioned. */
 #include "local_fit.h"
 
-enum { PIECE = 128 };
+enum { PIECE = 128 }; /* samples that are summed at once */
+/* The weight is this less u^2, with u from -1 to 1: samples enter a window softly, and the outermost still count. */
+static const double CENTRAL_WEIGHT = 1.05;
+static const double RIDGE = 1e-14; /* of the total weight; it keeps a pivot from vanishing in round-off */
 
 typedef struct {
     double moments[2 * MOST_TERMS], projections[MOST_CHANNELS][MOST_TERMS];
@@ -12,7 +15,8 @@ ECC_KERNEL(add_piece,
            (const fit_data *data, const local_fit *fit, size_t first, size_t count, size_t middle, sums *total),
            (data, fit, first, count, middle, total)) {
     double u[PIECE], now[PIECE], before[PIECE], y[MOST_CHANNELS][PIECE];
-    const double scale = 1 / fit->unit, *t = data->grid.t + first;
+    const double scale = 1 / fit->unit;
+    const double *t = data->grid.t + first;
     for (size_t i = 0; i < count; i++)
         u[i] = (t[i] - fit->origin) * scale;
     if (data->grid.step > 0) { /* free of the round-off in t */
@@ -22,7 +26,7 @@ ECC_KERNEL(add_piece,
             u[i] = start + i * (data->grid.step * scale);
     }
     for (size_t i = 0; i < count; i++) {
-        now[i] = 1.05 - u[i] * u[i]; /* the weight, which lets samples enter a window softly */
+        now[i] = CENTRAL_WEIGHT - u[i] * u[i]; /* `now` is the weight times T_k(u) */
         before[i] = now[i] * u[i];
     }
     for (size_t c = 0; c < data->channel_count; c++)
@@ -51,7 +55,7 @@ static void solve(const fit_data *data, sums *total, local_fit *fit) {
         for (size_t k = j; k < terms; k++)
             matrix[j][k] = (total->moments[j + k] + total->moments[k - j]) / 2;
     for (size_t j = 0; j < terms; j++) {
-        const double inverse = 1 / (matrix[j][j] + 1e-14 * total->moments[0]);
+        const double inverse = 1 / (matrix[j][j] + RIDGE * total->moments[0]);
         for (size_t row = j + 1; row < terms; row++) {
             const double factor = matrix[j][row] * inverse;
             for (size_t k = row; k < terms; k++)
@@ -75,11 +79,11 @@ void fit_locally(const fit_data *data, double center, double reach, local_fit *f
     const size_t end = grid.length - 1, fewest = ecc_min_size(data->terms + 2, end);
     /* At an end the window slides inwards, and keeps its width. */
     center = fmax(fmin(center, grid.t[end] - reach), grid.t[0] + reach);
-    size_t first = ecc_locate(grid.length, grid.t, center - reach),
-           last = ecc_locate(grid.length, grid.t, center + reach) + 1;
+    size_t first = ecc_locate(grid.length, grid.t, center - reach);
+    size_t last = ecc_locate(grid.length, grid.t, center + reach) + 1;
     while (last - first < fewest) {
-        first -= first > 0;
-        last += last < end;
+        first = first > 0 ? first - 1 : 0;
+        last = ecc_min_size(last + 1, end);
     }
     *fit = (local_fit){.unit = (grid.t[last] - grid.t[first]) / 2};
     fit->origin = grid.t[first] + fit->unit;

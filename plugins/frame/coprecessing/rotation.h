@@ -1,10 +1,39 @@
 #ifndef ROTATION_H
 #define ROTATION_H
 
+#include <complex.h>
 #include <eccflow/kit.h>
 
-/* Rotates the five l = 2 modes, listed from m = -2 up, into the minimally rotating frame whose z is the dominant axis
- * of emission. The axis starts on the side of +z. Fills the (2,2) and (2,-2) modes of that frame. */
+#define ROOT_6 2.449489742783178
+#define COMPLEX(re, im) __builtin_complex((double)(re), (double)(im)) /* CMPLX, which glibc hides from clang */
+
+/* x y, without the operator's checks for infinities, which keep a loop from vectorising. */
+ECC_INLINE double complex times(double complex x, double complex y) {
+    return COMPLEX(creal(x) * creal(y) - cimag(x) * cimag(y), creal(x) * cimag(y) + cimag(x) * creal(y));
+}
+
+/* |x|^2 */
+ECC_INLINE double norm(double complex x) {
+    return creal(x) * creal(x) + cimag(x) * cimag(x);
+}
+
+ECC_INLINE double complex sample(const double *h, size_t i) {
+    return COMPLEX(h[2 * i], h[2 * i + 1]);
+}
+
+/* The frame over as many samples as stay in the cache. Entry 0 of each array is the last sample of the piece before. */
+enum { PIECE = 256 };
+typedef struct {
+    double x[PIECE + 1], y[PIECE + 1], z[PIECE + 1];                           /* its axis */
+    double a_re[PIECE + 1], a_im[PIECE + 1], b_re[PIECE + 1], b_im[PIECE + 1]; /* a spinor along that */
+    double turn_re[PIECE + 1], turn_im[PIECE + 1]; /* the phase factor of h'(2,2) that makes the rotation minimal */
+} piece;
+
+/* Fills entries 1 to `count` of the axis, going on from entry 0, from the five l = 2 modes, listed from m = -2 up. */
+void find_axes(const ecc_call *call, size_t count, const double *const h[5], piece *frame);
+
+/* Rotates those modes into the minimally rotating frame whose z is the dominant axis of emission. The axis starts on
+ * the side of +z. Fills the (2,2) and (2,-2) modes of that frame. */
 ecc_status rotate_to_coprecessing(const ecc_call *call, size_t length, const double *const h[5], double *upper,
                                   double *lower);
 

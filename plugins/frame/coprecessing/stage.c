@@ -1,10 +1,19 @@
+/* Step (b) of Shaikh et al., arXiv:2507.08345 (Secs. 2.3.1 and 2.8): rotates a precessing binary into the coprecessing
+ * frame, whose z follows the dominant axis of emission. It assumes that the memory has been removed (Sec. 2.5).
+ *
+ * Departures: gw_eccentricity is told whether a binary precesses, and presumes an orbital angular momentum near +z.
+ * Here the modes are asked, by how far they break the symmetry h_lm = (-1)^l conj(h_l,-m) of Eq. (5), and any
+ * orientation gives the same answer.
+ *
+ * The rest: axis.c (the axis) and rotation.c (minimal rotation about it, and the rotated modes). */
 #include "rotation.h"
 
-enum { PROBES = 128 };
+enum { PROBES = 128 }; /* samples at which the symmetry is tested */
 /* Departures from the mirror symmetry of an aligned binary. Rotating does no harm, so with all five modes any
  * departure above a simulation's own counts; with some missing, only one that would spoil the result. */
 #define PRECESSING 1e-3
 #define PLAINLY_PRECESSING 2e-2
+#define NOISE_MARGIN 4 /* times the noise of a mode, which breaks the symmetry too */
 
 enum { AUTO, YES, NO };
 typedef struct {
@@ -23,25 +32,26 @@ static const ecc_port outputs[] = {
 
 /* Sums that tell how far h(2,-m) is from conj h(2,m), up to a constant factor of unit size. */
 typedef struct {
-    double power, re, im;
+    double power;
+    double complex product;
 } mirror_sums;
 
 static mirror_sums compare_mirror(const ecc_modes *modes, const double *plus, const double *minus) {
     mirror_sums sums = {0};
     for (size_t probe = 0; plus && minus && probe < PROBES; probe++) {
-        const size_t i = 2 * ((modes->length - 1) * probe / (PROBES - 1));
-        sums.power += plus[i] * plus[i] + plus[i + 1] * plus[i + 1] + minus[i] * minus[i] + minus[i + 1] * minus[i + 1];
-        sums.re += plus[i] * minus[i] - plus[i + 1] * minus[i + 1];
-        sums.im += plus[i] * minus[i + 1] + plus[i + 1] * minus[i];
+        const size_t i = (modes->length - 1) * probe / (PROBES - 1);
+        sums.power += norm(sample(plus, i)) + norm(sample(minus, i));
+        sums.product += times(sample(plus, i), sample(minus, i));
     }
     return sums;
 }
 
-/* Relative to the amplitude. A tilt shows in m = +-1 with the opposite sign to m = +-2, so the sums share a factor. */
+/* The departure from Eq. (5), relative to the amplitude. A tilt shows in m = +-1 with the opposite sign to m = +-2, so
+ * the sums share a factor. */
 static double asymmetry(const ecc_modes *modes, const double *const h[5]) {
     const mirror_sums outer = compare_mirror(modes, h[4], h[0]), inner = compare_mirror(modes, h[3], h[1]);
     const double power = outer.power + inner.power;
-    return outer.power > 0 ? sqrt(fmax(0, 1 - 2 * hypot(outer.re + inner.re, outer.im + inner.im) / power)) : 0;
+    return outer.power > 0 ? sqrt(fmax(0, 1 - 2 * cabs(outer.product + inner.product) / power)) : 0;
 }
 
 /* Whether a mode is a stand-in of zeros, as some files hold for m < 0. */
@@ -73,15 +83,15 @@ static ecc_status run(const ecc_call *call) {
         h[m + 2] = modes->length ? ecc_find_mode(modes, 2, m) : NULL;
         if (m == -2 && h[0] && is_blank(modes, h[0]))
             h[0] = NULL;
-        complete &= h[m + 2] != NULL;
+        complete = complete && h[m + 2];
     }
     const bool is_rotated = chosen->frame == ECC_COPRECESSING || modes->frame == ECC_COPRECESSING;
     const double departure = chosen->precessing == AUTO ? asymmetry(modes, h) : 0;
-    const double noise = departure > PRECESSING && !complete
-                             ? ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true)
-                             : 0;
-    const bool precesses =
-        chosen->precessing == YES || departure > (complete || is_rotated ? PRECESSING : PLAINLY_PRECESSING + 4 * noise);
+    double allowed = PRECESSING;
+    if (departure > PRECESSING && !complete && !is_rotated)
+        allowed = PLAINLY_PRECESSING +
+                  NOISE_MARGIN * ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true);
+    const bool precesses = chosen->precessing == YES || departure > allowed;
     if (!precesses)
         return publish_pair(call, h[4], h[4] ? NULL : h[0]);
     if (is_rotated && h[0] && h[4])
