@@ -1,8 +1,17 @@
+/* Discards extrema that noise made. Real ones of one kind lie about 4 pi of phase_gw apart (Shaikh et al.,
+ * arXiv:2507.08345, end of Sec. 2.4), and more with periastron advance. stages/extrema/passages.c finds the stretch in
+ * which they do.
+ *
+ * Departures: gw_eccentricity cuts the list at an irregular gap, towards the nearer end; here the longest regular
+ * stretch is kept. It takes apocenters midway between pericenters on request; here that is the default at high e. */
 #include <eccflow/kit.h>
 
+/* A missed extremum doubles a gap. This is half way there, as in gw_eccentricity. */
 #define MISSED_GAP_RATIO 1.5
 /* Above this the amplitude's minimum flattens, and from e = 0.87 on it splits in two. */
 #define FLAT_APOCENTER_ECCENTRICITY 0.8
+/* With this many orbits, a lack of extrema is put down to a small eccentricity and not to a short waveform. */
+#define ENOUGH_ORBITS 5
 
 enum { AUTO, EXTREMA, MIDPOINTS };
 typedef struct {
@@ -30,7 +39,7 @@ static ecc_passages regular_part(ecc_passages all) {
 }
 
 /* Keeps at most one passage beyond each end of the other kind. */
-static ecc_passages within(ecc_passages own, ecc_passages other) {
+static ecc_passages overlapping_part(ecc_passages own, ecc_passages other) {
     size_t first = 0, end = own.count;
     while (other.count && first + 1 < end && own.t[first + 1] < other.t[0])
         first++;
@@ -39,7 +48,7 @@ static ecc_passages within(ecc_passages own, ecc_passages other) {
     return part_of(own, first, end - first);
 }
 
-static bool is_extreme(const ecc_series *signal, ecc_passages pericenters) {
+static bool has_flat_apocenters(const ecc_series *signal, ecc_passages pericenters) {
     if (pericenters.count < 3)
         return false;
     const double midway =
@@ -67,7 +76,7 @@ static bool alternate(const ecc_extrema *extrema) {
     return true;
 }
 
-static ecc_status check_usable(const ecc_call *call, ecc_passages passages) {
+static ecc_status check_passages(const ecc_call *call, ecc_passages passages) {
     for (size_t i = 0; i < passages.count; i++)
         if (!isfinite(passages.t[i]) || (i && passages.t[i] <= passages.t[i - 1]) || !(passages.omega[i] > 0))
             return ecc_fail(
@@ -80,13 +89,14 @@ static ecc_status check_usable(const ecc_call *call, ecc_passages passages) {
 
 static ecc_status too_few(const ecc_call *call, const ecc_series *signal, const ecc_extrema *kept) {
     const double orbits = (signal->phase[signal->length - 1] - signal->phase[0]) / ECC_ORBIT;
-    return ecc_fail(
-        call, "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
-        kept->pericenters.count, kept->apocenters.count, orbits,
-        orbits < 5 ? "the waveform is too short, so give a longer one, lower `--exclude-orbits` or "
-                     "`--junk-orbits`, or try `--estimator orbit_fit`"
-                   : "the eccentricity may be too small for this method, so try `--extrema amplitude_fits`, "
-                     "`--extrema residual_amplitude` or `--estimator orbit_fit`");
+    return ecc_fail_as(call, orbits < ENOUGH_ORBITS ? ECC_KIND_TOO_SHORT : ECC_KIND_UNMEASURABLE,
+                       "found %zu pericenters and %zu apocenters in %.1f usable orbits, and 2 of each are needed; %s",
+                       kept->pericenters.count, kept->apocenters.count, orbits,
+                       orbits < ENOUGH_ORBITS
+                           ? "the waveform is too short, so give a longer one, lower `--exclude-orbits` or "
+                             "`--junk-orbits`, or try `--estimator orbit_fit`"
+                           : "the eccentricity may be too small for this method, so try `--extrema amplitude_fits`, "
+                             "`--extrema residual_amplitude` or `--estimator orbit_fit`");
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -94,14 +104,14 @@ static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[1];
     const int rule = ((const options *)call->options)->apocenters;
     ecc_passages pericenters = regular_part(found->pericenters), apocenters = regular_part(found->apocenters);
-    const bool use_midpoints = rule == MIDPOINTS || (rule == AUTO && is_extreme(signal, pericenters));
+    const bool use_midpoints = rule == MIDPOINTS || (rule == AUTO && has_flat_apocenters(signal, pericenters));
     if (use_midpoints && midpoints(call, signal, pericenters, &apocenters))
         return ECC_FAILED;
-    const ecc_extrema kept = {.pericenters = within(pericenters, apocenters),
-                              .apocenters = within(apocenters, pericenters)};
+    const ecc_extrema kept = {.pericenters = overlapping_part(pericenters, apocenters),
+                              .apocenters = overlapping_part(apocenters, pericenters)};
     if (kept.pericenters.count < 2 || kept.apocenters.count < 2)
         return too_few(call, signal, &kept);
-    if (check_usable(call, kept.pericenters) || check_usable(call, kept.apocenters))
+    if (check_passages(call, kept.pericenters) || check_passages(call, kept.apocenters))
         return ECC_FAILED;
     if (!alternate(&kept))
         ecc_warn(call, "extrema_do_not_alternate", "pericenters and apocenters do not alternate, so some are not real");

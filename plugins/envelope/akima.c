@@ -1,5 +1,10 @@
-/* Akima's piecewise cubic: each slope leans towards the smoother side, so one bad point disturbs only its neighbours.
- */
+/* Envelopes by Akima's piecewise cubic (J. ACM 17, 589, 1970); not in the paper. With m1 to m4 the chords about a
+ * point,
+ *
+ *     slope = (|m4 - m3| m2 + |m2 - m1| m3) / (|m4 - m3| + |m2 - m1|).
+ *
+ * It leans towards the smoother side, so one bad point disturbs only its neighbours. Nothing about a chirp is assumed.
+ * The rest: stages/envelope/envelope.c, and the cubics in stages/numerics/curve.c. */
 #include <eccflow/kit.h>
 
 static ecc_status fit(const ecc_call *call, size_t count, const double *t, const double *omega, ecc_curve *curve) {

@@ -1,4 +1,7 @@
-/* A piecewise cubic that never overshoots its points (PCHIP). */
+/* Envelopes by a piecewise cubic that never overshoots its points (PCHIP; Fritsch and Butland, SIAM J. Sci. Stat.
+ * Comput. 5, 300, 1984); not in the paper. The slope at a point is a weighted harmonic mean of the chords beside it, or
+ * zero if they differ in sign. Its second derivative jumps. The rest: stages/envelope/envelope.c and
+ * stages/numerics/curve.c. */
 #include <eccflow/kit.h>
 
 static double chord(const double *t, const double *y, size_t i) {
@@ -9,7 +12,10 @@ static double chord(const double *t, const double *y, size_t i) {
 static double end_slope(const double *t, const double *y, size_t outer, size_t inner) {
     const double near = t[outer + 1] - t[outer], far = t[inner + 1] - t[inner], own = chord(t, y, outer);
     const double slope = own + (own - chord(t, y, inner)) * near / (near + far);
-    return slope * own <= 0 ? 0 : fabs(slope) > 3 * fabs(own) ? 3 * own : slope;
+    if (slope * own <= 0)
+        return 0;
+    /* A cubic is monotonic if its end slopes are at most 3 times its chord. */
+    return fabs(slope) > 3 * fabs(own) ? 3 * own : slope;
 }
 
 static ecc_status fit(const ecc_call *call, size_t count, const double *t, const double *omega, ecc_curve *curve) {

@@ -1,11 +1,14 @@
-/* The leading-order form of a chirp, A (T - t)^n, fitted to all the extrema in the logarithm. */
+/* Envelopes of the leading-order form of a chirp, omega = A (T - t)^n, fitted to all the extrema of a kind in ln omega;
+ * not in the paper. It assumes that three parameters describe the whole inspiral, which is too coarse for a long one or
+ * at small e. The rest: stages/envelope/envelope.c, and the fit in stages/numerics/trend.c. */
 #include <eccflow/kit.h>
 
 static void evaluate(const void *state, size_t count, const double *t, double *values, double *slopes) {
     const ecc_power_law *law = state;
     for (size_t i = 0; i < count; i++) {
         const double u = (t[i] - law->origin) / law->unit;
-        values[i] = exp(law->level + law->slope * (law->bend != 0 ? -log1p(-law->bend * u) / law->bend : u));
+        const double shape = law->bend != 0 ? -log1p(-law->bend * u) / law->bend : u; /* see trend.h */
+        values[i] = exp(law->level + law->slope * shape);
         if (slopes)
             slopes[i] = values[i] * law->slope / (law->unit * (1 - law->bend * u));
     }

@@ -1,3 +1,7 @@
+/* The Amplitude method (Shaikh et al., arXiv:2507.08345, Sec. 2.4; arXiv:2302.11257, Sec. III): pericenters are the
+ * maxima of amp_gw, and apocenters its minima. It assumes that the eccentric oscillation outweighs the secular growth,
+ * which fails at small e and near the merger. The search, and how it departs from gw_eccentricity's:
+ * stages/extrema/peaks.c. */
 #include <eccflow/kit.h>
 
 static ecc_status run(const ecc_call *call) {

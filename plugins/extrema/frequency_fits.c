@@ -1,3 +1,7 @@
+/* The FrequencyFits method (Shaikh et al., arXiv:2507.08345, Sec. 2.4; arXiv:2302.11257, Sec. III):
+ * pericenters are the maxima, and apocenters the minima, of omega_gw(t) - A (T - t)^n, where the power law is fitted
+ * through the neighbouring extrema of the same kind. It assumes that the envelope is a power law over those, and needs
+ * no counterpart. The search, and how it departs from gw_eccentricity's: stages/extrema/tangent.c. */
 #include <eccflow/kit.h>
 
 static ecc_status run(const ecc_call *call) {

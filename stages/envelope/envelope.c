@@ -1,9 +1,9 @@
-#include <eccflow/call/call.h>
-#include <eccflow/envelope/envelope.h>
-#include <eccflow/numerics/curve.h>
-#include <math.h>
+/* What all envelope methods share. The envelopes are the curves omega_p(t) and omega_a(t) through omega_gw at the
+ * pericenters and the apocenters, which enter Eq. (9) of Shaikh et al., arXiv:2507.08345. The methods:
+ * plugins/envelope/. */
+#include <eccflow/kit.h>
 
-static const double CHIRP_POWER = -8.0 / 3;
+static const double CHIRP_POWER = -8.0 / 3; /* at leading order a circular inspiral has omega ~ (T - t)^(-3/8) */
 
 const ecc_port ecc_envelope_inputs[] = {{"extrema", ECC_EXTREMA, "the points to join"}, {0}};
 const ecc_port ecc_envelope_outputs[] = {{"pericenter", ECC_CURVE, "omega_gw through the pericenters"},
@@ -38,13 +38,13 @@ ecc_status ecc_publish_envelopes(const ecc_call *call, ecc_envelope_fit *fit) {
 }
 
 typedef struct {
-    ecc_curve straight;
+    ecc_curve linearised;
     double first_omega;
 } chirp;
 
 static void evaluate_chirp(const void *state, size_t count, const double *t, double *values, double *slopes) {
     const chirp *self = state;
-    self->straight.evaluate(self->straight.state, count, t, values, slopes);
+    self->linearised.evaluate(self->linearised.state, count, t, values, slopes);
     for (size_t i = 0; i < count; i++) {
         const double y = values[i];
         values[i] = self->first_omega * pow(y, 1 / CHIRP_POWER);
@@ -62,7 +62,7 @@ ecc_status ecc_fit_without_chirp(const ecc_call *call, ecc_envelope_fit *fit, si
     for (size_t i = 0; i < count; i++)
         y[i] = pow(omega[i] / omega[0], CHIRP_POWER);
     *state = (chirp){.first_omega = omega[0]};
-    if (fit(call, count, t, y, &state->straight))
+    if (fit(call, count, t, y, &state->linearised))
         return ECC_FAILED;
     *curve = (ecc_curve){.t_min = t[0], .t_max = t[count - 1], .evaluate = evaluate_chirp, .state = state};
     curve->residual = ecc_curve_misfit(curve, count, t, omega);

@@ -1,8 +1,8 @@
-#include <eccflow/call/call.h>
+/* The secular trend of the Residual methods (Shaikh et al., arXiv:2507.08345, Sec. 2.4): amp_gw or omega_gw of a
+ * quasicircular counterpart, shifted in time so that the mergers coincide. Two waveforms without a merger are assumed
+ * to end at the same stage of the inspiral. peaks.c finds the extrema of the residual. */
 #include <eccflow/extrema/counterpart.h>
-#include <eccflow/extrema/extrema.h>
-#include <eccflow/numerics/curve.h>
-#include <eccflow/numerics/trend.h>
+#include <eccflow/kit.h>
 
 /* The counterpart has no structure within an orbit, so a spline through 25 points an orbit is exact enough. */
 #define SPACING 0.5
@@ -22,6 +22,7 @@ ecc_status ecc_counterpart_curve(const ecc_call *call, const ecc_series *signal,
     const double end = signal->t[signal->length - 1], own_end = counterpart->t[counterpart->length - 1];
     const double shift = signal->has_merger ? signal->t_merger - counterpart->t_merger : end - own_end;
     const double missing = counterpart->t[0] + shift - signal->t[0];
+    /* Two steps are allowed for, since the starts and the mergers fall anywhere between samples. */
     if (missing > 2 * (counterpart->t[1] - counterpart->t[0]))
         return ecc_fail(
             call,

@@ -1,41 +1,23 @@
-#include <eccflow/call/call.h>
-#include <eccflow/call/table.h>
-#include <eccflow/extrema/extrema.h>
-#include <eccflow/numerics/trend.h>
-#include <math.h>
-#include <string.h>
+/* Local maxima and minima of a series, for the Amplitude, Frequency and Residual methods (Shaikh et al.,
+ * arXiv:2507.08345, Sec. 2.4). The Fits methods (tangent.c) use the same search about a baseline.
+ *
+ * Departures: gw_eccentricity takes samples as extrema, if their peaks are wide enough in time. Here an extremum must
+ * stand out over a stretch of phase, and is located between samples, so that the result does not depend on the time
+ * step. */
+#include <eccflow/kit.h>
 
+/* An extremum must stand out this far on each side: well short of the other kind, half an orbit away. */
 #define REACH (0.3 * ECC_ORBIT)
-#define OUTLINE_SPACING 0.5
-/* A Newtonian orbit takes exactly 4 pi, and an extremum on a steep trend is displaced a little. */
-#define SHORTEST_GAP (0.85 * ECC_ORBIT)
+#define OUTLINE_SPACING 0.5 /* radians between the points that are compared: 25 an orbit */
+/* Next to the end of the data, a ripple on a slope would pass for a peak. So each side of a peak must drop by this
+ * share, an empirical one, of the other side's drop. */
+#define LEAST_DROP_SHARE 0.02
+/* Newton's method stops at a step of this share of a sample, which leaves about its square. Its bisections need 15
+ * steps. */
+#define TIME_TOLERANCE 1e-4
+enum { MOST_NEWTON_STEPS = 40 };
 
-const ecc_port ecc_extrema_inputs[] = {{"signal", ECC_SERIES, "amp_gw, phase_gw and omega_gw"}, {0}};
-const ecc_port ecc_residual_inputs[] = {
-    {"signal", ECC_SERIES, "amp_gw, phase_gw and omega_gw"},
-    {"counterpart", ECC_SERIES, "the same of a quasicircular binary, at least as long", ECC_OPTIONAL},
-    {0}};
-const ecc_port ecc_extrema_outputs[] = {{"extrema", ECC_EXTREMA, "pericenters and apocenters, before cleaning"}, {0}};
-
-ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, size_t count, const double *t,
-                               ecc_passages *passages) {
-    double *omega = ECC_KEEP(call, double, count), *phase = ECC_KEEP(call, double, count);
-    if (!omega || !phase)
-        return ECC_FAILED;
-    for (size_t i = 0; i < count; i++) {
-        const size_t interval = ecc_locate(signal->length, signal->t, t[i]);
-        const ecc_patch patches[] = {ecc_patch_at(ecc_series_grid(signal), signal->omega, interval),
-                                     ecc_patch_at(ecc_series_grid(signal), signal->phase, interval)};
-        double derivatives[2][3];
-        ecc_patch_evaluate(&patches[0], t[i], derivatives[0]);
-        ecc_patch_evaluate(&patches[1], t[i], derivatives[1]);
-        omega[i] = derivatives[0][0];
-        phase[i] = derivatives[1][0];
-    }
-    *passages = (ecc_passages){count, t, omega, phase};
-    return ECC_OK;
-}
-
+/* y less the baseline, with the sign that makes this kind of extremum a maximum. */
 static double height(ecc_grid grid, const double *y, const ecc_baseline *baseline, ecc_kind kind, size_t i) {
     const double d = grid.t[i] - baseline->origin;
     return kind * (y[i] - d * (baseline->linear + d * (baseline->quadratic + d * baseline->cubic)));
@@ -45,21 +27,25 @@ static double height(ecc_grid grid, const double *y, const ecc_baseline *baselin
 static void locate_between_samples(ecc_grid grid, const double *y, const ecc_baseline *baseline, ecc_kind kind,
                                    ecc_peak *peak) {
     const size_t i = peak->sample;
-    const bool leans_back = height(grid, y, baseline, kind, i - 1) > height(grid, y, baseline, kind, i + 1);
-    ecc_patch patch = ecc_patch_at(grid, y, i - leans_back);
+    const bool is_earlier = height(grid, y, baseline, kind, i - 1) > height(grid, y, baseline, kind, i + 1);
+    ecc_patch patch = ecc_patch_at(grid, y, is_earlier ? i - 1 : i);
     const double origin = patch.origin; /* offsets from it keep their digits on a GPS axis */
     patch.origin = 0;
-    double low = grid.t[i - 1] - origin, high = grid.t[i + 1] - origin, at = grid.t[i] - origin, here[3];
-    for (int iteration = 0; iteration < 40; iteration++) {
+    double low = grid.t[i - 1] - origin, high = grid.t[i + 1] - origin, at = grid.t[i] - origin;
+    double here[3]; /* y and its first two derivatives */
+    for (int iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
         ecc_patch_evaluate(&patch, at, here);
         const double d = at + (origin - baseline->origin);
         const double slope = here[1] - (baseline->linear + d * (2 * baseline->quadratic + 3 * d * baseline->cubic));
         const double newton = at - slope / (here[2] - (2 * baseline->quadratic + 6 * d * baseline->cubic));
-        *(kind * slope > 0 ? &low : &high) = at;
+        if (kind * slope > 0)
+            low = at;
+        else
+            high = at;
         const double step = (newton >= low && newton <= high ? newton : (low + high) / 2) - at;
         at += step;
         here[0] += step * (here[1] + step * here[2] / 2);
-        if (fabs(step) < 1e-4 * patch.unit)
+        if (fabs(step) < TIME_TOLERANCE * patch.unit)
             break;
     }
     peak->t = origin + at;
@@ -91,8 +77,8 @@ bool ecc_stands_out(size_t count, const double *phase, const double *y, ecc_kind
     if (k == 0 || k + 1 >= count || !(kind * (y[k] - y[k - 1]) > 0 && kind * (y[k] - y[k + 1]) >= 0))
         return false;
     double left = 0, right = 0; /* the largest drop on each side */
-    for (size_t j = k; j-- > 0 && phase[k] - phase[j + 1] < reach;) {
-        const double drop = kind * (y[k] - y[j]);
+    for (size_t j = k; j > 0 && phase[k] - phase[j] < reach; j--) {
+        const double drop = kind * (y[k] - y[j - 1]);
         if (drop <= 0)
             return false;
         left = drop > left ? drop : left;
@@ -103,33 +89,17 @@ bool ecc_stands_out(size_t count, const double *phase, const double *y, ecc_kind
             return false;
         right = drop > right ? drop : right;
     }
-    /* Next to the end of the data, a ripple on a slope would pass for a peak. */
-    return left > 0.02 * right && right > 0.02 * left;
-}
-
-size_t ecc_longest_regular_run(size_t count, const double *phase, double ratio, size_t *first) {
-    size_t longest = count > 0, start = 0;
-    *first = 0;
-    for (size_t i = 1; i < count; i++) {
-        const double gap = phase[i] - phase[i - 1], before = i - start > 1 ? phase[i - 1] - phase[i - 2] : gap;
-        if (!(gap >= SHORTEST_GAP) || gap > ratio * before)
-            start = i;
-        else if (before > ratio * gap)
-            start = i - 1;
-        if (i + 1 - start > longest) {
-            longest = i + 1 - start;
-            *first = start;
-        }
-    }
-    return longest;
+    return left > LEAST_DROP_SHARE * right && right > LEAST_DROP_SHARE * left;
 }
 
 /* Peaks are picked on the outline, where noise has little say, and then located on the samples. */
 static ecc_status peaks_on_outline(const ecc_call *call, const ecc_series *signal, const double *y,
-                                   const ecc_outline *outline, ecc_kind kind, ecc_passages *passages) {
+                                   ecc_outline *outline, ecc_kind kind, ecc_passages *passages) {
     double *times = ECC_KEEP(call, double, outline->count / 2);
     if (!times)
         return ECC_FAILED;
+    for (size_t k = 0; k < outline->count; k++)
+        outline->y[k] = y[outline->index[k]];
     size_t count = 0;
     for (size_t k = 1; k + 1 < outline->count; k++) {
         ecc_peak peak;
@@ -142,42 +112,22 @@ static ecc_status peaks_on_outline(const ecc_call *call, const ecc_series *signa
     return ecc_sample_passages(call, signal, count, times, passages);
 }
 
-static ecc_status outline_values(const ecc_call *call, const ecc_series *signal, const double *y,
-                                 ecc_outline *outline) {
-    if (ecc_outline_of(call, signal, OUTLINE_SPACING, outline))
-        return ECC_FAILED;
-    for (size_t k = 0; k < outline->count; k++)
-        outline->y[k] = y[outline->index[k]];
-    return ECC_OK;
-}
-
 ecc_status ecc_find_peaks(const ecc_call *call, const ecc_series *signal, const double *y, ecc_kind kind,
                           ecc_passages *passages) {
     ecc_outline outline;
-    return outline_values(call, signal, y, &outline) ? ECC_FAILED
-                                                     : peaks_on_outline(call, signal, y, &outline, kind, passages);
+    if (ecc_outline_of(call, signal, OUTLINE_SPACING, &outline))
+        return ECC_FAILED;
+    return peaks_on_outline(call, signal, y, &outline, kind, passages);
 }
 
 ecc_status ecc_publish_peaks(const ecc_call *call, const double *y) {
     const ecc_series *signal = call->inputs[0];
     ecc_outline outline;
     ecc_extrema extrema = {0};
-    if (ecc_diagnose_searched(call, signal->length, signal->t, y) || outline_values(call, signal, y, &outline) ||
+    if (ecc_diagnose_searched(call, signal->length, signal->t, y) ||
+        ecc_outline_of(call, signal, OUTLINE_SPACING, &outline) ||
         peaks_on_outline(call, signal, y, &outline, ECC_PERICENTERS, &extrema.pericenters) ||
         peaks_on_outline(call, signal, y, &outline, ECC_APOCENTERS, &extrema.apocenters))
         return ECC_FAILED;
     return ecc_publish(call, 0, &extrema);
-}
-
-ecc_status ecc_diagnose_searched(const ecc_call *call, size_t count, const double *t, const double *y) {
-    if (!call->wants_diagnostics)
-        return ECC_OK;
-    ecc_table_builder table = ecc_table_begin(call, count);
-    double *times = ecc_table_new_column(&table, ECC_COL_T), *values = ecc_table_new_column(&table, ECC_COL_VALUE);
-    if (!times || !values)
-        return ECC_FAILED;
-    memcpy(times, t, count * sizeof *t);
-    memcpy(values, y, count * sizeof *y);
-    ecc_table_text(&table, "method", call->stage->name);
-    return ecc_table_diagnose(&table, ECC_DIAGNOSTIC_SEARCHED);
 }

@@ -1,4 +1,4 @@
-/* A ratio of two polynomials in x, which runs from -1 to 1 over the data. */
+/* A ratio p / q of two polynomials in x, which runs from -1 to 1 over the data. Their degrees are (m, n). */
 #ifndef RATIONAL_H
 #define RATIONAL_H
 
@@ -12,10 +12,10 @@ typedef struct {
     int degree;
     double origin, unit;
     double shift[HIGHEST_DEGREE], carry[HIGHEST_DEGREE], scale[HIGHEST_DEGREE];
-    double above[HIGHEST_DEGREE + 1], below[HIGHEST_DEGREE + 1];
+    double p[HIGHEST_DEGREE + 1], q[HIGHEST_DEGREE + 1]; /* the coefficients of each P_k */
 } rational;
 
-enum { BATCH = 32 };
+enum { BATCH = 2 * HIGHEST_DEGREE }; /* points evaluated at once; the proof in shape.c needs this many */
 /* The numerator p, the denominator q, and their derivatives by x. */
 typedef struct {
     double p[BATCH], q[BATCH], dp[BATCH], dq[BATCH];
@@ -28,19 +28,23 @@ ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *
     for (size_t i = 0; i < count; i++) {
         now[i] = 1;
         before[i] = slope[i] = slope_before[i] = at->dp[i] = at->dq[i] = 0;
-        at->p[i] = fit->above[0];
-        at->q[i] = fit->below[0];
+        at->p[i] = fit->p[0];
+        at->q[i] = fit->q[0];
     }
     for (int k = 0; k < fit->degree; k++) {
         const double shift = fit->shift[k], carry = fit->carry[k], scale = fit->scale[k];
-        const double above = fit->above[k + 1], below = fit->below[k + 1];
+        const double p_k = fit->p[k + 1], q_k = fit->q[k + 1];
         for (size_t i = 0; i < count; i++) {
             const double next = ((x[i] - shift) * now[i] - carry * before[i]) * scale;
             const double next_slope = (now[i] + (x[i] - shift) * slope[i] - carry * slope_before[i]) * scale;
-            before[i] = now[i], slope_before[i] = slope[i];
-            now[i] = next, slope[i] = next_slope;
-            at->p[i] += above * next, at->dp[i] += above * next_slope;
-            at->q[i] += below * next, at->dq[i] += below * next_slope;
+            before[i] = now[i];
+            now[i] = next;
+            slope_before[i] = slope[i];
+            slope[i] = next_slope;
+            at->p[i] += p_k * next;
+            at->q[i] += q_k * next;
+            at->dp[i] += p_k * next_slope;
+            at->dq[i] += q_k * next_slope;
         }
     }
 }
@@ -61,11 +65,11 @@ typedef struct {
     double *denominator; /* its size at the points; ones before the first fit */
 } candidate;
 
-/* Tries degrees (above, below), starting from the best fit, which it replaces by a well-behaved one whose scatter is
- * `gain` times lower. With `below` 0 it keeps the best fit's denominator. */
-bool improve_fit(const fit_problem *problem, int above, int below, double gain, candidate *best);
+/* Tries degrees (m, n), starting from the best fit, which it replaces by a rising, pole-free one whose scatter is
+ * `gain` times lower. With `n` 0 it keeps the best fit's denominator. */
+bool improve_fit(const fit_problem *problem, int m, int n, double gain, candidate *best);
 
 /* Proves that the function has no pole on [-1, 1], and rises all the way. */
-bool is_well_behaved(const ecc_call *call, const rational *fit);
+bool rises_without_pole(const ecc_call *call, const rational *fit);
 
 #endif

@@ -1,8 +1,10 @@
-/* A polynomial with Chebyshev coefficients |c_0| > |c_1| + |c_2| + ... has no root on their interval. Halving the
+/* Proves that an envelope p / q has no pole and rises throughout, where gw_eccentricity scans the sample grid.
+ *
+ * A polynomial with Chebyshev coefficients |c_0| > |c_1| + |c_2| + ... has no root on their interval. Halving the
  * interval until that holds proves it for q, and for p'q - pq', the numerator of the slope. */
 #include "rational.h"
 
-enum { DEEPEST_SPLIT = 48, MOST_PIECES = 600 };
+enum { DEEPEST_SPLIT = 48, MOST_PIECES = 600 }; /* give up near round-off, or at this much work */
 
 typedef struct {
     const ecc_call *call;
@@ -14,21 +16,21 @@ typedef struct {
 
 typedef enum { PROVED, REFUTED, OPEN } verdict;
 
-ECC_KERNEL(examine, (const proof *state, double low, double high, verdict *found), (state, low, high, found)) {
+ECC_KERNEL(test_interval, (const proof *state, double low, double high, verdict *found), (state, low, high, found)) {
     const size_t count = state->count;
     double x[BATCH], rise[BATCH], now[BATCH], before[BATCH];
     for (size_t i = 0; i < count; i++)
         x[i] = (low + high) / 2 + (high - low) / 2 * state->nodes[i];
     rational_parts at;
     evaluate_parts(state->fit, count, x, &at);
-    int faults = 0;
+    int faults = 0; /* nodes at which it falls, or q has changed sign */
     for (size_t i = 0; i < count; i++) {
         rise[i] = at.dp[i] * at.q[i] - at.p[i] * at.dq[i];
-        faults += !(rise[i] > 0) + !(at.q[i] * at.q[0] > 0);
+        faults += rise[i] > 0 && at.q[i] * at.q[0] > 0 ? 0 : 1;
         now[i] = 1;
         before[i] = state->nodes[i];
     }
-    double margin_q = 0, margin_rise = 0;
+    double margin_q = 0, margin_rise = 0; /* |c_0| - |c_1| - |c_2| - ..., times the count of nodes */
     for (int k = 0; !faults && k <= state->fit->degree * 2 - 1; k++) {
         double along_q = 0, along_rise = 0;
 #pragma omp simd reduction(+ : along_q, along_rise)
@@ -42,18 +44,20 @@ ECC_KERNEL(examine, (const proof *state, double low, double high, verdict *found
         margin_q += (k ? -2 : 1) * fabs(along_q);
         margin_rise += (k ? -2 : 1) * fabs(along_rise);
     }
-    *found = faults ? REFUTED : margin_q > 0 && margin_rise > 0 ? PROVED : OPEN;
+    const verdict by_margins = margin_q > 0 && margin_rise > 0 ? PROVED : OPEN;
+    *found = faults ? REFUTED : by_margins;
 }
 
 static bool prove(proof *state, double low, double high, int depth) {
     verdict found;
-    examine(state->call, state, low, high, &found);
-    if (found != OPEN || depth == DEEPEST_SPLIT || ++state->pieces > MOST_PIECES)
+    test_interval(state->call, state, low, high, &found);
+    if (found != OPEN || depth == DEEPEST_SPLIT || state->pieces >= MOST_PIECES)
         return found == PROVED;
+    state->pieces++;
     return prove(state, (low + high) / 2, high, depth + 1) && prove(state, low, (low + high) / 2, depth + 1);
 }
 
-bool is_well_behaved(const ecc_call *call, const rational *fit) {
+bool rises_without_pole(const ecc_call *call, const rational *fit) {
     proof state = {call, fit, (size_t)(2 * fit->degree + 7) / 8 * 8};
     for (size_t i = 0; i < state.count / 2; i++) {
         state.nodes[i] = cos(ECC_PI * (i + 0.5) / state.count);

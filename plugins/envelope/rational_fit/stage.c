@@ -1,8 +1,20 @@
-/* Raises the degrees while the fit stays well-behaved and gains more than noise would give. */
+/* The RationalFit envelopes, the default of Shaikh et al., arXiv:2507.08345 (Sec. 2.6, and step (e) of Sec. 2.8):
+ *
+ *     omega_p(t) or omega_a(t) = p(t) / q(t),
+ *
+ * fitted by least squares to omega_gw at the extrema. It assumes that an envelope rises throughout.
+ *
+ * Departures: the paper starts from degrees set by the number of orbits, and raises them while the derivative stays
+ * monotonic. Here they rise from (2,2), only while the scatter falls by more than noise would give, and a fit need only
+ * rise and have no pole. Residuals are relative, so that the last few extrema do not outweigh the rest.
+ *
+ * The rest: iteration.c (the fit at fixed degrees), shape.c (proof that it rises) and stages/envelope/envelope.c. */
 #include "rational.h"
 
 /* A misfit of this share of the gap between the envelopes changes e by the same share of itself. */
 #define CLOSE_ENOUGH 1e-5
+enum { FEWEST_POINTS = 4 }; /* for the 3 unknowns of degrees (1,1), and one to show the scatter */
+enum { MOST_MISSES = 2 };   /* degrees in a row that gain nothing; after one, the next may still gain */
 
 typedef struct {
     int highest_degree;
@@ -39,29 +51,31 @@ static double envelope_gap(const ecc_extrema *extrema) {
     return fabs(1 - (lower->omega[0] + trend * (upper->t[0] - lower->t[0])) / upper->omega[0]);
 }
 
-static void climb_degrees(const fit_problem *problem, int highest, candidate *best) {
+/* Degrees (m, n) have m + n + 1 unknowns. Where a new denominator gains nothing, a new numerator alone may. */
+static void raise_degrees(const fit_problem *problem, int highest, candidate *best) {
     const double gain = ((const options *)problem->call->options)->least_gain;
     const double enough = CLOSE_ENOUGH * envelope_gap(problem->call->inputs[0]);
     const int most_unknowns = (int)ecc_min_size(problem->count - 1, 4 * HIGHEST_DEGREE); /* one point stays spare */
-    int above = 3;
+    int m = 3;
     if (highest < 2 || most_unknowns < 5 || !improve_fit(problem, 2, 2, gain, best)) {
         improve_fit(problem, 1, 1, gain, best);
-        above = 2;
+        m = 2;
     }
-    for (int misses = 0; above <= highest && above + 2 <= most_unknowns && best->scatter > enough && misses < 2;
-         above++) {
-        const int below = above + above < most_unknowns ? above : most_unknowns - above - 1;
-        const bool improved = improve_fit(problem, above, below, gain, best) ||
-                              (above + best->poles < most_unknowns && improve_fit(problem, above, 0, gain, best));
+    for (int misses = 0; m <= highest && m + 2 <= most_unknowns && best->scatter > enough && misses < MOST_MISSES;
+         m++) {
+        const int n = m + m < most_unknowns ? m : most_unknowns - m - 1;
+        const bool improved = improve_fit(problem, m, n, gain, best) ||
+                              (m + best->poles < most_unknowns && improve_fit(problem, m, 0, gain, best));
         misses = improved ? 0 : misses + 1;
     }
 }
 
 static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
                                ecc_curve *curve) {
-    if (count < 4)
+    if (count < FEWEST_POINTS)
         return ecc_spline(call, count, t, omega, curve);
     const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count + 1) / 2);
+    /* Four single columns, then highest + 1 for the basis and 2 highest + 1 for the matrix. */
     double *x = ECC_SCRATCH(call, double, (3 * highest + 6) * count);
     rational *kept = ECC_KEEP(call, rational, 1);
     if (!x || !kept)
@@ -80,7 +94,7 @@ static ecc_status fit_envelope(const ecc_call *call, size_t count, const double 
         x[i] = (t[i] - best.fit.origin) / unit;
         best.denominator[i] = 1;
     }
-    climb_degrees(&problem, (int)highest, &best);
+    raise_degrees(&problem, (int)highest, &best);
     if (ecc_cancelled(call))
         return ECC_FAILED;
     if (isinf(best.scatter)) {

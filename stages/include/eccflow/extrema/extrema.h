@@ -1,4 +1,5 @@
-/* What extrema methods share: their ports, finding peaks between samples, and publishing passages. */
+/* What extrema methods share: their ports and passages (stages/extrema/passages.c), peaks between samples
+ * (stages/extrema/peaks.c), and the tangent points of the Fits methods (stages/extrema/tangent.c). */
 #ifndef ECCFLOW_EXTREMA_EXTREMA_H
 #define ECCFLOW_EXTREMA_EXTREMA_H
 
@@ -22,7 +23,7 @@ ecc_status ecc_find_peaks(const ecc_call *call, const ecc_series *signal, const 
 ecc_status ecc_publish_peaks(const ecc_call *call, const double *y);
 /* The extrema of y less y_circular, a column of the counterpart on input 1, with the mergers aligned. */
 ecc_status ecc_publish_residual_peaks(const ecc_call *call, const double *y, const double *y_circular);
-/* The points where positive y touches power laws fitted through `window` (3 to 15) neighbouring such points. */
+/* The points where positive y is tangent to power laws fitted through `window` (3 to 15) neighbouring such points. */
 ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int window);
 
 /* The options of the methods that use tangent points. */
@@ -47,11 +48,10 @@ typedef struct {
 bool ecc_climb(ecc_grid grid, const double *y, ecc_baseline baseline, ecc_kind kind, size_t first, size_t start,
                size_t last, ecc_peak *peak);
 
-/* Whether point k is above (for apocenters, below) all others within `reach` of its phase, and has some on each side.
- */
+/* Whether point k is above (for apocenters, below) all others within `reach` of its phase, with some on each side. */
 bool ecc_stands_out(size_t count, const double *phase, const double *y, ecc_kind kind, size_t k, double reach);
 
-/* The longest stretch of increasing phases in which no gap is under an orbit, or `ratio` times a neighbouring gap. */
+/* The longest run of increasing phases in which no gap is under 0.85 orbits, or `ratio` times a neighbouring gap. */
 size_t ecc_longest_regular_run(size_t count, const double *phase, double ratio, size_t *first);
 
 #endif
