@@ -7,7 +7,8 @@
 #include <unistd.h>
 
 static bool has(const char *fault) {
-    return getenv("FAULT") && !strcmp(getenv("FAULT"), fault);
+    const char *asked = getenv("FAULT");
+    return asked && !strcmp(asked, fault);
 }
 
 static int *volatile nowhere;
