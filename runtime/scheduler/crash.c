@@ -59,11 +59,13 @@ bool eccflow_describe_crash(char *text, size_t room) {
         file = plugin_at(frames[i]);
     if (!file && running)
         file = plugin_at(__extension__(const void *) running->call.stage->run);
-    if (!file)
+    if (!file && !running)
         return false;
-    const char *name = strrchr(file, '/') + 1, *input = running ? eccflow_job_input(running->job) : NULL;
-    const size_t length = (size_t)snprintf(text, room, "%s%sthe stage '%.*s' of %s crashed", input ? input : "",
-                                           input ? ": " : "", (int)(strlen(name) - strlen(".so")), name, file);
+    const char *name = file ? strrchr(file, '/') + 1 : running->call.stage->name; /* a Python stage has no file */
+    const char *input = running ? eccflow_job_input(running->job) : NULL;
+    const size_t length =
+        (size_t)snprintf(text, room, "%s%sthe stage '%.*s'%s%s crashed", input ? input : "", input ? ": " : "",
+                         (int)strcspn(name, "."), name, file ? " of " : "", file ? file : "");
     if (running && length < room)
         snprintf(text + length, room - length, " in node '%s'", running->job->graph->nodes[running->node_number].name);
     return true;
