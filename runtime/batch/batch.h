@@ -23,7 +23,6 @@ typedef struct {
     size_t path_count;
     const char *list; /* a file of further paths, "-", or NULL */
     const char *output;
-    const char *const *points; /* the list options that give one row for each value; ends with NULL */
     size_t workers;            /* 0 is one for each core, or under MPI one for each rank */
     size_t shard, shard_count; /* no shards if the count is 0 */
     double time_limit;         /* seconds for one waveform */

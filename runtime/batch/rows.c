@@ -1,10 +1,14 @@
 #include "batch/rows.h"
 
 #include "scheduler/job.h"
+#include <eccflow/call/table.h>
 #include <eccflow/write/write.h>
 
 const char *const outcome_columns[OUTCOME_COLUMNS] = {ECC_COL_STATUS, ECC_ATTR_ESTIMATOR, ECC_COL_FLAGS, "reason",
                                                       ECC_COL_FAILURE_KIND};
+
+/* The list options that give one row for each value. */
+static const char *const point_options[] = {ECC_COL_TREF, ECC_COL_FREF, NULL};
 
 /* The rows of one combination. A scalar field repeats in each. */
 typedef struct {
@@ -13,10 +17,7 @@ typedef struct {
 } block;
 
 static const ecc_field *find_field(const block *part, const char *name) {
-    for (size_t i = 0; i < part->count; i++)
-        if (same(part->fields[i].name, name))
-            return &part->fields[i];
-    return NULL;
+    return ecc_find_column(&(ecc_table){.column_count = part->count, .columns = part->fields}, name);
 }
 
 /* The first field of a name wins. */
@@ -36,17 +37,14 @@ static bool is_outcome(const char *name) {
     return false;
 }
 
-static bool is_taken(const batch_plan *plan, const char *name) {
-    bool taken = same(name, FILE_COLUMN) || is_outcome(name);
-    for (const char *const *point = plan->points; *point; point++)
-        taken |= same(name, *point);
-    return taken;
+static bool is_taken(const char *name) {
+    return same(name, FILE_COLUMN) || is_outcome(name) || same(name, ECC_COL_TREF) || same(name, ECC_COL_FREF);
 }
 
-static void add_labels(const batch_plan *plan, eccflow_job *job, size_t index, block *part) {
+static void add_labels(eccflow_job *job, size_t index, block *part) {
     for (size_t a = 0; a < job->graph->axis_count; a++) {
         const char *axis = job->graph->axes[a];
-        add_text(job, part, is_taken(plan, axis) ? job_own(job, format_text("sweep_%s", axis)) : axis,
+        add_text(job, part, is_taken(axis) ? job_own(job, format_text("sweep_%s", axis)) : axis,
                  job->graph->combinations[index].labels[a]);
     }
 }
@@ -65,14 +63,14 @@ static void add_values(eccflow_job *job, const ecc_table *table, block *part) {
 }
 
 /* The points that a failed combination was asked for, from the option nearest to its result. */
-static void add_points(const batch_plan *plan, const eccflow_job *job, size_t index, block *part) {
+static void add_points(const eccflow_job *job, size_t index, block *part) {
     const size_t last = job->graph->combinations[index].outputs[0].node, labels = part->count;
     if (last == NOWHERE)
         return;
     bool *reached = ancestors_of(job, last, true);
     for (size_t n = last + 1; n-- > 0 && part->count == labels;) {
         const variant *chosen = reached[n] ? job->graph->nodes[n].variants : NULL;
-        for (const char *const *name = plan->points; chosen && *name && part->count == labels; name++) {
+        for (const char *const *name = point_options; chosen && *name && part->count == labels; name++) {
             const ecc_option *option = find_option(chosen->stage, *name);
             if (!option || option->type != ECC_LIST)
                 continue;
@@ -99,12 +97,12 @@ static eccflow_output outcome_of(eccflow_job *job, size_t index) {
 }
 
 /* Returns whether the combination succeeded. */
-static bool fill_block(const batch_plan *plan, eccflow_job *job, size_t index, const loss *lost, block *part) {
+static bool fill_block(eccflow_job *job, size_t index, const loss *lost, block *part) {
     const eccflow_output output =
         lost ? (eccflow_output){.status = ECCFLOW_FAILED, .failure = lost->reason} : outcome_of(job, index);
-    add_labels(plan, job, index, part);
+    add_labels(job, index, part);
     if (output.status)
-        add_points(plan, job, index, part);
+        add_points(job, index, part);
     else if (output.value)
         add_values(job, output.value, part);
     add_text(job, part, outcome_columns[STATUS], output.status ? "failed" : "ok");
@@ -155,14 +153,14 @@ static void write_block(const block *header, const block *part, FILE *out) {
     free(cells);
 }
 
-message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const loss *lost) {
+message *rows_of_job(const message *task, eccflow_job *job, const loss *lost) {
     const size_t count = job->graph->combination_count;
     block *parts = allocate(count, sizeof *parts), header = {0};
     bool any = false;
     for (size_t i = 0; i < count; i++) {
         parts[i].rows = 1;
         add_text(job, &parts[i], FILE_COLUMN, task->text);
-        any |= fill_block(plan, job, i, lost, &parts[i]);
+        any |= fill_block(job, i, lost, &parts[i]);
         for (size_t c = 0; c < parts[i].count; c++)
             if (!is_outcome(parts[i].fields[c].name))
                 add_field(&header, parts[i].fields[c]);

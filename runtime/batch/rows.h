@@ -16,6 +16,6 @@ typedef struct {
 } loss;
 
 /* The answer to a MEASURE task, from its job. If it was `lost` the job need not have run, and all rows fail. */
-message *rows_of_job(const batch_plan *plan, const message *task, eccflow_job *job, const loss *lost) NEVER_NULL;
+message *rows_of_job(const message *task, eccflow_job *job, const loss *lost) NEVER_NULL;
 
 #endif

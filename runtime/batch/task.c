@@ -25,7 +25,7 @@ static size_t reading_node(const eccflow_graph *graph) {
 }
 
 /* Fills the bids of the node's stages for a path, and returns the stage that wins. */
-static size_t auction(const batch_plan *plan, size_t reader, const char *path, int *bids) {
+static size_t collect_bids(const batch_plan *plan, size_t reader, const char *path, int *bids) {
     eccflow_job *job = job_for(plan, path);
     size_t winner = 0;
     for (size_t v = 0; v < plan->graph->nodes[reader].variant_count; v++) {
@@ -52,7 +52,7 @@ static bool holds_others(const batch_plan *plan, size_t reader, const char *fold
     path_list entries = list_folder(folder);
     bool found = false;
     for (size_t i = 0; i < entries.count && !found; i++) {
-        const size_t winner = auction(plan, reader, entries.items[i], bids);
+        const size_t winner = collect_bids(plan, reader, entries.items[i], bids);
         int *surest = winner == owner ? &own : &rival;
         *surest = bids[winner] > *surest ? bids[winner] : *surest;
         found = winner != owner && !folder_bids[winner] && can_read(plan, reader, entries.items[i]);
@@ -67,7 +67,7 @@ static bool is_one_waveform(const batch_plan *plan, const char *folder) {
     if (reader == NOWHERE)
         return false;
     int *bids = allocate(plan->graph->nodes[reader].variant_count, sizeof *bids);
-    const size_t owner = auction(plan, reader, folder, bids);
+    const size_t owner = collect_bids(plan, reader, folder, bids);
     const bool is_one = bids[owner] > LAST_RESORT && !holds_others(plan, reader, folder, bids, owner);
     free(bids);
     return is_one;
@@ -83,7 +83,7 @@ message *perform_task(const batch_plan *plan, const message *task, atomic_bool *
     eccflow_job *job = job_for(plan, task->text);
     eccflow_job_watch(job, is_stopped, stop);
     eccflow_run(job, 1);
-    message *answer = rows_of_job(plan, task, job, NULL);
+    message *answer = rows_of_job(task, job, NULL);
     eccflow_job_free(job);
     char *checksum = checksum_of(task->text);
     snprintf(answer->checksum, sizeof answer->checksum, "%s", checksum ? checksum : "");
@@ -95,7 +95,7 @@ message *abandon_task(const batch_plan *plan, const message *task, loss lost) {
     if (task->kind == CLASSIFY) /* so that only the entry at fault is lost */
         return new_answer(task, COLLECTION, "");
     eccflow_job *job = job_for(plan, task->text);
-    message *answer = rows_of_job(plan, task, job, &lost);
+    message *answer = rows_of_job(task, job, &lost);
     eccflow_job_free(job);
     return answer;
 }

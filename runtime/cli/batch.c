@@ -99,7 +99,6 @@ static int batch(invocation *call) {
         !(plan.graph = compile_invocation(&stand_in)))
         return ECCFLOW_INVALID;
     plan.list = flag_value(call, "--list");
-    plan.points = (const char *[]){"tref", "fref", NULL};
     plan.workers = call->threads;
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, a crash would leave no status */
     catch_interrupts();

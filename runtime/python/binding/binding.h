@@ -59,6 +59,8 @@ typedef union {
     ecc_table table;
 } any_value;
 
+/* hold_numbers, for an array that must have this length. */
+bool take_samples(holding **held, PyObject *array, size_t width, size_t length, const double **samples);
 /* Borrows the arrays. Curves are not handled here, since only a stage can publish one. */
 bool value_from_python(holding **held, ecc_type type, PyObject *object, any_value *value);
 

@@ -1,7 +1,7 @@
 /* Values from Python's tuples. Arrays are borrowed, and every length is checked, since stages trust them. */
 #include "binding.h"
 
-static bool take_samples(holding **held, PyObject *array, size_t width, size_t length, const double **samples) {
+bool take_samples(holding **held, PyObject *array, size_t width, size_t length, const double **samples) {
     size_t count = 0;
     *samples = hold_numbers(held, array, width, &count);
     if (*samples && count != length)

@@ -6,18 +6,18 @@ static eccflow_job *job_in(PyObject *capsule) {
     return own ? own->pointer : NULL;
 }
 
-static PyObject *output_to_python(const eccflow_output *output, PyObject *capsule) {
+static PyObject *output_to_python(eccflow_output output, PyObject *capsule) {
     PyObject *warnings = PyList_New(0);
-    for (size_t i = 0; warnings && i < output->warning_count; i++)
-        append_or_clear(&warnings, Py_BuildValue("NN", text_to_python(output->warnings[i].flag),
-                                                 text_to_python(output->warnings[i].message)));
+    for (size_t i = 0; warnings && i < output.warning_count; i++)
+        append_or_clear(&warnings, Py_BuildValue("NN", text_to_python(output.warnings[i].flag),
+                                                 text_to_python(output.warnings[i].message)));
     if (!warnings)
         return NULL;
-    PyObject *failure = output->status
-                            ? Py_BuildValue("NNN", text_to_python(eccflow_failure_kind(job_in(capsule), output)),
-                                            text_to_python(output->failure), text_to_python(output->failed_node))
+    PyObject *failure = output.status
+                            ? Py_BuildValue("NNN", text_to_python(eccflow_failure_kind(job_in(capsule), &output)),
+                                            text_to_python(output.failure), text_to_python(output.failed_node))
                             : Py_NewRef(Py_None);
-    return Py_BuildValue("iNNN", (int)output->type, value_to_python(output->type, output->value, capsule), warnings,
+    return Py_BuildValue("iNNN", (int)output.type, value_to_python(output.type, output.value, capsule), warnings,
                          failure);
 }
 
@@ -26,18 +26,12 @@ PyObject *native_output(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *name = NULL;
     Py_ssize_t combination = 0;
     eccflow_job *job = PyArg_ParseTuple(arguments, "O|zn", &capsule, &name, &combination) ? job_in(capsule) : NULL;
-    if (!job)
-        return NULL;
-    const eccflow_output output = eccflow_job_output(job, (size_t)combination, name);
-    return output_to_python(&output, capsule);
+    return job ? output_to_python(eccflow_job_output(job, (size_t)combination, name), capsule) : NULL;
 }
 
 PyObject *native_sinks(PyObject *Py_UNUSED(module), PyObject *capsule) {
     eccflow_job *job = job_in(capsule);
-    if (!job)
-        return NULL;
-    const eccflow_output output = eccflow_job_sinks(job);
-    return output_to_python(&output, capsule);
+    return job ? output_to_python(eccflow_job_sinks(job), capsule) : NULL;
 }
 
 PyObject *native_diagnostic(PyObject *Py_UNUSED(module), PyObject *arguments) {

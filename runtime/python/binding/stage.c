@@ -94,31 +94,26 @@ static PyObject *call_with_lease(const stage_run *run, PyObject *function, PyObj
     return result;
 }
 
-static bool copy_out(PyObject *array, size_t count, double *numbers) {
+/* A curve or a formula has no way to fail, so an exception (a NULL array) leaves NaN, which its users refuse. */
+static void copy_out(stage_run *run, PyObject *array, size_t count, double *numbers) {
     holding *held = NULL;
-    size_t found = 0;
-    const double *given = hold_numbers(&held, array, 1, &found);
-    if (given && found == count)
-        memcpy(numbers, given, count * sizeof *numbers);
-    else if (given)
-        PyErr_Format(PyExc_ValueError, "a curve gave %zu values for %zu times", found, count);
+    const double *given;
+    const bool fine = array && take_samples(&held, array, 1, count, &given);
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = fine ? given[i] : NAN;
     release_holdings(held);
-    return given && found == count;
+    if (PyErr_Occurred())
+        record_exception(run);
 }
 
-/* A curve has no way to fail, so an exception leaves NaN, which its users refuse. */
 static void evaluate(const void *state, size_t count, const double *t, double *values, double *slopes) {
     const callback *curve = state;
     const PyGILState_STATE gil = PyGILState_Ensure();
-    PyObject *first, *second;
     PyObject *pair =
         call_with_lease(curve->run, curve->function, Py_BuildValue("Ni", copy_to_array(count, t), slopes != NULL));
-    if (!pair || !PyArg_ParseTuple(pair, "OO", &first, &second) || !copy_out(first, count, values) ||
-        (slopes && !copy_out(second, count, slopes))) {
-        record_exception(curve->run);
-        for (size_t i = 0; i < count; i++)
-            values[i] = (slopes ? slopes : values)[i] = NAN;
-    }
+    copy_out(curve->run, pair ? PyTuple_GetItem(pair, 0) : NULL, count, values);
+    if (slopes)
+        copy_out(curve->run, pair ? PyTuple_GetItem(pair, 1) : NULL, count, slopes);
     Py_XDECREF(pair);
     PyGILState_Release(gil);
 }
@@ -130,11 +125,7 @@ static void define(const void *context, size_t count, const double *t, const dou
     PyObject *arrays = Py_BuildValue("NNN", copy_to_array(count, t), copy_to_array(count, omega_pericenter),
                                      copy_to_array(count, omega_apocenter));
     PyObject *values = call_with_lease(formula->run, formula->function, arrays);
-    if (!values || !copy_out(values, count, eccentricity)) {
-        record_exception(formula->run);
-        for (size_t i = 0; i < count; i++)
-            eccentricity[i] = NAN;
-    }
+    copy_out(formula->run, values, count, eccentricity);
     Py_XDECREF(values);
 }
 

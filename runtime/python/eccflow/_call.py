@@ -46,12 +46,12 @@ class Outcome(NamedTuple):
     job: _native.Job
     raised: _engine.Raised
 
-    def packed(self, spell: _engine.Spelling = _engine.keyword) -> tuple[Any, list[tuple[str, str]]]:
-        """The result and its warnings; raises if there is none."""
-        _, packed, warnings, failure = _native.output(self.job)
+    def output(self, spell: _engine.Spelling = _engine.keyword) -> tuple[int, Any, list[tuple[str, str]]]:
+        """The type, value and warnings of the result; raises if there is none."""
+        kind, packed, warnings, failure = _native.output(self.job)
         if failure:
             _engine.fail(failure, self.raised, spell)
-        return packed, [(flag, _engine.as_keywords(message, spell)) for flag, message in warnings]
+        return kind, packed, [(flag, _engine.as_keywords(message, spell)) for flag, message in warnings]
 
 
 class Call(NamedTuple):

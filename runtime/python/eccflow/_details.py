@@ -88,7 +88,7 @@ class Details(Panels):
                 f"inspiral.{name}": as_setting(self._call.parameters.get(name, "")) for name in ("tref", "fref")
             }
         call = self._call.with_settings(changes)._replace(parameters=parameters | {"tref": t})
-        return call.run().packed(argument)[0]
+        return call.run().output(argument)[1]
 
     def _column_at(self, name: str, t: Any) -> Any:
         times = reference_points(t, "t")

@@ -106,7 +106,7 @@ def _mode_of(key: Any, name: str) -> tuple[int, int]:
 def _from_columns(table: Table) -> Waveform:
     graph = _engine.cached_graph("arrays", _FROM_COLUMNS, (), (("given.table", Table._KIND, True),))
     job = _native.job(graph.native, (("given.table", Table._KIND, table._pack()),), {})
-    packed, warnings = Outcome(job, _engine.run_jobs(graph, (job,), len(table) > _engine.LONG_INPUT)).packed()
+    _, packed, warnings = Outcome(job, _engine.run_jobs(graph, (job,), len(table) > _engine.LONG_INPUT)).output()
     for flag, message in warnings:
         warn(flag, message)
     return Waveform._unpack(packed)

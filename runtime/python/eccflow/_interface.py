@@ -194,9 +194,8 @@ def _name_and_text(pipeline: Path | Mapping[str, Any]) -> tuple[str, str | None]
 
 
 def _job_for(graph: _engine.Graph, source: Any, label: str | None) -> _native.Job:
-    if isinstance(source, Waveform):
-        return _native.job(graph.native, supplies_of(source), {}, False, label)
-    return _native.job(graph.native, (), {} if source is None else {"input": source}, False, label)
+    supplies = supplies_of(source) if isinstance(source, Waveform) else ()
+    return _native.job(graph.native, supplies, {"input": source} if isinstance(source, bytes) else {}, False, label)
 
 
 def _issue(warnings: list[tuple[str, str]]) -> None:
@@ -216,10 +215,7 @@ def _finish(result: Result, jobs: tuple[_native.Job, ...], raised: _engine.Raise
 
 
 def _single_result(outcome: Outcome, has_files: bool) -> Result:
-    kind, packed, warnings, failure = _native.output(outcome.job)
-    if failure:
-        _engine.fail(failure, outcome.raised)
-    warnings = [(flag, _engine.as_keywords(message)) for flag, message in warnings]
+    kind, packed, warnings = outcome.output()
     is_table = kind == Result._KIND
     result = Result(packed if is_table else ({}, {}), partial(_native.provenance, outcome.job), warnings)
     if not is_table:
@@ -233,6 +229,6 @@ def _study_result(jobs: tuple[_native.Job, ...], raised: _engine.Raised, lone_co
     """A lone waveform for which every combination fails is an error, as on the command line."""
     packed, provenance = _native.gather(jobs)
     if lone_combinations and all(status == "failed" for status in packed[0]["status"]):
-        Outcome(jobs[0], raised).packed()
+        Outcome(jobs[0], raised).output()
     packed[0]["failure"] = list(map(_engine.as_keywords, packed[0]["failure"]))
     return _finish(Result(packed, partial(str, provenance), []), jobs, raised)

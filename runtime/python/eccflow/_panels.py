@@ -36,12 +36,12 @@ def _styled(style: str, usetex: bool, use_fancy_settings: bool) -> Iterator[tupl
         yield width, height
 
 
-def _mark_extrema(found: Any, axes: Any, values: Any) -> None:
-    for times, marker, colour, name in (
-        (found.t_pericenters, "o", VERMILION, "pericenters"),
-        (found.t_apocenters, "s", BLUE, "apocenters"),
-    ):
-        axes.plot(times, np.interp(times, found.t, values, np.nan, np.nan), marker, color=colour, label=name)
+def _passages(found: Any) -> list[tuple[Any, dict[str, str]]]:
+    """The times of each kind, and how they are drawn."""
+    return [
+        (found.t_pericenters, {"marker": "o", "color": VERMILION, "label": "pericenters"}),
+        (found.t_apocenters, {"marker": "s", "color": BLUE, "label": "apocenters"}),
+    ]
 
 
 def _series(name: str) -> Callable[[Any, Any], None]:
@@ -50,7 +50,8 @@ def _series(name: str) -> Callable[[Any, Any], None]:
         if values is None:
             raise InputError(f"there is no {name} here; residuals need a quasicircular counterpart")
         axes.plot(found.t, values, color="0.45")
-        _mark_extrema(found, axes, values)
+        for times, style in _passages(found):
+            axes.plot(times, np.interp(times, found.t, values, np.nan, np.nan), linestyle="none", **style)
 
     return draw
 
@@ -78,12 +79,9 @@ def _average(found: Any, axes: Any) -> None:
 
 
 def _phase_gaps(found: Any, axes: Any) -> None:
-    for times, marker, colour, name in (
-        (found.t_pericenters, "o-", VERMILION, "pericenters"),
-        (found.t_apocenters, "s-", BLUE, "apocenters"),
-    ):
+    for times, style in _passages(found):
         gaps = np.diff(np.interp(times, found.t, found.phase_gw, np.nan, np.nan))
-        axes.plot(times[2:], gaps[1:] / gaps[:-1], marker, color=colour, label=name)
+        axes.plot(times[2:], gaps[1:] / gaps[:-1], linestyle="-", **style)
 
 
 class Panel(NamedTuple):

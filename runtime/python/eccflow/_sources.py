@@ -53,7 +53,7 @@ def _waveform_from(
 ) -> Waveform:
     job = _native.job(graph.native, (), parameters)
     outcome = Outcome(job, _engine.run_jobs(graph, (job,), is_long=True))
-    packed, warnings = outcome.packed()
+    _, packed, warnings = outcome.output()
     waveform = Waveform._unpack(packed)
     if counterpart:
         kind, packed, more, failure = _native.output(job, counterpart)

@@ -62,7 +62,7 @@ def measure_eccentricity(
     settings = settings_for(method, num_orbits_to_exclude_before_merger, precessing, frame, extra_kwargs)
     is_automatic = method == "Auto"
     call = Call("measure" if is_automatic else "paper", settings, _supplies_of(dataDict), {axis: points})
-    (columns, attributes), warnings = call.run().packed(argument)
+    _, (columns, attributes), warnings = call.run().output(argument)
     if warnings:
         _report(warnings, debug_level)
 
@@ -111,8 +111,8 @@ def truncate_waveform_by_flow(
         raise MissingInputError("give flow, the lowest frequency to keep, and a named method")
     measurement = Call("paper", settings_for(method, 2, False, "inertial", extra_kwargs), _supplies_of(dataDict), {})
     cut = measurement._replace(pipeline="truncate").with_settings(dict(settings_of({"flow": flow, "m_max": m_max})))
-    (t, modes, *_), warnings = cut.run().packed(argument)
+    _, (t, modes, *_), warnings = cut.run().output(argument)
     _report(warnings, 0)
-    (columns, attributes), _ = measurement.run().packed(argument)
+    _, (columns, attributes), _ = measurement.run().output(argument)
     truncated = {"t": t.copy(), "hlm": {mode: h.copy() for mode, h in modes.items()}}
     return truncated, Details(measurement, columns, attributes, slice(None), method)
