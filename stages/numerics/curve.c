@@ -1,7 +1,13 @@
+/* Evaluating and inverting any curve, and building cubic Hermite curves and not-a-knot splines. */
 #include <eccflow/call/call.h>
 #include <eccflow/numerics/curve.h>
 #include <eccflow/numerics/sample.h>
 #include <math.h>
+
+/* Relative: a value this far outside a curve's range is round-off, and counts as its end. A root is sought a hundred
+ * times closer. The iterations would suffice for bisection alone. */
+static const double ROUND_OFF = 1e-13;
+enum { MAX_ITERATIONS = 100 };
 
 double ecc_curve_at(const ecc_curve *curve, double t) {
     double value;
@@ -11,10 +17,8 @@ double ecc_curve_at(const ecc_curve *curve, double t) {
 
 double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, const double *y) {
     double sum = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double miss = ecc_curve_at(curve, t[i]) / y[i] - 1;
-        sum += miss * miss;
-    }
+    for (size_t i = 0; i < count; i++)
+        sum += pow(ecc_curve_at(curve, t[i]) / y[i] - 1, 2);
     return sqrt(sum / count);
 }
 
@@ -33,19 +37,20 @@ bool ecc_curve_rises(const ecc_curve *curve) {
 double ecc_curve_solve(const ecc_curve *curve, double value) {
     double low = curve->t_min, high = curve->t_max;
     const double first = ecc_curve_at(curve, low), last = ecc_curve_at(curve, high);
-    const double slack = 1e-13 * fabs(value);
+    const double slack = ROUND_OFF * fabs(value);
     if (!(value >= first - slack && value <= last + slack))
         return NAN;
     if (value <= first || value >= last)
         return value <= first ? low : high;
     /* Newton's method, held inside a shrinking bracket. */
     double t = low + (high - low) * (value - first) / (last - first);
-    for (int iteration = 0; iteration < 100; iteration++) {
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         double here, slope;
         curve->evaluate(curve->state, 1, &t, &here, &slope);
-        if (fabs(here - value) <= 0.01 * slack)
+        if (fabs(here - value) <= slack / 100)
             break;
-        *(here < value ? &low : &high) = t;
+        low = here < value ? t : low;
+        high = here < value ? high : t;
         const double newton = t - (here - value) / slope;
         const double next = newton > low && newton < high ? newton : low + (high - low) / 2;
         if (next == t)
@@ -87,6 +92,7 @@ ecc_status ecc_hermite(const ecc_call *call, size_t count, const double *t, cons
     return ECC_OK;
 }
 
+/* Of the line through 2 points, or the parabola through 3. */
 static void polynomial_slopes(size_t count, const double *t, const double *y, double *slopes) {
     const double chord = (y[1] - y[0]) / (t[1] - t[0]);
     const double bend = count == 3 ? ((y[2] - y[1]) / (t[2] - t[1]) - chord) / (t[2] - t[0]) : 0;

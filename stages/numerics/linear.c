@@ -1,7 +1,10 @@
-/* Our own QR, because the fits here have tens of rows, where LAPACK's overhead is most of the time
- * (tests/bench/bench_least_squares.c). */
+/* Least squares by Householder reflections. Our own QR, because the fits here have tens of rows, where LAPACK's
+ * overhead is most of the time (tests/bench/bench_least_squares.c). */
 #include <eccflow/numerics/linear.h>
 #include <eccflow/numerics/vector.h>
+
+/* A column is dependent if those before it leave less than 1e-15 of its length, which is round-off. */
+static const double LEAST_SQUARED_SHARE = 1e-30;
 
 /* Applies the reflection 1 - scale v v^T to x. */
 ECC_INLINE void reflect(size_t count, const double *restrict v, double scale, double *restrict x) {
@@ -15,7 +18,7 @@ ECC_KERNEL(triangulate, (size_t rows, size_t columns, double *a, double *b, doub
     for (size_t k = 0; k < columns; k++) {
         double *column = a + k * rows, *v = column + k;
         const double remaining = ecc_vector_dot(rows - k, v, v);
-        if (!(remaining > 1e-30 * ecc_vector_dot(k, column, column))) {
+        if (!(remaining > LEAST_SQUARED_SHARE * ecc_vector_dot(k, column, column))) {
             *residual = NAN;
             return;
         }

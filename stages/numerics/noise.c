@@ -1,22 +1,25 @@
-#include <eccflow/call/call.h>
+/* The size of white noise on a smooth series. A seventh difference all but removes a well-sampled signal and leaves the
+ * noise. The median over evenly spread places ignores the few, such as a merger, where it does not. */
 #include <eccflow/numerics/sample.h>
-#include <math.h>
+#include <eccflow/numerics/vector.h>
+#include <float.h>
 
 enum { PLACES = 33, POINTS = 8 };
+static const double NORMAL_MEDIAN = 0.6745; /* of |x|, for a unit normal x */
 
 /* Weights of the highest divided difference from sample `first` on, scaled so that they pass white noise unchanged. */
 static void difference_weights(ecc_grid grid, size_t first, double weights[POINTS]) {
     const double *t = grid.t + first, scale = 1 / (t[POINTS - 1] - t[0]);
-    double norm = 0;
     for (int i = 0; i < POINTS; i++) {
         double product = 1;
         for (int j = 0; j < POINTS; j++)
-            product *= i == j ? 1 : grid.step > 0 ? i - j : (t[i] - t[j]) * scale;
+            if (j != i)
+                product *= grid.step > 0 ? i - j : (t[i] - t[j]) * scale;
         weights[i] = 1 / product;
-        norm += weights[i] * weights[i];
     }
+    const double norm = sqrt(ecc_vector_dot(POINTS, weights, weights));
     for (int i = 0; i < POINTS; i++)
-        weights[i] /= sqrt(norm);
+        weights[i] /= norm;
 }
 
 double ecc_noise_of(ecc_grid grid, const double *y, bool is_complex) {
@@ -29,14 +32,10 @@ double ecc_noise_of(ecc_grid grid, const double *y, bool is_complex) {
         if (place == 0 || grid.step <= 0)
             difference_weights(grid, first, weights);
         const double *at = y + stride * first;
-        double size = 0;
+        double difference = 0;
         for (size_t i = 1; i < POINTS; i++)
-            size += weights[i] * (at[stride * i] - at[0]);
-        size = fabs(size) / (is_complex ? sqrt(at[0] * at[0] + at[1] * at[1]) + 0x1p-1022 : 1);
-        size_t rank = place;
-        for (; rank > 0 && sizes[rank - 1] > size; rank--)
-            sizes[rank] = sizes[rank - 1];
-        sizes[rank] = size;
+            difference += weights[i] * (at[stride * i] - at[0]);
+        sizes[place] = fabs(difference) / (is_complex ? sqrt(at[0] * at[0] + at[1] * at[1]) + DBL_MIN : 1);
     }
-    return sizes[PLACES / 2] / 0.6745; /* the median of |x| for a unit normal x */
+    return ecc_median(PLACES, sizes) / NORMAL_MEDIAN;
 }

@@ -1,3 +1,5 @@
+/* CVODE's Adams method, one step at a time. Each step's own polynomial is kept, so that the solution can be read
+ * anywhere at the solver's accuracy. */
 #include <cvode/cvode.h>
 #include <eccflow/call/call.h>
 #include <eccflow/numerics/curve.h>
@@ -10,7 +12,8 @@
 
 _Static_assert(sizeof(sunrealtype) == sizeof(double), "SUNDIALS must be built in double precision");
 
-enum { TERMS = 13, MOST_STEPS = 20000 }; /* Adams' methods go up to order 12 */
+/* Adams' methods go up to order 12. The limit on the steps ends a solution that has stalled. */
+enum { TERMS = 13, MOST_STEPS = 20000 };
 
 /* The Taylor series about the end of a step, in units of its length. */
 struct ecc_ode_step {
@@ -101,20 +104,22 @@ static ecc_status make_room(const ecc_call *call, ecc_trajectory *solution, size
 }
 
 static bool record_step(const solver *self, ecc_trajectory *solution) {
-    double now, scale = 1;
+    double now, scale = 1; /* width^k / k! */
     int order;
     if (CVodeGetCurrentTime(self->cvode, &now) || CVodeGetLastOrder(self->cvode, &order))
         return false;
     const double width = now - solution->knots[solution->steps];
     ecc_ode_step *step = &solution->polynomials[solution->steps];
     *step = (ecc_ode_step){order};
-    for (int k = 0; k <= order; scale *= width / ++k) {
+    for (int k = 0; k <= order; k++) {
         if (CVodeGetDky(self->cvode, now, k, self->derivative))
             return false;
         for (size_t i = 0; i < solution->dimension; i++)
             step->terms[k][i] = scale * NV_DATA_S(self->derivative)[i];
+        scale *= width / (k + 1);
     }
-    solution->knots[++solution->steps] = now;
+    solution->knots[solution->steps + 1] = now;
+    solution->steps++;
     return width > 0;
 }
 
@@ -160,8 +165,7 @@ void ecc_trajectory_at(const ecc_trajectory *solution, double s, double *y) {
     for (int k = step->order; k >= 0; k--)
         for (size_t i = 0; i < ECC_ODE_DIMENSIONS; i++)
             values[i] = values[i] * u + step->terms[k][i];
-    for (size_t i = 0; i < solution->dimension; i++)
-        y[i] = values[i];
+    memcpy(y, values, solution->dimension * sizeof *y);
 }
 
 typedef struct {
@@ -188,5 +192,7 @@ double ecc_trajectory_solve(const ecc_trajectory *solution, size_t component, do
     const one_component state = {solution, component};
     const ecc_curve curve = {.t_max = solution->end, .evaluate = evaluate_component, .state = &state};
     const double s = ecc_curve_solve(&curve, value);
-    return !isnan(s) ? s : value < ecc_curve_at(&curve, 0) ? 0 : solution->end;
+    if (!isnan(s))
+        return s;
+    return value < ecc_curve_at(&curve, 0) ? 0 : solution->end;
 }

@@ -1,3 +1,4 @@
+/* Interpolation by local polynomials of degree 7, and derivatives by central differences of sixth order. */
 #include <eccflow/call/call.h>
 #include <eccflow/numerics/sample.h>
 #include <eccflow/numerics/vector.h>
@@ -15,8 +16,7 @@ size_t ecc_locate(size_t count, const double *x, double value) {
 /* Newton's divided differences, expanded into powers. */
 ECC_INLINE void fit_polynomial(size_t points, const double *x, bool unit_steps, const double *y, double *powers) {
     double differences[ECC_PATCH_POINTS] = {0};
-    for (size_t i = 0; i < points; i++)
-        differences[i] = y[i];
+    memcpy(differences, y, points * sizeof *y);
 #pragma GCC unroll 8
     for (int order = 1; order < ECC_PATCH_POINTS; order++)
 #pragma GCC unroll 8
@@ -55,16 +55,16 @@ ecc_patch ecc_patch_at(ecc_grid grid, const double *y, size_t index) {
 
 void ecc_patch_evaluate(const ecc_patch *patch, double t, double derivatives[3]) {
     const double scale = 1 / patch->unit, u = (t - patch->origin) * scale;
-    double value = patch->coefficients[ECC_PATCH_POINTS - 1], slope = 0, half_bend = 0;
+    double value = patch->coefficients[ECC_PATCH_POINTS - 1], slope = 0, half_curvature = 0;
 #pragma GCC unroll 8
     for (size_t i = ECC_PATCH_POINTS - 1; i-- > 0;) {
-        half_bend = half_bend * u + slope;
+        half_curvature = half_curvature * u + slope;
         slope = slope * u + value;
         value = value * u + patch->coefficients[i];
     }
     derivatives[0] = value;
     derivatives[1] = slope * scale;
-    derivatives[2] = 2 * half_bend * scale * scale;
+    derivatives[2] = 2 * half_curvature * scale * scale;
 }
 
 double ecc_interpolate(ecc_grid grid, const double *y, double t) {
@@ -91,15 +91,15 @@ ECC_KERNEL(uneven_slopes,
         double slope = 0;
 #pragma GCC unroll 7
         for (int j = -REACH; j <= REACH; j++) {
-            double above = y[i + j] - y[i], below = t[i + j] - t[i];
+            double numerator = y[i + j] - y[i], denominator = t[i + j] - t[i];
 #pragma GCC unroll 7
             for (int k = -REACH; k <= REACH; k++)
                 if (k != 0 && k != j) {
-                    above *= t[i + k] - t[i];
-                    below *= t[i + k] - t[i + j];
+                    numerator *= t[i + k] - t[i];
+                    denominator *= t[i + k] - t[i + j];
                 }
             if (j != 0)
-                slope += above / below;
+                slope += numerator / denominator;
         }
         slopes[i] = slope;
     }

@@ -1,3 +1,4 @@
+/* Splits a long loop into blocks, for threads and for cancellation. */
 #include <eccflow/call/call.h>
 #include <eccflow/numerics/vector.h>
 

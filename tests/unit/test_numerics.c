@@ -131,6 +131,21 @@ static void noise_is_told_from_signal(void **state) {
 }
 
 /* For a Newtonian orbit, omega_22 at the two passages is proportional to 2 (1 +- e)^2 / (2 +- e). */
+static void median_is_the_upper_middle_value(void **state) {
+    (void)state;
+    assert_true(ecc_median(1, (double[]){7}) == 7);
+    assert_true(ecc_median(5, (double[]){9, -1, INFINITY, 2, 3}) == 3);
+    assert_true(ecc_median(4, (double[]){4, 1, 3, 2}) == 3);
+}
+
+static void clamp_holds_both_ends_and_nan(void **state) {
+    (void)state;
+    assert_true(ecc_clamp(-3, -1, 2) == -1);
+    assert_true(ecc_clamp(0.5, -1, 2) == 0.5);
+    assert_true(ecc_clamp(3, -1, 2) == 2);
+    assert_true(ecc_clamp(NAN, -1, 2) == 2);
+}
+
 static void e_gw_is_the_newtonian_eccentricity(void **state) {
     (void)state;
     const double values[] = {1e-6, 0.01, 0.3, 0.9, 0.999};
@@ -158,6 +173,8 @@ int main(void) {
         cmocka_unit_test(power_law_finds_its_merger),
         cmocka_unit_test(vector_functions_match_the_c_library),
         cmocka_unit_test(noise_is_told_from_signal),
+        cmocka_unit_test(median_is_the_upper_middle_value),
+        cmocka_unit_test(clamp_holds_both_ends_and_nan),
         cmocka_unit_test(e_gw_is_the_newtonian_eccentricity),
         cmocka_unit_test(irregular_extrema_end_a_run),
     };

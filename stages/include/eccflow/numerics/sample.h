@@ -15,6 +15,15 @@ static inline ecc_grid ecc_series_grid(const ecc_series *series) {
     return (ecc_grid){series->length, series->t, series->step};
 }
 
+/* x, held from `low` to `high`, without the calls that fmin and fmax would be. NaN becomes `high`. */
+static inline double ecc_clamp(double x, double low, double high) {
+    const double capped = x < high ? x : high;
+    return capped > low ? capped : low;
+}
+
+/* The median of count >= 1 values, which it sorts. Of an even count it is the upper of the middle two. */
+double ecc_median(size_t count, double *values);
+
 /* The i in [0, count - 2] with x[i] <= value < x[i + 1], or the nearest; x increases and count >= 2. */
 size_t ecc_locate(size_t count, const double *x, double value);
 

@@ -54,7 +54,8 @@ ECC_INLINE double ecc_vector_dot(size_t count, const double *x, const double *y)
 
 /* ln x for positive, normal x, to 1e-15, with no branch or call to keep a loop from vectorising. */
 ECC_INLINE double ecc_vector_log(double x) {
-    /* x = 2^k m with m within a factor sqrt(2) of 1; k is read off through the mantissa of 2^52. */
+    /* x = 2^k m with m within a factor sqrt(2) of 1. The first constant is the bits of 1 less those of sqrt(1/2). The
+     * second is those of 2^52, through whose mantissa k is read off. */
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
     const uint64_t exponent = (bits + 0x00095F619980C433) >> 52, k_bits = exponent | 0x4330000000000000;
@@ -73,7 +74,8 @@ ECC_INLINE double ecc_vector_log(double x) {
 ECC_INLINE double ecc_vector_atan2(double y, double x) {
     const double pi = 3.14159265358979323846, ay = fabs(y), ax = fabs(x);
     const double small = ay < ax ? ay : ax, large = ay < ax ? ax : ay;
-    /* Within pi/8 of an axis or of a diagonal, where a polynomial through Chebyshev points serves. */
+    /* Within pi/8 of an axis or of a diagonal, where a polynomial through Chebyshev points serves. The constant is
+     * tan(pi/8), and `diagonal` is a number so that the loop needs no branch. */
     const double diagonal = small > 0.41421356237309503 * large ? 1 : 0;
     const double s = (small - diagonal * large) / (large + diagonal * small + 0x1p-1022);
     const double z = s * s, z2 = z * z, z4 = z2 * z2;
