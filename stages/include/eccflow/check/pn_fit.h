@@ -14,11 +14,11 @@ typedef struct {
     double omega_0;   /* the orbit-averaged omega_gw at u = 0 */
     double strength;  /* of the post-Newtonian terms: 0 is Peters' decay, 1 the series as it stands */
     double scatter;   /* the median of |measured / fitted - 1| */
-    double time_unit; /* of the model's clock; not positive if the frequency does not rise */
+    double time_unit; /* of the model's time; not positive if the frequency does not rise */
 
     ecc_curve omega; /* orbit-averaged */
     ecc_trajectory path;
-    double shift; /* of the start, from that of `path` */
+    double shift; /* of the first ln[e^2 / (1 - e^2)], from that of `path` */
 } ecc_pn_fit;
 
 /* ECC_UNSOLVED, with no failure recorded, if the curves hold too little to fit. */
