@@ -1,11 +1,13 @@
-/* The sample times. */
+/* The sample times: even, or in proportion to the separation where even ones would be too many. */
 #include "synthetic.h"
 
-static const double RADIANS_A_STEP = 0.2; /* of the (2,2) mode at a pericenter */
+static const double RADIANS_PER_STEP = 0.2; /* of the (2,2) mode at a pericenter: about 30 samples a cycle */
+/* A sample of five modes takes 88 bytes, so these are 0.2 and 18 GB. An interpolating polynomial needs 8 samples. */
 static const double MOST_AUTOMATIC_EVEN = 2e6, MOST_SAMPLES = 2e8, LEAST_SAMPLES = 8;
 
+/* There, omega_22 is about 2 y^(3/2) (1 + e)^2. */
 static double pericenter_step(const orbit *now) {
-    return RADIANS_A_STEP / (2 * now->y * sqrt(now->y) * (1 + now->e) * (1 + now->e));
+    return RADIANS_PER_STEP / (2 * now->y * sqrt(now->y) * (1 + now->e) * (1 + now->e));
 }
 
 /* Steps in proportion to the separation are even in the eccentric anomaly. Counts them, and fills `t` if given. */
@@ -17,9 +19,7 @@ static size_t follow_orbit(const ecc_call *call, const binary *self, double *t) 
         if (t)
             t[count] = time;
         const orbit now = orbit_at(self, time);
-        double sine, cosine;
-        eccentric_anomaly(&now, &sine, &cosine);
-        time += pericenter_step(&now) * (1 - now.e * cosine) / (1 - now.e);
+        time += pericenter_step(&now) * (1 - now.e * solve_kepler(&now).cosine) / (1 - now.e);
     }
     return count;
 }
@@ -28,15 +28,17 @@ ecc_status choose_grid(const ecc_call *call, const binary *self, bool is_counter
     const options *chosen = self->chosen;
     const double duration = self->path.end;
     const orbit last = orbit_at(self, self->t_inspiral);
-    const bool counted = !isnan(chosen->samples) && !is_counterpart, given = counted || !isnan(chosen->step);
-    const double step = counted ? duration / (floor(chosen->samples) - 1)
-                        : given ? chosen->step
-                                : pericenter_step(&last);
-    const bool even =
-        given || chosen->grid == GRID_EVEN || (chosen->grid == GRID_AUTO && duration / step < MOST_AUTOMATIC_EVEN);
-    const double length = counted ? floor(chosen->samples)
-                          : even  ? floor(duration / step) + 1
-                                  : (double)follow_orbit(call, self, NULL);
+    double step = isnan(chosen->step) ? pericenter_step(&last) : chosen->step;
+    double length = floor(duration / step) + 1;
+    bool even = !isnan(chosen->step) || chosen->grid == GRID_EVEN ||
+                (chosen->grid == GRID_AUTO && duration / step < MOST_AUTOMATIC_EVEN);
+    if (!isnan(chosen->samples) && !is_counterpart) {
+        length = floor(chosen->samples);
+        step = duration / (length - 1);
+        even = true;
+    }
+    if (!even)
+        length = (double)follow_orbit(call, self, NULL);
     if (ecc_cancelled(call))
         return ECC_FAILED;
     if (length < LEAST_SAMPLES || length > MOST_SAMPLES)

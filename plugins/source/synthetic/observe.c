@@ -1,7 +1,7 @@
 /* From the model's numbers to what an observer has: units, the time axis and noise. */
 #include "synthetic.h"
 
-static const double SOLAR_MASS = 4.925490947641267e-6, MEGAPARSEC = 1.0292712505433899e14; /* in seconds */
+static const double MEGAPARSEC = 1.0292712505433899e14; /* in light seconds */
 
 typedef struct {
     const binary *binary;
@@ -10,7 +10,7 @@ typedef struct {
 } finishing;
 
 static double time_unit(const options *chosen) {
-    return isnan(chosen->total_mass) ? 1 : chosen->total_mass * SOLAR_MASS;
+    return isnan(chosen->total_mass) ? 1 : chosen->total_mass * ECC_SUN_IN_SECONDS;
 }
 
 double published_time(const binary *self, double t) {
@@ -25,18 +25,18 @@ static uint64_t scramble(uint64_t position) {
     return z ^ (z >> 31);
 }
 
+/* From 0 to 1, both excluded, by the top 53 bits. */
 static double uniform(uint64_t position) {
     return ((double)(scramble(position) >> 11) + 0.5) * 0x1p-53;
 }
 
+/* Gaussian, by the Box-Muller transform, in proportion to the amplitude at that sample. */
 static void add_noise(const ecc_modes *modes, size_t index, double noise, uint64_t stream) {
     const double sigma = noise * sqrt(ecc_power_at(modes, index) / 2);
     for (size_t k = 0; k < modes->count; k++) {
         const uint64_t position = stream + 2 * (index * modes->count + k);
         const double radius = sigma * sqrt(-2 * log(uniform(position))), angle = 2 * ECC_PI * uniform(position + 1);
-        double *h = (double *)modes->modes[k].h + 2 * index;
-        h[0] += radius * cos(angle);
-        h[1] += radius * sin(angle);
+        ((double complex *)modes->modes[k].h)[index] += radius * exp_i(angle);
     }
 }
 
@@ -44,10 +44,11 @@ static void finish_block(const ecc_call *call, void *context, size_t first, size
     (void)call;
     const finishing *job = context;
     const ecc_modes *modes = job->modes;
-    for (size_t i = first; job->noise > 0 && i < first + count; i++)
-        add_noise(modes, i, job->noise, scramble((uint64_t)job->binary->chosen->seed));
-    for (size_t i = first; i < first + count; i++)
+    for (size_t i = first; i < first + count; i++) {
+        if (job->noise > 0)
+            add_noise(modes, i, job->noise, scramble((uint64_t)job->binary->chosen->seed));
         ((double *)modes->t)[i] = published_time(job->binary, modes->t[i]);
+    }
     for (size_t k = 0; job->scale != 1 && k < modes->count; k++)
         for (size_t i = 2 * first; i < 2 * (first + count); i++)
             ((double *)modes->modes[k].h)[i] *= job->scale;
@@ -55,8 +56,8 @@ static void finish_block(const ecc_call *call, void *context, size_t first, size
 
 ecc_status finish_modes(const ecc_call *call, const binary *self, bool noisy, ecc_modes *modes) {
     const options *chosen = self->chosen;
-    finishing job = {self, modes, isnan(chosen->distance) ? 1 : time_unit(chosen) / (chosen->distance * MEGAPARSEC),
-                     noisy ? chosen->noise : 0};
+    const double mass_over_distance = time_unit(chosen) / (chosen->distance * MEGAPARSEC);
+    finishing job = {self, modes, .scale = isnan(chosen->distance) ? 1 : mass_over_distance, noisy ? chosen->noise : 0};
     modes->step *= time_unit(chosen);
     return ecc_in_blocks(call, modes->length, finish_block, &job);
 }

@@ -1,4 +1,18 @@
-/* The stage: a post-Newtonian eccentric binary, its circular counterpart, and its true eccentricity. */
+/* The built-in binary: a post-Newtonian eccentric inspiral, its circular counterpart, and its true eccentricity.
+ *
+ * Source: our own; docs/synthetic.md describes it. It is made so that the paper's e_gw equals the orbit's e.
+ * Assumes: orbit-averaged decay, simple precession and Newtonian quadrupole radiation.
+ * Departs from a waveform model: it has only l = 2, no post-Newtonian amplitudes, and a merger that is merely
+ * plausible. It tests measurements; do not compare its phase with data.
+ *
+ * The parts, in this folder:
+ *     orbit.c      the equations of the slow motion, with the rates of stages/check/pn.c
+ *     evolve.c     their integration, from a start that gives the orbits asked for
+ *     grid.c       the sample times
+ *     waveform.c   the modes at one time, in the coprecessing frame
+ *     inertial.c   the modes at every sample, in the inertial frame
+ *     observe.c    units and noise
+ *     truth.c      what a perfect measurement would give */
 #include "synthetic.h"
 
 #include <eccflow/memory/memory.h>
@@ -14,7 +28,8 @@ static ecc_status check_options(const ecc_call *call, const options *chosen) {
                         chosen->rotation.count);
     if (!isnan(chosen->distance) && isnan(chosen->total_mass))
         return ecc_fail(call, "'distance' needs 'total_mass' too, in solar masses");
-    if (!isnan(chosen->step) + !isnan(chosen->samples) + (chosen->grid == GRID_UNEVEN) > 1)
+    const bool has_step = !isnan(chosen->step), has_samples = !isnan(chosen->samples);
+    if ((has_step && has_samples) || ((has_step || has_samples) && chosen->grid == GRID_UNEVEN))
         return ecc_fail(call, "'step', 'samples' and grid=uneven each fix the sample times; give only one");
     return ECC_OK;
 }
@@ -38,9 +53,8 @@ static ecc_status publish_modes(const ecc_call *call, const binary *self, size_t
 }
 
 static ecc_status run(const ecc_call *call) {
-    binary eccentric, circular;
-    if (check_options(call, call->options) || evolve_binary(call, call->options, &eccentric) ||
-        publish_modes(call, &eccentric, MODES))
+    binary eccentric = make_binary(call->options), circular;
+    if (check_options(call, call->options) || evolve_binary(call, &eccentric) || publish_modes(call, &eccentric, MODES))
         return ECC_FAILED;
     if (ecc_wanted(call, ZEROECC) &&
         (evolve_counterpart(call, &eccentric, &circular) || publish_modes(call, &circular, ZEROECC)))

@@ -1,30 +1,34 @@
-/* What a perfect measurement would give, over the inspiral. */
+/* What a perfect measurement would give, over the inspiral: e_gw is the orbit's e, and l_gw is the paper's mean anomaly
+ * between the orbit's own pericenters. */
 #include "synthetic.h"
 
-enum { ROWS_A_PERIOD = 32 };
+enum { ROWS_PER_PERIOD = 32 };
+/* In turns. An anomaly that round-off leaves just short of a pericenter wraps to 0, and not to 2 pi. */
+static const double ROUND_OFF = 1e-11;
 
 /* Rows are even in the orbit's own anomaly, and fall on each pericenter. The first and the last are at the ends. */
 typedef struct {
     size_t count;
-    ptrdiff_t offset; /* row i is at the anomaly (i + offset) 2 pi / ROWS_A_PERIOD */
+    ptrdiff_t offset; /* row i is at the anomaly (i + offset) 2 pi / ROWS_PER_PERIOD */
     double *t, *e, *x, *unwrapped, *wrapped;
     double *pericenters;
     size_t pericenter_count;
 } truth_rows;
 
-static ecc_status follow(const ecc_call *call, const binary *self, truth_rows *rows) {
+static ecc_status fill_rows(const ecc_call *call, const binary *self, truth_rows *rows) {
     for (size_t i = 0; i < rows->count; i++) {
         if (ecc_cancelled(call))
             return ECC_FAILED;
-        const ptrdiff_t tick = (ptrdiff_t)i + rows->offset;
-        const double anomaly = 2 * ECC_PI * ((double)tick / ROWS_A_PERIOD);
+        const double periods = (double)((ptrdiff_t)i + rows->offset) / ROWS_PER_PERIOD, anomaly = 2 * ECC_PI * periods;
         const bool inner = i > 0 && i + 1 < rows->count;
-        rows->t[i] = inner ? ecc_trajectory_solve(&self->path, ANOMALY, anomaly) : i == 0 ? 0 : self->t_inspiral;
+        const double t_end = i == 0 ? 0 : self->t_inspiral;
+        rows->t[i] = inner ? ecc_trajectory_solve(&self->path, ANOMALY, anomaly) : t_end;
         const orbit now = orbit_at(self, rows->t[i]);
         rows->e[i] = now.e;
         rows->x[i] = now.x;
-        rows->unwrapped[i] = inner ? anomaly : i == 0 ? self->chosen->mean_anomaly : now.slow[ANOMALY];
-        if (tick % ROWS_A_PERIOD == 0 && rows->unwrapped[i] == anomaly)
+        const double end_anomaly = i == 0 ? self->chosen->mean_anomaly : now.slow[ANOMALY];
+        rows->unwrapped[i] = inner ? anomaly : end_anomaly;
+        if (periods == floor(periods) && rows->unwrapped[i] == anomaly)
             rows->pericenters[rows->pericenter_count++] = rows->t[i];
     }
     return ECC_OK;
@@ -38,13 +42,13 @@ static void define_anomaly(truth_rows *rows) {
         if (passages.count >= 2 && rows->t[i] >= passages.t[0] && rows->t[i] <= passages.t[passages.count - 1])
             rows->unwrapped[i] = first + ecc_unwrapped_anomaly(&passages, rows->t[i]);
         const double turns = rows->unwrapped[i] / (2 * ECC_PI);
-        rows->wrapped[i] = 2 * ECC_PI * fmax(0, turns - floor(turns + 1e-11));
+        rows->wrapped[i] = 2 * ECC_PI * fmax(0, turns - floor(turns + ROUND_OFF));
     }
 }
 
 ecc_status publish_truth(const ecc_call *call, const binary *self, size_t output) {
-    const double first = self->chosen->mean_anomaly / (2 * ECC_PI) * ROWS_A_PERIOD;
-    const double last = orbit_at(self, self->t_inspiral).slow[ANOMALY] / (2 * ECC_PI) * ROWS_A_PERIOD;
+    const double first = self->chosen->mean_anomaly / (2 * ECC_PI) * ROWS_PER_PERIOD;
+    const double last = orbit_at(self, self->t_inspiral).slow[ANOMALY] / (2 * ECC_PI) * ROWS_PER_PERIOD;
     truth_rows rows = {.count = (size_t)(ceil(last) - floor(first)) + 1, .offset = (ptrdiff_t)floor(first)};
     ecc_table_builder table = ecc_table_begin(call, rows.count);
     rows.t = ecc_table_new_column(&table, ECC_COL_T);
@@ -52,8 +56,8 @@ ecc_status publish_truth(const ecc_call *call, const binary *self, size_t output
     rows.wrapped = ecc_table_new_column(&table, ECC_COL_MEAN_ANOMALY);
     rows.unwrapped = ecc_table_new_column(&table, ECC_COL_UNWRAPPED_TRUE_ANOMALY);
     rows.x = ecc_table_new_column(&table, "x");
-    rows.pericenters = ECC_KEEP(call, double, rows.count / ROWS_A_PERIOD + 1);
-    if (table.failed || !rows.pericenters || follow(call, self, &rows))
+    rows.pericenters = ECC_KEEP(call, double, rows.count / ROWS_PER_PERIOD + 1);
+    if (table.failed || !rows.pericenters || fill_rows(call, self, &rows))
         return ECC_FAILED;
     define_anomaly(&rows);
     for (size_t i = 0; i < rows.count; i++)

@@ -1,71 +1,61 @@
-/* The l = 2 modes of the orbit: Newtonian quadrupole radiation, with periastron advance, in a precessing frame. */
+/* The (2,2) and (2,-2) modes in the coprecessing frame: Newtonian quadrupole radiation, with periastron advance.
+ * At mean anomaly l, eccentric anomaly u and true anomaly v, on the orbit of orbit.c,
+ *
+ *     l     = u - e sin u                                             (1)
+ *     Z     = 1 + e cos v + (1 + e exp(i v))^2                        (2)
+ *     phase = 2 azimuth + (1 + k) [2 (v - l) - arg Z]                 (3)
+ *     h_22  = -4 sqrt(pi / 5) nu y |Z| exp(-i phase)                  (4)
+ *
+ * The factor 1 + k on the periodic part of (3) is ours. It makes omega_22 1 + k times the Newtonian one at every
+ * anomaly, so that omega_p / omega_a keeps the value for which e_gw = e.
+ * With s = x chi_p m1 exp(i orbital phase, counted from the spin), the spin in the plane multiplies the modes by
+ *
+ *     (1 + WOBBLE s^2) (1 +- ASYMMETRY s)                             (5) */
 #include "synthetic.h"
-
-#include <complex.h>
 
 /* Sizes at which the mode asymmetry and the spin wobble are those of NRSur7dq2 at q = 2, chi_p = 0.8. */
 static const double ASYMMETRY = 0.6, WOBBLE = 1.8;
-
-/* A rotation, as the first column of its SU(2) matrix. */
-typedef struct {
-    double complex a, b;
-} rotor;
-
-typedef struct {
-    double complex plus, minus; /* the (2,2) and (2,-2) modes */
-} mode_pair;
-
-typedef struct {
-    const binary *binary;
-    const double *t;
-    bool rotates;
-    rotor fixed;
-    double *h[5]; /* by m + 2 */
-} sampling;
-
-static double complex turn(double angle) {
-    return __builtin_complex(cos(angle), sin(angle));
-}
+/* Danby's start for (1). Halley's method converges cubically, so a step below the tolerance leaves only round-off. */
+static const double DANBY_START = 0.85, KEPLER_TOLERANCE = 1e-6;
+/* The peak is sought backwards from this DAMPING, well into the ringdown, and is then bisected to 2^-16 M. */
+enum { MAX_ITERATIONS = 50, DAMPING_AFTER_PEAK = 2, PEAK_HALVINGS = 16 };
 
 static double squared(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
-/* Kepler's equation by Halley's method, from Danby's start. Returns u - l. */
-double eccentric_anomaly(const orbit *now, double *sine, double *cosine) {
+/* (1) */
+eccentric_anomaly solve_kepler(const orbit *now) {
     const double e = now->e, l = now->slow[ANOMALY] - 2 * ECC_PI * rint(now->slow[ANOMALY] / (2 * ECC_PI));
-    double u = l + copysign(0.85 * e, l);
-    for (int iteration = 0; iteration < 50; iteration++) {
-        const double s = sin(u), c = cos(u), miss = u - e * s - l, slope = 1 - e * c;
-        const double change = -miss / (slope - fmin(miss * e * s / (2 * slope), slope / 2));
-        u += change;
-        *sine = s + change * (c - change * s / 2);
-        *cosine = c - change * (s + change * c / 2);
-        if (fabs(change) < 1e-6 * slope)
-            break;
+    double u = l + copysign(DANBY_START * e, l);
+    for (int iteration = 1;; iteration++) {
+        const double s = sin(u), c = cos(u);
+        const double excess = u - e * s - l, slope = 1 - e * c;
+        const double step = -excess / (slope - fmin(excess * e * s / (2 * slope), slope / 2));
+        u += step;
+        if (fabs(step) < KEPLER_TOLERANCE * slope || iteration == MAX_ITERATIONS)
+            return (eccentric_anomaly){u - l, s + step * (c - step * s / 2), c - step * (s + step * c / 2)};
     }
-    return u - l;
 }
 
-/* The Newtonian phase is 2 l plus a periodic part. Both are scaled by 1 + k, so omega_22 is 1 + k times the Newtonian
- * one at every anomaly, and omega_p / omega_a keeps the value that makes e_gw equal to e. */
-static mode_pair coprecessing_modes(const binary *self, const orbit *now) {
-    double sine, cosine;
-    const double e = now->e, root = sqrt(now->roundness), lead = eccentric_anomaly(now, &sine, &cosine);
-    const double center = lead + 2 * atan(e * sine / (1 + root - e * cosine)); /* true less mean anomaly */
-    const double tangential = now->roundness / (1 - e * cosine), radial = e * root * sine / (1 - e * cosine);
-    const double complex quadrupole = tangential + (tangential + I * radial) * (tangential + I * radial);
-    const double phase = 2 * now->slow[AZIMUTH] + now->advance * (2 * center - carg(quadrupole));
-    const double amplitude = 4 * sqrt(ECC_PI / 5) * self->nu * now->y * sqrt(squared(quadrupole));
-    double complex h = -amplitude * exp(-now->slow[DAMPING]) * turn(-phase), odd = 0;
+mode_pair coprecessing_modes(const binary *self, const orbit *now) {
+    const eccentric_anomaly u = solve_kepler(now);
+    const double e = now->e, root = sqrt(now->one_minus_e2);
+    const double v_minus_l = u.u_minus_l + 2 * atan(e * u.sine / (1 + root - e * u.cosine));
+    /* The velocity over sqrt(y): 1 + e cos v and e sin v. */
+    const double tangential = now->one_minus_e2 / (1 - e * u.cosine), radial = e * root * u.sine / (1 - e * u.cosine);
+    const double complex z = tangential + (tangential + I * radial) * (tangential + I * radial); /* (2) */
+    const double phase = 2 * now->slow[AZIMUTH] + now->one_plus_k * (2 * v_minus_l - carg(z));   /* (3) */
+    const double amplitude = 4 * sqrt(ECC_PI / 5) * self->nu * now->y * sqrt(squared(z));
+    double complex h = -amplitude * exp(-now->slow[DAMPING]) * exp_i(-phase); /* (4) */
 
     const options *chosen = self->chosen;
-    if (chosen->chi_p > 0 && (chosen->asymmetry > 0 || chosen->wobble > 0)) {
-        const double complex spin = now->x * self->heavy * chosen->chi_p * turn(phase / 2 + now->slow[TWIST]);
-        h *= 1 + chosen->wobble * WOBBLE * spin * spin;
-        odd = chosen->asymmetry * ASYMMETRY * spin;
-    }
-    return (mode_pair){h * (1 + odd), conj(h * (1 - odd))};
+    if (chosen->chi_p == 0 || (chosen->asymmetry == 0 && chosen->wobble == 0))
+        return (mode_pair){h, conj(h)};
+    const double complex s = now->x * self->m1 * chosen->chi_p * exp_i(phase / 2 + now->slow[GAMMA]);
+    const double complex asymmetry = chosen->asymmetry * ASYMMETRY * s;
+    h *= 1 + chosen->wobble * WOBBLE * s * s; /* (5) */
+    return (mode_pair){h * (1 + asymmetry), conj(h * (1 - asymmetry))};
 }
 
 static double power_at(const binary *self, double t) {
@@ -75,79 +65,13 @@ static double power_at(const binary *self, double t) {
 }
 
 double find_peak(const binary *self) {
-    double t = ecc_trajectory_solve(&self->path, DAMPING, 2), width = 1;
-    while (t > width && power_at(self, t - width) > power_at(self, t))
-        t -= width;
-    for (int halving = 0; halving < 16; halving++) {
-        width /= 2;
-        t += power_at(self, t + width / 100) > power_at(self, t - width / 100) ? width : -width;
+    double t = ecc_trajectory_solve(&self->path, DAMPING, DAMPING_AFTER_PEAK), step = 1;
+    while (t > step && power_at(self, t - step) > power_at(self, t))
+        t -= step;
+    for (int halving = 0; halving < PEAK_HALVINGS; halving++) {
+        step /= 2;
+        const bool rises = power_at(self, t + step / 100) > power_at(self, t - step / 100);
+        t += rises ? step : -step;
     }
     return t;
-}
-
-static rotor euler_rotor(double alpha, double half_cosine, double half_sine, double gamma) {
-    return (rotor){half_cosine * turn(-(alpha + gamma) / 2), half_sine * turn((alpha - gamma) / 2)};
-}
-
-static rotor orientation(const sampling *job, const orbit *now) {
-    const binary *self = job->binary;
-    if (!(self->spin_across > 0))
-        return job->fixed;
-    const double along = self->nu / sqrt(now->y) + self->spin_along, across = self->spin_across;
-    const double total = sqrt(along * along + across * across), wider = sqrt((total + fabs(along)) / (2 * total));
-    const double narrower = across / (2 * total * wider); /* these two are the cosine and sine of half the tilt */
-    const rotor frame = euler_rotor(now->slow[PRECESSION], along > 0 ? wider : narrower, along > 0 ? narrower : wider,
-                                    now->slow[TWIST]);
-    return (rotor){job->fixed.a * frame.a - conj(job->fixed.b) * frame.b,
-                   job->fixed.b * frame.a + conj(job->fixed.a) * frame.b};
-}
-
-static void store(double *h, size_t index, double complex value) {
-    h[2 * index] = creal(value);
-    h[2 * index + 1] = cimag(value);
-}
-
-static void sample_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    (void)call;
-    const sampling *job = context;
-    for (size_t i = first; i < first + count; i++) {
-        const orbit now = orbit_at(job->binary, job->t[i]);
-        const mode_pair modes = coprecessing_modes(job->binary, &now);
-        if (!job->rotates) {
-            store(job->h[0], i, modes.minus);
-            store(job->h[4], i, modes.plus);
-            continue;
-        }
-        /* Wigner's D_{m,2} by m + 2; D_{m,-2} is (-1)^m conj(D_{-m,2}). */
-        const rotor r = orientation(job, &now);
-        const double complex aa = r.a * r.a, ab = r.a * r.b, bb = r.b * r.b;
-        const double complex wigner[5] = {bb * bb, 2 * ab * bb, sqrt(6) * ab * ab, 2 * aa * ab, aa * aa};
-        for (size_t k = 0; k < 5; k++)
-            store(job->h[k], i, wigner[k] * modes.plus + (k % 2 ? -1 : 1) * conj(wigner[4 - k]) * modes.minus);
-    }
-}
-
-ecc_status sample_modes(const ecc_call *call, const binary *self, ecc_grid grid, ecc_modes *modes) {
-    const options *chosen = self->chosen;
-    const double *angles = chosen->rotation.values;
-    sampling job = {.binary = self,
-                    .t = grid.t,
-                    .rotates = chosen->chi_p > 0 || chosen->memory || angles[0] || angles[1] || angles[2],
-                    .fixed = euler_rotor(angles[0], cos(angles[1] / 2), sin(angles[1] / 2), angles[2])};
-    ecc_mode *list = ECC_KEEP(call, ecc_mode, 5);
-    if (!list)
-        return ECC_FAILED;
-    *modes = (ecc_modes){.size = sizeof *modes,
-                         .length = grid.length,
-                         .t = grid.t,
-                         .step = grid.step,
-                         .modes = list,
-                         .origin = "synthetic binary"};
-    for (int m = -2; m <= 2; m += job.rotates ? 1 : 4) {
-        job.h[m + 2] = ECC_KEEP(call, double, 2 * grid.length);
-        if (!job.h[m + 2])
-            return ECC_FAILED;
-        list[modes->count++] = (ecc_mode){2, m, job.h[m + 2]};
-    }
-    return ecc_in_blocks(call, grid.length, sample_block, &job);
 }
