@@ -1,68 +1,77 @@
-/* From samples in time to bins in phase. */
+/* From samples in time to bins in phase. The time t(phase) is tabulated on an even grid, and a bin's omega_gw is the
+ * phase gained over the time taken. t(phase) is all the time spent below that phase, which stays meaningful where junk
+ * or noise turns the phase back. */
 #include "fit.h"
 
-/* The share of a step's time that passes before `share` of its phase has. `start` and `end` are dt/dphase at its ends,
- * relative to the chord; where noise has spoilt them, the chord serves. */
+/* Where omega_gw at a sample differs from the mean over its interval by more than a factor of 2.5, noise has spoilt
+ * it. The factor is empirical; up to 3 the cubic below is sure to increase. */
+static const double LEAST_SLOPE = 0.4, MOST_SLOPE = 2.5;
+
+/* The share of a sampling interval's time that passes before `share` of its phase has, by a Hermite cubic. `start`
+ * and `end` are dt/dphase at its ends, over that of the chord. */
 static double time_share(double share, double start, double end) {
-    if (!(start > 0.4 && start < 2.5 && end > 0.4 && end < 2.5))
+    if (!(start > LEAST_SLOPE && start < MOST_SLOPE && end > LEAST_SLOPE && end < MOST_SLOPE))
         return share;
     return share + share * (1 - share) * ((start - 1) * (1 - share) - (end - 1) * share);
 }
 
-/* Each tick gets all the time spent below its phase, which stays meaningful where junk or noise turns the phase back.
- */
-ecc_status make_timetable(const ecc_call *call, const ecc_series *signal, double phase_span, timetable *times) {
-    const size_t count = (size_t)(phase_span / TICK) + 1;
-    double *elapsed = ECC_SCRATCH(call, double, count), *whole_steps = ECC_SCRATCH(call, double, count);
-    if (!elapsed || !whole_steps)
+ecc_status make_phase_grid(const ecc_call *call, const ecc_series *signal, double span, phase_grid *grid) {
+    const size_t steps = (size_t)(span / PHASE_STEP), count = steps + 1;
+    double *elapsed = ECC_SCRATCH(call, double, 2 * count);
+    if (!elapsed)
         return ECC_FAILED;
-    memset(elapsed, 0, count * sizeof *elapsed);
-    memset(whole_steps, 0, count * sizeof *whole_steps);
+    memset(elapsed, 0, 2 * count * sizeof *elapsed);
+    double *completed = elapsed + count; /* the time of the sampling intervals that end just below each point */
     for (size_t i = 0; i + 1 < signal->length; i++) {
         const double duration = signal->step > 0 ? signal->step : signal->t[i + 1] - signal->t[i];
-        const double from = (signal->phase[i] - signal->phase[0]) / TICK;
-        const double to = (signal->phase[i + 1] - signal->phase[0]) / TICK;
-        const double low = from < to ? from : to, high = from < to ? to : from, chord = (to - from) * TICK / duration;
-        size_t tick = low < 0 ? 0 : low < count ? (size_t)low + 1 : count;
-        for (; tick < count && tick < high; tick++)
-            elapsed[tick] += duration * time_share((tick - low) / (high - low), chord / signal->omega[i],
-                                                   chord / signal->omega[i + 1]);
-        if (tick < count)
-            whole_steps[tick] += duration;
+        const double from = (signal->phase[i] - signal->phase[0]) / PHASE_STEP;
+        const double to = (signal->phase[i + 1] - signal->phase[0]) / PHASE_STEP;
+        const double low = from < to ? from : to, high = from < to ? to : from;
+        const double mean_omega = (to - from) * PHASE_STEP / duration;
+        size_t k = low < 0 ? 0 : (size_t)ecc_clamp(low, 0, steps) + 1; /* the first point above `low` */
+        for (; k < count && k < high; k++)
+            elapsed[k] += duration * time_share((k - low) / (high - low), mean_omega / signal->omega[i],
+                                                mean_omega / signal->omega[i + 1]);
+        if (k < count)
+            completed[k] += duration;
     }
     double sum = 0;
-    for (size_t tick = 0; tick < count; tick++) {
-        sum += whole_steps[tick];
-        elapsed[tick] += sum;
+    for (size_t k = 0; k < count; k++) {
+        sum += completed[k];
+        elapsed[k] += sum;
     }
-    *times = (timetable){count, elapsed};
+    *grid = (phase_grid){signal, steps, steps * PHASE_STEP, elapsed};
     return ECC_OK;
 }
 
-double elapsed_at(const timetable *times, double phase) {
-    const size_t tick = (size_t)fmax(1, fmin(phase / TICK, times->count - 3));
-    const double *y = times->elapsed + tick - 1, u = phase / TICK - tick;
-    const double bend = (2 - u) * (y[0] - 2 * y[1] + y[2]) + (1 + u) * (y[1] - 2 * y[2] + y[3]);
-    return y[1] + u * (y[2] - y[1]) - u * (1 - u) * bend / 6;
+/* By the cubic through the four nearest points. */
+double elapsed_at(const phase_grid *grid, double phase) {
+    const size_t k = (size_t)ecc_clamp(phase / PHASE_STEP, 1, grid->steps - 2);
+    const double *y = grid->elapsed + k - 1, u = phase / PHASE_STEP - k;
+    const double curvature = (2 - u) * (y[0] - 2 * y[1] + y[2]) + (1 + u) * (y[1] - 2 * y[2] + y[3]);
+    return y[1] + u * (y[2] - y[1]) - u * (1 - u) * curvature / 6;
 }
 
-/* A triangular average of dt/dphase, which keeps fast noise from aliasing down to the radial frequency. */
-static double averaged(const timetable *times, size_t start, size_t ticks) {
+/* From a triangular average of dt/dphase, which keeps fast noise from aliasing down to the radial frequency. */
+static double smoothed_log_omega(const phase_grid *grid, size_t start, size_t width) {
     double sum = 0;
-    for (size_t k = start; k < start + ticks; k++)
-        sum += times->elapsed[k + ticks] - times->elapsed[k];
-    return log(ticks * ticks * TICK / sum);
+    for (size_t k = start; k < start + width; k++)
+        sum += grid->elapsed[k + width] - grid->elapsed[k];
+    return log(width * width * PHASE_STEP / sum);
 }
 
-size_t bin_frequency(const timetable *times, size_t first, size_t last, size_t ticks, double *phase,
+/* With f = ln omega_gw, averaging exp(-f) lowers f by (f'^2 - f'') times half the triangle's variance. That is added
+ * back. */
+size_t bin_frequency(const phase_grid *grid, size_t first, size_t last, size_t width, double *phase,
                      double *log_omega) {
-    const size_t count = (last - first + 1) / ticks - 3;
-    const double blur = (2 - 1.0 / (ticks * ticks)) / 24; /* half the triangle's variance, in bins squared */
-    double before = averaged(times, first, ticks), here = averaged(times, first + ticks, ticks);
+    const size_t count = (last - first + 1) / width - 3;
+    const double half_variance = (2 - 1.0 / (width * width)) / 24; /* in bins squared */
+    double before = smoothed_log_omega(grid, first, width), here = smoothed_log_omega(grid, first + width, width);
     for (size_t i = 0; i < count; i++) {
-        const double after = averaged(times, first + (i + 2) * ticks, ticks), slope = (after - before) / 2;
-        phase[i] = (first + (i + 2) * ticks - 0.5) * TICK;
-        log_omega[i] = here + blur * (slope * slope - (before - 2 * here + after));
+        const double after = smoothed_log_omega(grid, first + (i + 2) * width, width);
+        const double slope = (after - before) / 2, curvature = before - 2 * here + after;
+        phase[i] = (first + (i + 2) * width - 0.5) * PHASE_STEP;
+        log_omega[i] = here + half_variance * (slope * slope - curvature);
         before = here;
         here = after;
     }

@@ -1,17 +1,43 @@
-/* ln omega_gw = trend + spin wobble + beat + the modulation of a precessing Kepler ellipse + small harmonics. */
+/* The orbit fit's model, which is our own:
+ *
+ *     ln omega_gw = trend + wobble + beat + ellipse(e, chi) + harmonics                         (1)
+ *
+ * With u the phase_gw left until coalescence, and u_mid its geometric mean over the window, it is written in
+ *
+ *     zeta = -ln(u / u_mid), scaled to run from -1 to 1                                         (2)
+ *     phi  = (u_mid - u) / 2, the orbital phase                                                 (3)
+ *     s    = (u / u_mid)^(-2/5), which goes as M/p, the size of post-Newtonian effects          (4)
+ *     S    = the integral of s dphi                                                             (5)
+ *
+ * T_j are Chebyshev's polynomials, x is S scaled to run from -1 to 1, and each line has its own fitted a_j and b_j:
+ *
+ *     trend     = sum a_j T_j(zeta)                                                             (6)
+ *     wobble    = s^2 sum T_j(x) (a_j cos w + b_j sin w),  w = 2 (phi - spin_advance S)         (7)
+ *     beat      = sum T_j(x) (a_j cos phi + b_j sin phi)                                        (8)
+ *     ln e      = sum a_j zeta^j                                                                (9)
+ *     chi       = phi + a_0 - S (a_1 + a_2 zeta + ...), the radial phase                        (10)
+ *     harmonics = sum over k >= 2 of e^k (a_k cos k chi + b_k sin k chi), a and b linear in zeta (11)
+ *
+ * The powers of u are those of leading order; the polynomials take up the rest. The ellipse is in kepler.c, and the
+ * priors on the coefficients are in priors.c. */
 #include "fit.h"
 
-place place_at(const model *orbit, double phase) {
-    const double left = orbit->coalescence - phase, left_at_middle = exp(orbit->middle);
-    const double log_ratio = log(left) - orbit->middle;
-    /* The semilatus rectum shrinks as left^(2/5), and first-order effects go as its inverse. */
-    const double strength = exp(-0.4 * log_ratio);
-    return (place){.age = -log_ratio / orbit->half_span,
-                   .turned = (left_at_middle - left) / 2,
-                   .strength = strength,
-                   .advanced = (left_at_middle - left * strength) / 1.2};
+/* Above E_KNEE, e bends over smoothly to E_KNEE + E_HEADROOM = 0.9995, so that no trial step unbinds the orbit. */
+static const double E_KNEE = 0.97, E_HEADROOM = 0.0295;
+/* Guards: the harmonics' derivative divides by e, and in a plunge the first-order radial frequency would pass 0. */
+static const double LEAST_E = 1e-30, LEAST_FREQUENCY_RATIO = 0.3;
+
+coordinates coordinates_at(const model *orbit, double phase) {
+    const double u = orbit->coalescence - phase, u_mid = exp(orbit->log_u_mid);
+    const double log_ratio = log(u) - orbit->log_u_mid;
+    const double s = exp(-PN_EXPONENT * log_ratio);
+    return (coordinates){.zeta = -log_ratio / orbit->half_span,                  /* (2) */
+                         .orbital_phase = (u_mid - u) / 2,                       /* (3) */
+                         .pn_scale = s,                                          /* (4) */
+                         .pn_phase = (u_mid - u * s) / (2 * (1 - PN_EXPONENT))}; /* (5) */
 }
 
+/* scale T_j(x), for j below `count`. */
 static void chebyshev(double x, size_t count, double scale, double *values, size_t stride) {
     double before = scale * x, here = scale;
     for (size_t j = 0; j < count; j++) {
@@ -22,125 +48,80 @@ static void chebyshev(double x, size_t count, double scale, double *values, size
     }
 }
 
-void linear_basis(const model *orbit, const place *where, double *basis, size_t stride) {
-    /* Outside the window only the lowest terms go on. */
-    chebyshev(fmax(-1, fmin(1, where->age)), group_size(orbit, TREND), 1, basis, stride);
-    chebyshev(where->age, 3, 1, basis, stride);
-    /* The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins precess, in
-     * step with the periastron. */
-    const double early = place_at(orbit, orbit->first).advanced, late = place_at(orbit, orbit->last).advanced;
-    const double x = (2 * where->advanced - early - late) / (late - early), size = where->strength * where->strength;
-    const double angle = 2 * (where->turned - orbit->spin_advance * where->advanced);
-    double *wobble = basis + orbit->start[WOBBLE] * stride;
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, size * cos(angle), wobble, 2 * stride);
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, size * sin(angle), wobble + stride, 2 * stride);
-    /* A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
-    double *beat = basis + orbit->start[BEAT] * stride;
-    chebyshev(x, group_size(orbit, BEAT) / 2, cos(where->turned), beat, 2 * stride);
-    chebyshev(x, group_size(orbit, BEAT) / 2, sin(where->turned), beat + stride, 2 * stride);
+void linear_basis(const model *orbit, const coordinates *at, double *basis, size_t stride) {
+    /* (6). Outside the window only the terms up to the quadratic go on. */
+    chebyshev(ecc_clamp(at->zeta, -1, 1), group_size(orbit, TREND), 1, basis, stride);
+    chebyshev(at->zeta, 3, 1, basis, stride);
+    /* (7). The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins
+     * precess, in step with the periastron. */
+    const double early = coordinates_at(orbit, orbit->first).pn_phase;
+    const double late = coordinates_at(orbit, orbit->last).pn_phase;
+    const double x = (2 * at->pn_phase - early - late) / (late - early);
+    const double w = 2 * (at->orbital_phase - orbit->spin_advance * at->pn_phase);
+    double *wobble = basis + orbit->start[WOBBLE] * stride, *beat = basis + orbit->start[BEAT] * stride;
+    chebyshev(x, group_size(orbit, WOBBLE) / 2, at->pn_scale * at->pn_scale * cos(w), wobble, 2 * stride);
+    chebyshev(x, group_size(orbit, WOBBLE) / 2, at->pn_scale * at->pn_scale * sin(w), wobble + stride, 2 * stride);
+    /* (8). A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
+    chebyshev(x, group_size(orbit, BEAT) / 2, cos(at->orbital_phase), beat, 2 * stride);
+    chebyshev(x, group_size(orbit, BEAT) / 2, sin(at->orbital_phase), beat + stride, 2 * stride);
 }
 
-double radial_phase(const model *orbit, const place *where, double *gradient, size_t stride) {
-    double chi = where->turned, basis = 1;
-    for (size_t j = orbit->start[ADVANCE]; j < orbit->start[ADVANCE + 1]; j++) {
+/* (9) */
+double model_eccentricity(const model *orbit, const coordinates *at, double *slope) {
+    double log_e = 0;
+    for (size_t j = orbit->start[LOG_E + 1]; j > orbit->start[LOG_E]; j--)
+        log_e = log_e * at->zeta + orbit->terms[j - 1];
+    const double e = exp(fmin(log_e, 1));
+    const double damping = e > E_KNEE ? exp((E_KNEE - e) / E_HEADROOM) : 1;
+    *slope = e * damping;
+    return e > E_KNEE ? E_KNEE + E_HEADROOM * (1 - damping) : e;
+}
+
+/* (10), whose basis is 1, -S, -S zeta, -S zeta^2, ... */
+double radial_phase(const model *orbit, const coordinates *at, double *gradient, size_t stride) {
+    double chi = at->orbital_phase, basis = 1;
+    for (size_t j = orbit->start[CHI]; j < orbit->start[CHI + 1]; j++) {
         chi += orbit->terms[j] * basis;
         if (gradient)
             gradient[j * stride] = basis;
-        basis = j == orbit->start[ADVANCE] ? -where->advanced : basis * where->age;
+        basis = j == orbit->start[CHI] ? -at->pn_phase : basis * at->zeta;
     }
     return chi;
 }
 
-/* exp of a polynomial, bent over just below 1. `slope` is the derivative by the polynomial. */
-static double bounded_eccentricity(const model *orbit, const place *where, double *slope) {
-    const double knee = 0.97, room = 0.0295;
-    double exponent = 0;
-    for (size_t j = orbit->start[SIZE + 1]; j-- > orbit->start[SIZE];)
-        exponent = exponent * where->age + orbit->terms[j];
-    const double e = exp(fmin(exponent, 1)), fade = e > knee ? exp((knee - e) / room) : 1;
-    *slope = e * fade;
-    return e > knee ? knee + room * (1 - fade) : e;
-}
-
-double model_eccentricity(const model *orbit, const place *where) {
-    double slope;
-    return bounded_eccentricity(orbit, where, &slope);
-}
-
-typedef struct {
-    double re, im;
-} pair;
-
-/* (re + i im) / z, given 1 / z. */
-static pair over(double re, double im, pair inverse) {
-    return (pair){re * inverse.re - im * inverse.im, re * inverse.im + im * inverse.re};
-}
-
-typedef struct {
-    double value, by_phase, by_eccentricity;
-} shape;
-
-/* The quadrupole wave of an ellipse is Z exp(-2 i phi), with Z = 1 + e cos v + (1 + e exp(iv))^2 at true anomaly v.
- * So the radial phase is chi = v - (ratio / 2) arg Z, and omega_gw goes as (1 + e cos v)^2 dchi/dv. */
-static shape kepler_shape(double e, double ratio, double chi, double *lag) {
-    chi -= 2 * ECC_PI * rint(chi / (2 * ECC_PI));
-    double low = chi < 0 ? -ECC_PI : 0, high = low + ECC_PI, v = fmax(low, fmin(high, chi + *lag));
-    for (int iteration = 0;; iteration++) {
-        const double c = cos(v), s = sin(v), c2 = c * c - s * s, s2 = 2 * c * s, near = 1 + e * c;
-        const pair z = {2 + 3 * e * c + e * e * c2, 2 * e * s * near};
-        const double norm = 1 / (z.re * z.re + z.im * z.im);
-        const pair inverse = {z.re * norm, -z.im * norm};
-        const pair by_v = over(-e * (3 * s + 2 * e * s2), 2 * e * (c + e * c2), inverse);
-        const double rate = 1 - ratio / 2 * by_v.im, miss = v - ratio / 2 * atan2(z.im, z.re) - chi;
-        const double step = -miss / rate;
-        if (fabs(step) > 1e-3 * (1 - e) && iteration < 50) {
-            *(miss < 0 ? &low : &high) = v;
-            v = v + step > low && v + step < high ? v + step : (low + high) / 2;
-            continue;
-        }
-        const pair by_e = over(3 * c + 2 * e * c2, 2 * (s + e * s2), inverse);
-        const double by_vv = over(-e * (3 * c + 4 * e * c2), -2 * e * (s + 2 * e * s2), inverse).im;
-        const double by_ve = over(-3 * s - 4 * e * s2, 2 * c + 4 * e * c2, inverse).im;
-        const double rate_by_v = -ratio / 2 * (by_vv - 2 * by_v.re * by_v.im);
-        const double rate_by_e = -ratio / 2 * (by_ve - by_v.re * by_e.im - by_v.im * by_e.re);
-        const double by_phase = (rate_by_v / rate - 2 * e * s / near) / rate;
-        *lag = v + step - chi;
-        return (shape){log(near * near * rate) - by_phase * miss, by_phase,
-                       2 * c / near + rate_by_e / rate + by_phase * ratio / 2 * by_e.im};
-    }
-}
-
-/* Adds harmonics 2, 3, ... of chi, each e times smaller than the one before and linear in age. */
-static void add_harmonics(const model *orbit, double age, double e, double chi, shape *sum, double *gradient,
+/* (11) */
+static void add_harmonics(const model *orbit, double zeta, double e, double chi, modulation *sum, double *gradient,
                           size_t stride) {
-    const pair base = {e * cos(chi), e * sin(chi)};
-    pair wave = base;
-    double k = 1;
-    for (size_t j = orbit->start[HARMONICS]; j < orbit->start[HARMONICS + 1]; j += TERMS_A_HARMONIC) {
-        wave = over(wave.re, wave.im, base);
-        k++;
-        const double *terms = orbit->terms + j, even = terms[0] + terms[2] * age, odd = terms[1] + terms[3] * age;
-        const double value = even * wave.re + odd * wave.im;
+    const double complex fundamental = e * cos(chi) + I * (e * sin(chi));
+    double complex wave = fundamental;
+    for (size_t j = orbit->start[HARMONICS], k = 2; j < orbit->start[HARMONICS + 1]; j += HARMONIC_TERMS, k++) {
+        wave *= fundamental; /* e^k exp(i k chi) */
+        const double *terms = orbit->terms + j;
+        const double a = terms[0] + terms[2] * zeta, b = terms[1] + terms[3] * zeta;
+        const double value = a * creal(wave) + b * cimag(wave);
         sum->value += value;
-        sum->by_phase += k * (odd * wave.re - even * wave.im);
-        sum->by_eccentricity += k * value / e;
-        gradient[j * stride] = wave.re;
-        gradient[(j + 1) * stride] = wave.im;
-        gradient[(j + 2) * stride] = wave.re * age;
-        gradient[(j + 3) * stride] = wave.im * age;
+        sum->by_chi += k * (b * creal(wave) - a * cimag(wave));
+        sum->by_e += k * value / e;
+        gradient[j * stride] = creal(wave);
+        gradient[(j + 1) * stride] = cimag(wave);
+        gradient[(j + 2) * stride] = creal(wave) * zeta;
+        gradient[(j + 3) * stride] = cimag(wave) * zeta;
     }
 }
 
-double modulation(const model *orbit, place *where, double chi, double *gradient, size_t stride) {
+/* The last two terms of (1). */
+double eccentric_part(const model *orbit, coordinates *at, double chi, double *gradient, size_t stride) {
     double e_slope;
-    const double e = fmax(bounded_eccentricity(orbit, where, &e_slope), 1e-30);
-    shape sum = kepler_shape(e, fmax(0.3, fmin(1, 1 - orbit->advance * where->strength)), chi, &where->lag);
-    add_harmonics(orbit, where->age, e, chi, &sum, gradient, stride);
-    double by_size = sum.by_eccentricity * e_slope;
-    for (size_t j = orbit->start[SIZE]; j < orbit->start[SIZE + 1]; j++, by_size *= where->age)
-        gradient[j * stride] = by_size;
-    radial_phase(orbit, where, gradient, stride);
-    for (size_t j = orbit->start[ADVANCE]; j < orbit->start[ADVANCE + 1]; j++)
-        gradient[j * stride] *= sum.by_phase;
+    const double e = fmax(model_eccentricity(orbit, at, &e_slope), LEAST_E);
+    const double frequency_ratio = ecc_clamp(1 - orbit->advance * at->pn_scale, LEAST_FREQUENCY_RATIO, 1);
+    modulation sum = kepler_modulation(e, frequency_ratio, chi, &at->v_minus_chi);
+    add_harmonics(orbit, at->zeta, e, chi, &sum, gradient, stride);
+    /* The chain rule, through (9) and (10). */
+    gradient[orbit->start[LOG_E] * stride] = sum.by_e * e_slope;
+    for (size_t j = orbit->start[LOG_E] + 1; j < orbit->start[LOG_E + 1]; j++)
+        gradient[j * stride] = gradient[(j - 1) * stride] * at->zeta;
+    radial_phase(orbit, at, gradient, stride);
+    for (size_t j = orbit->start[CHI]; j < orbit->start[CHI + 1]; j++)
+        gradient[j * stride] *= sum.by_chi;
     return sum.value;
 }

@@ -1,11 +1,43 @@
-/* Gaussian priors that tie the fit to post-Newtonian evolution. They decide what a short or noisy run leaves open, and
- * yield to clean data. */
+/* Gaussian priors that tie the coefficients of model.c to post-Newtonian evolution. They decide what a short or noisy
+ * run leaves open, and yield to clean data.
+ *
+ * The means are those of leading order: the chirp omega_gw ~ u^(-3/5), and Peters' decay e ~ omega_gw^(-19/18). Higher
+ * orders have mean 0, and each is narrower than the one before by a FALLOFF times the expansion parameter h.
+ * The widths are empirical. Narrower ones bias a binary that departs from leading order; wider ones let a short run
+ * trade the trend against the oscillation. */
 #include "fit.h"
 
-/* How far the inspiral gets within the window, as half the change of ln(phase left): each higher order of every
- * expansion is smaller by about this factor. The trend goes as (phase left)^(-3/5). */
-static double progress(const model *orbit) {
-    return fmin(1, fmax(orbit->half_span, fabs(orbit->terms[1]) / 0.6));
+/* So wide that the data alone decide: for the trend's level and its slope without a merger; for ln e and for chi. */
+static const double FREE_TREND = 10, FREE_ELEMENT = 3;
+/* The trend: its slope, over half the range of ln u; its quadratic term, over h^2; and what precessing spins add to
+ * every order, over h. */
+static const double TREND_SLOPE = 0.3, TREND_CURVATURE = 0.03, TREND_FALLOFF = 0.28, SPIN_DRIFT = 3e-4;
+/* Amplitudes in ln omega_gw. The wobble of NRSur7dq2 at q = 2, chi_p = 0.8 is 0.0025. */
+static const double WOBBLE_AMPLITUDE = 0.003, BEAT_AMPLITUDE = 1e-4;
+/* ln e: its slope about Peters', over h; its quadratic term, over h^2. */
+static const double DECAY_SLOPE = 0.15, DECAY_CURVATURE = 0.06, DECAY_FALLOFF = 0.5;
+/* The periastron advance, about the periodogram's; its drift, over h times itself, or times LEAST_ADVANCE. */
+static const double ADVANCE_WIDTH = 0.1, ADVANCE_DRIFT = 0.1, ADVANCE_FALLOFF = 0.5, LEAST_ADVANCE = 0.01;
+/* The second harmonic, over e^2: small, since the ellipse carries the shape. This falloff has no factor h. */
+static const double HARMONIC_AMPLITUDE = 0.1, HARMONIC_FALLOFF = 0.7;
+
+/* Near a merger the advance is that of equal masses to some tens of percent, whatever the masses and spins. That sets
+ * eccentricity apart from slow drifts, and from the once-an-orbit beat. The prior is a Cauchy curve in
+ * ln(advance / expected), with a floor so that a strong signal may have any advance. */
+static const double LIKELIEST_RATIO = 1.1, RATIO_HALF_WIDTH = 0.4, PRIOR_FLOOR = 0.1;
+
+/* The evidence may change each group's widths by factors in this range. Only the wobble and the beat may shrink, since
+ * most waveforms have neither. The harmonics may grow least, or they would stand in for the wobble. */
+static const double LEAST_NUISANCE_FACTOR = 1e-4, MOST_FACTOR = 10, MOST_HARMONICS_FACTOR = 3;
+/* The present width counts as this many terms, so that a group which the data do not determine keeps it. */
+static const double PRESENT_WIDTH_WEIGHT = 0.5;
+
+/* How many leading terms of a group have priors of their own, which the evidence leaves alone. */
+static const size_t LEADING_TERMS[GROUPS] = {[TREND] = 2, [LOG_E] = 2, [CHI] = 2};
+
+/* h: how far the inspiral gets within the window, as half the change of ln u, by the phase or by the trend's slope. */
+static double expansion_parameter(const model *orbit) {
+    return fmin(1, fmax(orbit->half_span, fabs(orbit->terms[1]) / CHIRP_EXPONENT));
 }
 
 static void set(window *fit, size_t j, double mean, double width) {
@@ -13,69 +45,60 @@ static void set(window *fit, size_t j, double mean, double width) {
     fit->prior_width[j] = width;
 }
 
-static void set_linear_priors(window *fit) {
-    const model *orbit = &fit->orbit;
-    const double h = progress(orbit), spin_drift = fit->precessing ? 3e-4 * h : 0;
-    set(fit, 0, orbit->terms[0], 10);
-    set(fit, 1, 0.6 * orbit->half_span, isnan(fit->expected_advance) ? 10 : 0.3 * orbit->half_span);
-    double width = 0.03 * h * h;
-    for (size_t j = 2; j < orbit->start[TREND + 1]; j++, width *= 0.28 * h)
-        set(fit, j, 0, fit->freedom[TREND] * (width + spin_drift));
-    for (size_t j = orbit->start[WOBBLE]; j < orbit->start[WOBBLE + 1]; j++)
-        set(fit, j, 0, fit->freedom[WOBBLE] * 0.003);
-    for (size_t j = orbit->start[BEAT]; j < orbit->start[BEAT + 1]; j++)
-        set(fit, j, 0, fit->freedom[BEAT] * 1e-4);
+static void set_higher_orders(window *fit, group which, double width, double falloff, double extra_width) {
+    for (size_t j = fit->orbit.start[which] + LEADING_TERMS[which]; j < fit->orbit.start[which + 1]; j++) {
+        set(fit, j, 0, fit->width_factor[which] * (width + extra_width));
+        width *= falloff;
+    }
 }
 
 void set_priors(window *fit) {
-    set_linear_priors(fit);
     const model *orbit = &fit->orbit;
-    if (fit->active <= orbit->start[SIZE])
-        return;
-    const double h = progress(orbit);
-    size_t j = orbit->start[SIZE];
-    set(fit, j, orbit->terms[j], 3);
-    set(fit, j + 1, decay_rate(orbit), 0.15 * h);
-    double width = 0.06 * h * h;
-    for (j += 2; j < orbit->start[SIZE + 1]; j++, width *= 0.5 * h)
-        set(fit, j, 0, fit->freedom[SIZE] * width);
+    const double h = expansion_parameter(orbit);
+    const bool merges = !isnan(fit->expected_advance);
+    set(fit, 0, orbit->terms[0], FREE_TREND);
+    set(fit, 1, CHIRP_EXPONENT * orbit->half_span, merges ? TREND_SLOPE * orbit->half_span : FREE_TREND);
+    set_higher_orders(fit, TREND, TREND_CURVATURE * h * h, TREND_FALLOFF * h, fit->precessing ? SPIN_DRIFT * h : 0);
+    set_higher_orders(fit, WOBBLE, WOBBLE_AMPLITUDE, 1, 0);
+    set_higher_orders(fit, BEAT, BEAT_AMPLITUDE, 1, 0);
 
-    const double advance = fmax(fabs(orbit->advance), 0.01);
-    set(fit, j, orbit->terms[j], 3);
-    set(fit, j + 1, orbit->advance, 0.1);
-    width = 0.1 * h * advance;
-    for (j += 2; j < orbit->start[ADVANCE + 1]; j++, width *= 0.5 * h)
-        set(fit, j, 0, fit->freedom[ADVANCE] * width);
+    const size_t log_e = orbit->start[LOG_E], chi = orbit->start[CHI];
+    set(fit, log_e, orbit->terms[log_e], FREE_ELEMENT);
+    set(fit, log_e + 1, peters_slope(orbit), DECAY_SLOPE * h);
+    set_higher_orders(fit, LOG_E, DECAY_CURVATURE * h * h, DECAY_FALLOFF * h, 0);
 
-    for (width = 0.1 * fit->freedom[HARMONICS]; j < fit->active; j += TERMS_A_HARMONIC, width *= 0.7)
-        for (size_t k = 0; k < TERMS_A_HARMONIC; k++)
+    set(fit, chi, orbit->terms[chi], FREE_ELEMENT);
+    set(fit, chi + 1, orbit->advance, ADVANCE_WIDTH);
+    set_higher_orders(fit, CHI, ADVANCE_DRIFT * h * fmax(fabs(orbit->advance), LEAST_ADVANCE), ADVANCE_FALLOFF * h, 0);
+
+    double width = HARMONIC_AMPLITUDE * fit->width_factor[HARMONICS];
+    for (size_t j = orbit->start[HARMONICS]; j < fit->active; j += HARMONIC_TERMS) {
+        for (size_t k = 0; k < HARMONIC_TERMS; k++) /* a and b, then their slopes */
             set(fit, j + k, 0, k < 2 ? width : width * h);
+        width *= HARMONIC_FALLOFF;
+    }
 }
 
-/* Near a merger the advance is known to some tens of percent, whatever the masses and spins. That sets eccentricity
- * apart from slow drifts, and from the once-an-orbit beat of a moving centre of mass. */
-double plausibility(const window *fit, double advance) {
+double advance_prior(const window *fit, double advance) {
     if (isnan(fit->expected_advance))
         return 1;
-    const double pull = log(fmax(advance / fit->expected_advance, 0.15) / 1.1) / 0.2;
-    return fmax(0.1, 1 / (1 + pull * pull / 4));
+    const double offset = log(fmax(advance, 0) / fit->expected_advance / LIKELIEST_RATIO) / RATIO_HALF_WIDTH;
+    return fmax(PRIOR_FLOOR, 1 / (1 + offset * offset));
 }
 
-/* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. Only the
- * wobble and the beat may shrink, since most waveforms have neither; the harmonics may grow
- * least, or they would stand in for the wobble. */
-void learn_freedom(window *fit) {
-    for (group which = TREND; which < GROUPS && fit->orbit.start[which] < fit->active; which++) {
-        const bool is_nuisance = which == WOBBLE || which == BEAT;
-        const size_t leading = is_nuisance || which == HARMONICS ? 0 : 2;
-        double squares = 0.5, determined = 0.5;
-        for (size_t j = fit->orbit.start[which] + leading; j < fit->orbit.start[which + 1]; j++) {
-            double unit[MAX_TERMS] = {0};
-            unit[j] = 1 / fit->prior_width[j];
-            squares += pow(fit->orbit.terms[j] * unit[j], 2);
-            determined += fmax(0, 1 - variance_of(fit, unit));
+/* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. A term is
+ * determined by the share 1 - (posterior variance / prior variance). */
+void update_prior_widths(window *fit) {
+    for (group which = TREND; which < GROUPS; which++) {
+        double squares = PRESENT_WIDTH_WEIGHT, determined = PRESENT_WIDTH_WEIGHT;
+        for (size_t j = fit->orbit.start[which] + LEADING_TERMS[which]; j < fit->orbit.start[which + 1]; j++) {
+            double gradient[MAX_TERMS] = {0};
+            gradient[j] = 1 / fit->prior_width[j];
+            squares += pow(fit->orbit.terms[j] * gradient[j], 2);
+            determined += fmax(0, 1 - variance_of(fit, gradient));
         }
-        const double freedom = fit->freedom[which] * sqrt(squares / determined);
-        fit->freedom[which] = fmax(is_nuisance ? 1e-4 : 1, fmin(freedom, which == HARMONICS ? 3 : 10));
+        const double least = which == WOBBLE || which == BEAT ? LEAST_NUISANCE_FACTOR : 1;
+        const double most = which == HARMONICS ? MOST_HARMONICS_FACTOR : MOST_FACTOR;
+        fit->width_factor[which] = ecc_clamp(fit->width_factor[which] * sqrt(squares / determined), least, most);
     }
 }

@@ -1,15 +1,35 @@
-/* The orbit fit: passages and envelopes from a model of the whole inspiral, with no search for extrema. */
+/* The orbit fit: passages and envelopes from a model of the whole inspiral, with no search for extrema.
+ *
+ * Source: our own, beyond the paper (arXiv:2507.08345); docs/orbit-fit.md describes it. It fits
+ *     ln omega_gw = secular trend + spin wobble + beat + a shrinking, precessing Kepler ellipse + small harmonics
+ * against phase_gw. Against phase a pericenter burst is as wide as the rest of the orbit, and the elements drift by the
+ * same power laws at any eccentricity.
+ * Assumes: a bound orbit that radiation shrinks, and about 2 radial periods of it or more.
+ * Departs from the paper: omega_p and omega_a are the model's extremes over a radial period, and no interpolants
+ * through extrema of the data; the spin wobble is fitted, and not filtered out. e_gw and l_gw keep their definitions.
+ *
+ * The parts, in this folder, in the order in which the data meet them:
+ *     bins.c         ln omega_gw in bins of phase
+ *     window.c       the fit of one stretch of the inspiral, which uses
+ *         model.c, kepler.c   the model's equations
+ *         priors.c            what post-Newtonian theory says of its coefficients
+ *         periodogram.c       the search for the radial frequency
+ *         solve.c, weights.c  Gauss-Newton steps, and the noise
+ *     elements.c     envelopes, radial phase and errors against phase, joined over the windows
+ *     timing.c       from phase back to time
+ *     outputs.c      the passages, envelopes and errors that the stage publishes */
 #include "fit.h"
 
-enum { WINDOW_ORBITS = 32, OVERLAP_ORBITS = 8, MARGIN_ORBITS = 2 };
+/* Empirical limits. Fewer orbits cannot tell an oscillation from the chirp. With fewer radial periods, the fit can
+ * only say that e is below SMALL_E, by BOUND_SIGMAS errors. */
+static const double FEWEST_ORBITS = 1.5, FEWEST_PERIODS = 1.6, SMALL_E = 0.05, BOUND_SIGMAS = 3;
+/* The knots go beyond the data, to hold the passages just outside. The later margin stays clear of the coalescence. */
+static const double EARLY_MARGIN = 2 * ECC_ORBIT, LATE_MARGIN = 1.25 * ECC_ORBIT;
+/* A series that stops short of the merger is carried on by the leading-order chirp, phase left ~ (time left)^(5/8),
+ * matched to its last CHIRP_BASELINE. A real chirp is gentler, and gains about CHIRP_CORRECTION of that phase. */
+static const double CHIRP_BASELINE = 1.5 * ECC_ORBIT, CHIRP_CORRECTION = 0.85;
 
-/* Fewer orbits than this cannot tell an oscillation from the chirp. */
-#define FEWEST_ORBITS 1.5
-/* With fewer radial periods than this, the fit can only say that the eccentricity is small. */
-#define FEWEST_PERIODS 1.6
-#define SMALL_ECCENTRICITY 0.05
-
-/* The series stops short of the merger, so its last orbit is carried on as (time left)^(5/8). NaN without a merger. */
+/* NaN without a merger. */
 static double phase_at_merger(const ecc_series *signal) {
     if (!signal->has_merger)
         return NAN;
@@ -17,65 +37,67 @@ static double phase_at_merger(const ecc_series *signal) {
     if (signal->t_merger <= signal->t[last])
         return signal->phase[ecc_locate(signal->length, signal->t, signal->t_merger)] - signal->phase[0];
     size_t earlier = last;
-    while (earlier > 0 && signal->phase[last] - signal->phase[earlier] < 1.5 * ECC_ORBIT)
+    while (earlier > 0 && signal->phase[last] - signal->phase[earlier] < CHIRP_BASELINE)
         earlier--;
-    const double ratio = (signal->t_merger - signal->t[earlier]) / (signal->t_merger - signal->t[last]);
-    const double left = (signal->phase[last] - signal->phase[earlier]) / (pow(ratio, 0.625) - 1);
-    /* The real chirp is gentler than that power law, by about a fifth of the phase. */
-    return signal->phase[last] - signal->phase[0] + 0.85 * left;
+    const double time_ratio = (signal->t_merger - signal->t[earlier]) / (signal->t_merger - signal->t[last]);
+    const double phase_left = (signal->phase[last] - signal->phase[earlier]) / (pow(time_ratio, 5.0 / 8) - 1);
+    return signal->phase[last] - signal->phase[0] + CHIRP_CORRECTION * phase_left;
 }
 
-static ecc_status allocate_knots(const ecc_call *call, double span, elements *knots) {
-    /* The margins hold the passages just outside the data. The later one stays clear of the coalescence. */
-    *knots = (elements){.first = -MARGIN_ORBITS * ECC_ORBIT};
-    knots->count = (size_t)((span + 1.25 * ECC_ORBIT - knots->first) / KNOT_STEP) + 1;
-    for (element which = 0; which < ELEMENTS; which++)
-        if (!(knots->values[which] = ECC_SCRATCH(call, double, knots->count)))
+static ecc_status make_knots(const ecc_call *call, double span, elements *knots) {
+    *knots = (elements){.count = (size_t)((span + LATE_MARGIN + EARLY_MARGIN) / KNOT_STEP) + 1};
+    for (element which = 0; which < ELEMENTS; which++) {
+        knots->values[which] = ECC_SCRATCH(call, double, knots->count);
+        if (!knots->values[which])
             return ECC_FAILED;
+    }
+    for (size_t k = 0; k < knots->count; k++)
+        knots->values[PHASE][k] = k * KNOT_STEP - EARLY_MARGIN;
     return ECC_OK;
 }
 
-static size_t knot_after(const elements *knots, size_t tick) {
-    return (size_t)ceil((tick * TICK - knots->first) / KNOT_STEP);
+static size_t knot_after(size_t step) {
+    return (size_t)ceil((step * PHASE_STEP + EARLY_MARGIN) / KNOT_STEP);
 }
 
-static ecc_status fit_windows(const ecc_call *call, const ecc_series *signal, const timetable *times,
-                              double merger_phase, elements *knots) {
-    const size_t ticks = times->count - 1, overlap = OVERLAP_ORBITS * TICKS_AN_ORBIT;
-    const size_t longest = WINDOW_ORBITS * TICKS_AN_ORBIT;
-    const size_t count = ticks <= longest ? 1 : (ticks - overlap - 1) / (longest - overlap) + 1;
-    window fit;
-    if (allocate_window(call, ecc_min_size(ticks, longest) + 1, &fit))
+/* As few windows of equal length as cover the grid. */
+static ecc_status fit_windows(const ecc_call *call, const phase_grid *grid, double merger_phase, elements *knots) {
+    const size_t longest = WINDOW_ORBITS * STEPS_PER_ORBIT, overlap = OVERLAP_ORBITS * STEPS_PER_ORBIT;
+    const size_t count = grid->steps <= longest ? 1 : (grid->steps - overlap - 1) / (longest - overlap) + 1;
+    window *fit = ECC_SCRATCH(call, window, 1);
+    if (!fit)
         return ECC_FAILED;
-    fit.precessing = signal->omega_asymmetry != NULL;
+    fit->call = call;
+    fit->precessing = grid->signal->omega_asymmetry != NULL;
     for (size_t k = 0; k < count; k++) {
-        const bool is_last = k + 1 == count;
-        const size_t first = k ? (ticks - overlap) * k / count : 0;
-        const size_t last = is_last ? ticks : (ticks - overlap) * (k + 1) / count + overlap;
-        if (ecc_cancelled(call) || fit_window(&fit, times, first, last, merger_phase))
+        const bool is_first = k == 0, is_last = k + 1 == count;
+        const size_t first = is_first ? 0 : (grid->steps - overlap) * k / count;
+        const size_t last = is_last ? grid->steps : (grid->steps - overlap) * (k + 1) / count + overlap;
+        if (ecc_cancelled(call) || fit_window(fit, grid, first, last, merger_phase))
             return ECC_FAILED;
-        add_window(knots, &fit, k ? knot_after(knots, first) : 0, is_last ? knots->count : knot_after(knots, last));
+        add_window(knots, fit, is_first ? 0 : knot_after(first), is_last ? knots->count : knot_after(last));
     }
     return ECC_OK;
 }
 
 static ecc_status too_short(const ecc_call *call, double span) {
-    return ecc_fail(
-        call,
+    return ecc_fail_as(
+        call, ECC_KIND_TOO_SHORT,
         "the waveform is too short: it has %.1f usable orbits, and a measurement needs about 2 radial "
         "periods (3 orbits, or 4 close to a merger); use a longer one, or lower `--exclude-orbits` or `--junk-orbits`",
         fmax(0, span / ECC_ORBIT));
 }
 
-static ecc_status check_length(const ecc_call *call, const timetable *times, elements *knots) {
-    const size_t first = knot_after(knots, 0), last = knot_after(knots, times->count - 1) - 1;
-    const double span = (times->count - 1) * TICK, *chi = knots->values[RADIAL_PHASE];
-    if ((chi[last] - chi[first]) / (2 * ECC_PI) * span / ((last - first) * KNOT_STEP) >= FEWEST_PERIODS)
+/* With too few radial periods, a small e becomes an upper bound, and any other is refused. */
+static ecc_status check_length(const ecc_call *call, const phase_grid *grid, elements *knots) {
+    const size_t first = knot_after(0), last = knot_after(grid->steps) - 1, middle = (first + last) / 2;
+    const double *chi = knots->values[RADIAL_PHASE];
+    const double periods = (chi[last] - chi[first]) / (2 * ECC_PI) * grid->span / ((last - first) * KNOT_STEP);
+    if (periods >= FEWEST_PERIODS)
         return ECC_OK;
-    const size_t middle = (first + last) / 2;
-    const double e = eccentricity_of(knots->values[LOG_PERICENTER][middle] - knots->values[LOG_APOCENTER][middle]);
-    if (!(e + 3 * knots->values[BLIND_ERROR][middle] < SMALL_ECCENTRICITY))
-        return too_short(call, span);
+    const double e = e_gw_of(knots->values[LOG_PERICENTER][middle] - knots->values[LOG_APOCENTER][middle]);
+    if (!(e + BOUND_SIGMAS * knots->values[BOUND_ERROR][middle] < SMALL_E))
+        return too_short(call, grid->span);
     memset(knots->values[SIGNIFICANCE], 0, knots->count * sizeof(double));
     return ECC_OK;
 }
@@ -87,12 +109,13 @@ static ecc_status run(const ecc_call *call) {
     const double span = fmin(signal->phase[signal->length - 1] - signal->phase[0], merger_phase - ECC_ORBIT);
     if (!(span >= (signal->has_merger ? FEWEST_ORBITS : FEWEST_PERIODS) * ECC_ORBIT))
         return too_short(call, span);
-    timetable times;
+    phase_grid grid;
     elements knots;
-    if (make_timetable(call, signal, span, &times) || allocate_knots(call, span, &knots) ||
-        fit_windows(call, signal, &times, merger_phase, &knots) || check_length(call, &times, &knots))
+    if (make_phase_grid(call, signal, span, &grid) || make_knots(call, span, &knots) ||
+        fit_windows(call, &grid, merger_phase, &knots) || check_length(call, &grid, &knots) ||
+        set_times(call, &grid, &knots))
         return ECC_FAILED;
-    return publish_orbit(call, signal, &times, &knots);
+    return publish_orbit(call, &grid, &knots);
 }
 
 static const ecc_port inputs[] = {{"signal", ECC_SERIES, "the inspiral, unfiltered"}, {0}};

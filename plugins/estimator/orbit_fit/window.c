@@ -1,208 +1,209 @@
-/* The fit of one window: detrend, find the radial frequency, then refine the orbit and the weights in turn. */
+/* The fit of the model (model.c) to one window of the inspiral:
+ *   1. detrend: fit the linear groups alone;
+ *   2. choose_orbit: fit the whole model from each peak of the periodogram, and keep the best;
+ *   3. refine: fit it again, in turn with the weights (weights.c) and the widths of the priors (priors.c).
+ * Constants with no derivation beside them are empirical, and trade time against a poorer fit. */
 #include "fit.h"
 
-enum { FINEST_BIN = 2 }; /* ticks */
-/* The spins' advance over the periastron's: (2 + 3/2q) nu / 3 without aligned spin. */
-#define USUAL_SPIN_ADVANCE 0.2
+/* The polynomials grow with the window: the trend and the wobble by a term for every ORBITS_PER_TERM, ln e and chi by
+ * one for every ORBITS_PER_POWER. A binary that does not seem to precess keeps a short wobble. */
+enum { MIN_TREND = 5, MIN_WOBBLE = 2, MIN_POWERS = 4, ORBITS_PER_TERM = 3, ORBITS_PER_POWER = 6, SHORT_WOBBLE = 3 };
+/* The highest harmonic grows with e. Below BEAT_ADVANCE a once-an-orbit beat cannot be told from the radial motion. */
+static const double CIRCULAR_HARMONICS = 2.5, HARMONICS_PER_E = 10, BEAT_ADVANCE = 0.1;
+/* How often the weights are renewed, and how many Gauss-Newton steps each stage may take. */
+enum { DETREND_ROUNDS = 4, REFINE_ROUNDS = 6, STEPS_PER_PEAK = 6, STEPS_PER_ROUND = 4, FINAL_STEPS = 3 };
+/* The first weights allow for a swing of 0.3 in ln omega_gw. A round that gains a smaller factor is the last. */
+static const double FIRST_WEIGHT = 10, LEAST_WEIGHT_GAIN = 1.5;
+/* The first guess stays clear of e = 1, at the middle of the window and at its start. */
+static const double MOST_GUESSED_E = 0.9, MOST_GUESSED_FIRST_E = 0.95;
+/* The spins' advance over the periastron's is (2 + 3 / 2q) nu / 3 without aligned spin, or 0.2 at q = 2. Aligned spin
+ * can stop or double it, which is more than the wobble's polynomials make up for, so these multiples are tried. */
+static const double USUAL_SPIN_ADVANCE = 0.2, SPIN_ADVANCE_FACTORS[] = {0, 1, 2.2};
+/* The r.m.s. swings of ln omega_gw above which the bins must be narrower, to resolve the pericenters. */
+static const double MEDIUM_SWING = 0.15, LARGE_SWING = 0.55;
+/* The power laws diverge a little after the merger. Without one they do so no nearer than they can be expanded about,
+ * and no further than a trend that rises by LEAST_RISE in ln omega_gw puts it. */
+static const double PAST_MERGER = ECC_ORBIT / 2, NEAREST_COALESCENCE = 2 * ECC_ORBIT, LEAST_RISE = 1e-3;
+/* The periodogram holds about one independent frequency for every ORBITS_PER_TRIAL. The significance is probed at so
+ * many values of zeta on each side of 0. */
+enum { ORBITS_PER_TRIAL = 4, PROBES_PER_SIDE = 4 };
 
-ecc_status allocate_window(const ecc_call *call, size_t ticks, window *fit) {
-    const size_t room = ticks / FINEST_BIN + 1;
-    double *numbers = ECC_SCRATCH(call, double, (8 + MAX_TERMS) * room);
-    *fit = (window){.call = call,
-                    .places = ECC_SCRATCH(call, place, room),
-                    .factor = ECC_SCRATCH(call, double, MAX_TERMS *MAX_TERMS)};
-    if (!numbers || !fit->places || !fit->factor)
-        return ECC_FAILED;
-    fit->phase = numbers;
-    fit->log_omega = numbers + room;
-    fit->residual = numbers + 2 * room;
-    fit->weight = numbers + 3 * room;
-    fit->work = numbers + 4 * room;
-    fit->jacobian = numbers + 8 * room;
-    return ECC_OK;
-}
-
-/* Sizes the groups for the window's length and for the largest eccentricity in it. */
-static void lay_out(window *fit, double e) {
-    model *orbit = &fit->orbit;
-    const size_t orbits = (size_t)orbits_of(orbit);
-    const size_t powers = ecc_min_size(MAX_POWERS, 4 + orbits / 6);
-    const size_t harmonic = (size_t)fmin(MAX_HARMONIC, 2.5 + 10 * e);
-    const size_t sizes[GROUPS] = {[TREND] = ecc_min_size(MAX_TREND, 5 + orbits / 3),
-                                  [WOBBLE] = 2 * ecc_min_size(fit->precessing ? MAX_WOBBLE : 3, 2 + orbits / 3),
-                                  [BEAT] =
-                                      fit->expected_advance > 0.1 ? BEAT_TERMS : 0, /* else it is the orbit itself */
-                                  [SIZE] = powers,
-                                  [ADVANCE] = powers,
-                                  [HARMONICS] = TERMS_A_HARMONIC * (harmonic - 1)};
+/* `e` is the largest eccentricity in the window. */
+static void size_groups(window *fit, double e) {
+    const size_t orbits = (size_t)orbits_of(&fit->orbit);
+    const size_t trend = ecc_min_size(MIN_TREND + orbits / ORBITS_PER_TERM, MAX_TREND);
+    const size_t longest_wobble = fit->precessing ? MAX_WOBBLE : SHORT_WOBBLE;
+    const size_t wobble = 2 * ecc_min_size(MIN_WOBBLE + orbits / ORBITS_PER_TERM, longest_wobble);
+    const size_t beat = fit->expected_advance > BEAT_ADVANCE ? BEAT_TERMS : 0;
+    const size_t powers = ecc_min_size(MIN_POWERS + orbits / ORBITS_PER_POWER, MAX_POWERS);
+    const size_t highest_harmonic = (size_t)fmin(CIRCULAR_HARMONICS + HARMONICS_PER_E * e, MAX_HARMONIC);
+    const size_t sizes[GROUPS] = {trend, wobble, beat, powers, powers, HARMONIC_TERMS * (highest_harmonic - 1)};
     for (group which = TREND; which < GROUPS; which++)
-        orbit->start[which + 1] = orbit->start[which] + sizes[which];
+        fit->orbit.start[which + 1] = fit->orbit.start[which] + sizes[which];
 }
 
 static void fill_linear_columns(window *fit) {
     for (size_t i = 0; i < fit->count; i++)
-        linear_basis(&fit->orbit, &fit->places[i], fit->jacobian + i, fit->count);
+        linear_basis(&fit->orbit, &fit->at[i], fit->jacobian + i, fit->count);
 }
 
-/* Fits the linear groups alone, on bins `ticks` wide. */
-static bool detrend(window *fit, const timetable *times, size_t ticks, double coalescence) {
+/* Starts afresh, on bins `width` steps wide. */
+static bool detrend(window *fit, const phase_grid *grid, size_t width, double coalescence) {
     model *orbit = &fit->orbit;
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);
     *orbit = (model){orbit->first, orbit->last, coalescence, (early + late) / 2, (early - late) / 2};
     if (fit->precessing && !isnan(fit->expected_advance))
         orbit->spin_advance = USUAL_SPIN_ADVANCE * fit->expected_advance;
-    lay_out(fit, 0);
-    fit->bins_an_orbit = TICKS_AN_ORBIT / ticks;
-    fit->count =
-        bin_frequency(times, lrint(orbit->first / TICK), lrint(orbit->last / TICK), ticks, fit->phase, fit->log_omega);
-    fit->active = orbit->start[SIZE];
+    size_groups(fit, 0);
+    const size_t first = lrint(orbit->first / PHASE_STEP), last = lrint(orbit->last / PHASE_STEP);
+    fit->count = bin_frequency(grid, first, last, width, fit->phase, fit->log_omega);
+    fit->bins_per_orbit = STEPS_PER_ORBIT / width;
+    fit->active = orbit->start[LOG_E];
     for (size_t i = 0; i < fit->count; i++) {
-        fit->places[i] = place_at(orbit, fit->phase[i]);
-        fit->weight[i] = 10;
+        fit->at[i] = coordinates_at(orbit, fit->phase[i]);
+        fit->weight[i] = FIRST_WEIGHT;
     }
     fill_linear_columns(fit);
     for (group which = TREND; which < GROUPS; which++)
-        fit->freedom[which] = 1;
+        fit->width_factor[which] = 1;
     orbit->terms[0] = fit->log_omega[fit->count / 2];
-    for (int round = 0; round < 4; round++) {
-        if (isnan(descend(fit, 1)))
+    for (int round = 0; round < DETREND_ROUNDS; round++) {
+        if (isnan(maximise_posterior(fit, 1)))
             return false;
-        weigh(fit, NAN);
+        weigh_by_scatter(fit);
     }
-    return !isnan(descend(fit, 1));
+    return !isnan(maximise_posterior(fit, 1));
 }
 
-/* Starts from the detrended model and one peak of the scan. */
-static void start_from(window *fit, const model *detrended, const candidate *peak) {
+/* Adds to the detrended model the orbit that a peak of the periodogram suggests. */
+static void guess_orbit(window *fit, const sinusoid *peak) {
     model *orbit = &fit->orbit;
-    *orbit = *detrended;
-    const double e = fmin(0.9, tanh(peak->amplitude / FIRST_HARMONIC)), decay = decay_rate(orbit);
-    const double e_at_start = fmin(0.95, e * exp(fabs(decay)));
-    lay_out(fit, e_at_start);
+    const double e = fmin(MOST_GUESSED_E, tanh(peak->amplitude / SWING_PER_E));
+    const double first_e = fmin(MOST_GUESSED_FIRST_E, e * exp(fabs(peters_slope(orbit))));
+    size_groups(fit, first_e);
     fit->active = orbit->start[GROUPS];
     orbit->advance = peak->advance;
-    orbit->terms[orbit->start[SIZE]] = log(e);
-    orbit->terms[orbit->start[SIZE] + 1] = copysign(log(e_at_start / e), decay);
-    orbit->terms[orbit->start[ADVANCE]] = peak->radial_phase;
-    orbit->terms[orbit->start[ADVANCE] + 1] = peak->advance;
-    orbit->terms[orbit->start[ADVANCE] + 2] = peak->advance_slope;
+    orbit->terms[orbit->start[LOG_E]] = log(e);
+    orbit->terms[orbit->start[LOG_E] + 1] = copysign(log(first_e / e), peters_slope(orbit));
+    orbit->terms[orbit->start[CHI]] = peak->radial_phase;
+    orbit->terms[orbit->start[CHI] + 1] = peak->advance;
+    orbit->terms[orbit->start[CHI] + 2] = peak->advance_slope;
 }
 
 static bool choose_orbit(window *fit) {
-    candidate peaks[MAX_CANDIDATES];
-    const size_t count = scan(fit, peaks);
+    sinusoid peaks[MAX_PEAKS];
+    const size_t count = find_peaks(fit, peaks);
     const model detrended = fit->orbit;
     model best = detrended;
     double lowest = INFINITY;
     for (size_t k = 0; k < count; k++) {
-        start_from(fit, &detrended, &peaks[k]);
-        const double cost = descend(fit, 6);
-        if (cost < lowest) {
-            lowest = cost;
+        fit->orbit = detrended;
+        guess_orbit(fit, &peaks[k]);
+        const double cost = maximise_posterior(fit, STEPS_PER_PEAK);
+        if (cost < lowest)
             best = fit->orbit;
-        }
+        lowest = fmin(lowest, cost);
     }
     fit->orbit = best;
     fit->active = best.start[GROUPS];
-    return isfinite(lowest) && (count == 1 || !isnan(descend(fit, 1)));
+    /* After a rival, one more step brings back the residuals of the best. */
+    return isfinite(lowest) && (count == 1 || !isnan(maximise_posterior(fit, 1)));
 }
 
-/* Aligned spin can stop or double the spins' advance, which is more than the wobble's polynomials make up for. */
-static bool tune_wobble(window *fit) {
-    static const double factors[] = {0, 1, 2.2};
+static bool choose_spin_advance(window *fit) {
     const model start = fit->orbit;
     model best = start;
     double lowest = INFINITY;
-    for (size_t k = 0; k < ECC_COUNT(factors); k++) {
+    for (size_t k = 0; k < ECC_COUNT(SPIN_ADVANCE_FACTORS); k++) {
         fit->orbit = start;
-        fit->orbit.spin_advance = factors[k] * USUAL_SPIN_ADVANCE * start.advance;
+        fit->orbit.spin_advance = SPIN_ADVANCE_FACTORS[k] * USUAL_SPIN_ADVANCE * start.advance;
         fill_linear_columns(fit);
-        const double cost = descend(fit, 1);
-        if (cost < lowest) {
-            lowest = cost;
+        const double cost = maximise_posterior(fit, 1);
+        if (cost < lowest)
             best = fit->orbit;
-        }
+        lowest = fmin(lowest, cost);
     }
     fit->orbit = best;
     fill_linear_columns(fit);
-    return !isnan(descend(fit, 1));
+    return !isnan(maximise_posterior(fit, 1));
 }
 
 static bool refine(window *fit) {
-    const double frequency = 1 - fit->orbit.advance;
-    double previous = 0;
-    for (int round = 0; round < 6; round++) {
-        weigh(fit, NAN);
-        if ((round == 1 && fit->precessing && !tune_wobble(fit)) || isnan(descend(fit, 4)))
+    double previous_weight = 0;
+    for (int round = 0; round < REFINE_ROUNDS; round++) {
+        weigh_by_scatter(fit);
+        /* The wobble shows only once the first round has taken out the orbit. */
+        if (round == 1 && fit->precessing && !choose_spin_advance(fit))
             return false;
-        learn_freedom(fit);
-        const double precision = fit->weight[fit->count / 2];
-        if (round > 0 && precision < 1.5 * previous)
+        if (isnan(maximise_posterior(fit, STEPS_PER_ROUND)))
+            return false;
+        update_prior_widths(fit);
+        if (fit->weight[fit->count / 2] < LEAST_WEIGHT_GAIN * previous_weight)
             break;
-        previous = precision;
+        previous_weight = fit->weight[fit->count / 2];
     }
-    weigh(fit, frequency);
-    return !isnan(descend(fit, 3));
+    scale_weights_to_noise(fit, 1 - fit->orbit.advance);
+    return !isnan(maximise_posterior(fit, FINAL_STEPS));
 }
 
-/* The amplitude over its error, where that ratio is best, marked down for the number of radial frequencies that
- * were tried and for an unlikely one. */
+/* significance^2 = [(e / its error)^2 - 2 ln(frequencies tried)] times the prior on the advance, at the zeta where ln e
+ * is known best. */
 static double significance(const window *fit) {
-    double least = INFINITY;
-    for (int k = -4; k <= 4; k++) {
-        double gradient[MAX_TERMS] = {0}, power = 1;
-        for (size_t j = fit->orbit.start[SIZE]; j < fit->orbit.start[SIZE + 1]; j++, power *= k / 4.0)
-            gradient[j] = power;
-        least = fmin(least, variance_of(fit, gradient));
+    const model *orbit = &fit->orbit;
+    double variance = INFINITY; /* of ln e */
+    for (int k = -PROBES_PER_SIDE; k <= PROBES_PER_SIDE; k++) {
+        double gradient[MAX_TERMS] = {0};
+        for (size_t j = 0; j < group_size(orbit, LOG_E); j++)
+            gradient[orbit->start[LOG_E] + j] = pow((double)k / PROBES_PER_SIDE, j);
+        variance = fmin(variance, variance_of(fit, gradient));
     }
-    const double trials = fmax(1, orbits_of(&fit->orbit) / 4),
-                 advance = fit->orbit.terms[fit->orbit.start[ADVANCE] + 1];
-    return sqrt(fmax(0, 1 / least - 2 * log(trials)) * plausibility(fit, advance));
+    const double trials = fmax(1, orbits_of(orbit) / ORBITS_PER_TRIAL);
+    return sqrt(fmax(0, 1 / variance - 2 * log(trials)) * advance_prior(fit, orbit->terms[orbit->start[CHI] + 1]));
 }
 
-/* Where the trend's slope says that the power laws diverge, kept at a distance that they can be expanded about. */
+/* The phase at which omega_gw ~ u^(-3/5) diverges, if it rises over the window as the trend does. */
 static double coalescence_from_trend(const model *orbit) {
-    const double span = orbit->last - orbit->first, rise = fmax(2 * orbit->terms[1], 1e-3);
-    return orbit->last + fmax(span / expm1(rise / 0.6), 2 * ECC_ORBIT);
+    const double rise = fmax(2 * orbit->terms[1], LEAST_RISE);
+    return orbit->last + fmax((orbit->last - orbit->first) / expm1(rise / CHIRP_EXPONENT), NEAREST_COALESCENCE);
 }
 
-/* Fast swings need narrow bins; so does a short window, which loses two bins at each end. */
-static size_t bin_width(const window *fit) {
-    double swing = 0, total = 0;
+/* The bins that the swing of the detrended data needs, up to `widest`. */
+static size_t bin_width(const window *fit, size_t widest) {
+    double squares = 0, weights = 0;
     for (size_t i = 0; i < fit->count; i++) {
-        swing += fit->weight[i] * fit->residual[i] * fit->residual[i];
-        total += fit->weight[i];
+        squares += fit->weight[i] * fit->residual[i] * fit->residual[i];
+        weights += fit->weight[i];
     }
-    swing = sqrt(swing / total);
-    return swing > 0.55 ? FINEST_BIN : swing > 0.15 || orbits_of(&fit->orbit) < FEW_ORBITS ? 4 : 8;
+    const double swing = sqrt(squares / weights);
+    if (swing > LARGE_SWING)
+        return NARROW_BIN;
+    return swing > MEDIUM_SWING ? MEDIUM_BIN : widest;
 }
 
-static bool search(window *fit, const timetable *times, size_t ticks, double coalescence) {
-    return detrend(fit, times, ticks, coalescence) && choose_orbit(fit);
-}
-
-ecc_status fit_window(window *fit, const timetable *times, size_t first, size_t last, double merger_phase) {
+ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t last, double merger_phase) {
     model *orbit = &fit->orbit;
-    *orbit = (model){.first = first * TICK, .last = last * TICK};
+    *orbit = (model){.first = first * PHASE_STEP, .last = last * PHASE_STEP};
     const bool merges = !isnan(merger_phase);
-    double coalescence = merges ? merger_phase + ECC_ORBIT / 2 : 2 * orbit->last - orbit->first;
-    /* 3x, where x^(-5/2) = 16 pi (orbits left) for equal masses. */
-    const double left = sqrt((coalescence - orbit->first) * (coalescence - orbit->last));
-    fit->expected_advance = merges ? 3 * pow(4 * left, -0.4) : NAN;
+    double coalescence = merges ? merger_phase + PAST_MERGER : 2 * orbit->last - orbit->first;
+    /* At leading order the advance is 3x, and for equal masses x^(-5/2) = 4u. */
+    const double u_mid = sqrt((coalescence - orbit->first) * (coalescence - orbit->last));
+    fit->expected_advance = merges ? 3 * pow(4 * u_mid, -PN_EXPONENT) : NAN;
 
-    bool found = detrend(fit, times, orbits_of(orbit) < FEW_ORBITS ? 4 : 8, coalescence);
-    const size_t ticks = bin_width(fit);
+    /* A short window cannot spare wide bins, since two are lost at each end. */
+    const size_t widest = orbits_of(orbit) < FEW_ORBITS ? MEDIUM_BIN : WIDE_BIN;
+    bool found = detrend(fit, grid, widest, coalescence);
+    const size_t width = bin_width(fit, widest);
     if (found && !merges) {
-        /* The slope is only known once the oscillation has been fitted too. */
-        found = search(fit, times, TICKS_AN_ORBIT / fit->bins_an_orbit, coalescence_from_trend(orbit));
+        /* The trend's slope is only known once the oscillation has been fitted too. */
+        found = detrend(fit, grid, widest, coalescence_from_trend(orbit)) && choose_orbit(fit);
         coalescence = coalescence_from_trend(orbit);
     }
-    if (!found || !search(fit, times, ticks, coalescence) || !refine(fit))
+    if (!found || !detrend(fit, grid, width, coalescence) || !choose_orbit(fit) || !refine(fit))
         return ecc_fail(fit->call,
                         "omega_gw does not follow an inspiral between orbits %.1f and %.1f; if junk radiation "
                         "lies there, leave it out with `--junk-orbits`",
-                        first * TICK / ECC_ORBIT, last * TICK / ECC_ORBIT);
+                        orbit->first / ECC_ORBIT, orbit->last / ECC_ORBIT);
     fit->significance = significance(fit);
-    fit->blind_error = blind_error(fit);
+    fit->bound_error = bound_error(fit);
     return ECC_OK;
 }
