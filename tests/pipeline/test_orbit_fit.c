@@ -33,6 +33,21 @@ static void two_radial_periods_suffice(void **state) {
     expect_truth("source.chi_p=0 source.eccentricity=0.003 source.orbits=2.5 source.merger=false", 2e-2, 0.05);
 }
 
+static void fewer_radial_periods_fail_as_too_short(void **state) {
+    (void)state;
+    const char *pipeline =
+        "{'nodes': {'source': {'stage': 'synthetic'},"
+        " 'signal': {'stage': 'gw_signal', 'inputs': {'modes': 'source.modes'}},"
+        " 'fit': {'stage': 'orbit_fit', 'inputs': {'signal': 'signal'}}}, 'outputs': ['fit.errors']}";
+    const double orbits[] = {1.2, 1.7}; /* refused before the fit, and after it */
+    for (size_t k = 0; k < ECC_COUNT(orbits); k++) {
+        eccflow_job *job = run_job(pipeline, "source.chi_p=0 source.merger=false source.orbits=%g", orbits[k]);
+        const eccflow_output errors = eccflow_job_output(job, 0, "fit.errors");
+        assert_string_equal(eccflow_failure_kind(job, &errors), ECC_KIND_TOO_SHORT);
+        eccflow_job_free(job);
+    }
+}
+
 static void a_wobble_far_above_the_eccentricity_needs_no_filter(void **state) {
     (void)state;
     expect_truth("source.chi_p=0.8 source.asymmetry=1 source.wobble=1 source.eccentricity=1e-4", 5e-3, 0.05);
@@ -154,6 +169,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_eccentricity_is_recovered),
         cmocka_unit_test(two_radial_periods_suffice),
+        cmocka_unit_test(fewer_radial_periods_fail_as_too_short),
         cmocka_unit_test(a_wobble_far_above_the_eccentricity_needs_no_filter),
         cmocka_unit_test(windows_join_without_a_seam),
         cmocka_unit_test(units_and_the_time_axis_change_nothing),
