@@ -40,6 +40,10 @@ void *grown(void *items, size_t count, size_t item_size) {
     return full ? or_abort(realloc(items, (count ? 2 * count : 1) * item_size)) : items;
 }
 
+char *text_before(const char *text, char mark) {
+    return or_abort(strndup(text, strcspn(text, (char[]){mark, '\0'})));
+}
+
 bool ends_with(const char *text, const char *ending) {
     const size_t length = strlen(text), tail = strlen(ending);
     return length >= tail && strcmp(text + length - tail, ending) == 0;

@@ -16,6 +16,8 @@ void *copy_bytes(const void *bytes, size_t size) NEVER_NULL;
 char *copy_text(const char *text) NEVER_NULL;
 char *format_text(const char *format, ...) PRINTF_LIKE(1) NEVER_NULL;
 
+/* A copy up to the first `mark`, or of the whole. */
+char *text_before(const char *text, char mark) NEVER_NULL;
 /* Makes room for item number `count` in an array that has only ever grown this way, and returns the array. */
 void *grown(void *items, size_t count, size_t item_size) NEVER_NULL;
 // NOLINTNEXTLINE(bugprone-sizeof-expression): the items may well be pointers

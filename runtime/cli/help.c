@@ -60,24 +60,6 @@ static void add_flags(help_list *help, const flag *flags) {
                   flags->words);
 }
 
-/* "a|b|c" for a parameter that names a stage or one of a few choices; else NULL. Free it. */
-static char *parameter_words(const invocation *call, const eccflow_parameter *parameter) {
-    const ecc_stage **stages = parameter->family ? eccflow_list_stages(call->runtime, parameter->family) : NULL;
-    char *words = NULL;
-    for (size_t i = 0;; i++) {
-        const char *word = !stages     ? eccflow_pipeline_choice(call->pipeline, parameter->name, i)
-                           : stages[i] ? stages[i]->name
-                                       : NULL;
-        if (!word)
-            break;
-        char *longer = format_text("%s%s%s", i ? words : "", i ? "|" : "", word);
-        free(words);
-        words = longer;
-    }
-    free(stages);
-    return words;
-}
-
 static void add_parameters(help_list *help, const invocation *call) {
     eccflow_pipeline_set(call->pipeline, "input", "FILE", NULL);
     eccflow_graph *graph = eccflow_compile(call->pipeline, NULL);
@@ -86,7 +68,7 @@ static void add_parameters(help_list *help, const invocation *call) {
         if (same(parameter.name, "input"))
             continue;
         const ecc_option *option = graph ? eccflow_graph_option_of(graph, parameter.name) : NULL;
-        char *words = parameter_words(call, &parameter);
+        char *words = eccflow_pipeline_choices(call->pipeline, parameter.name);
         char *text = option && !parameter.help
                          ? explain_option(option, parameter.preset ? parameter.preset
                                                   : option->preset ? option->preset

@@ -9,7 +9,7 @@
 #define NAME_CHARACTERS LETTERS "0123456789_"
 
 static const flag flags[] = {{"--family", "FAMILY", "what kind of stage to write",
-                              "extrema|envelope|definition|filter|signal|memory|clean|source|sink"},
+                              "extrema|envelope|definition|average|estimator|filter|signal|memory|clean|source|sink"},
                              {0}};
 
 /* As one word for a shell. Free it. */

@@ -2,7 +2,7 @@
  * "subject", in front of a known answer. any.json has inputs for all other stages. */
 #include "conformance/conformance.h"
 
-#include "loader/former.h"
+#include "loader/family.h"
 #include <ctype.h>
 
 #define CASES "conformance/"
@@ -111,7 +111,7 @@ eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *mi
     return graph;
 }
 
-/* any.json has a parameter for each type, and for some inputs one called NAME_TYPE, that names a fitting output. */
+/* any.json has a parameter any_TYPE for each type, and for some inputs one called NAME_TYPE, that names a fitting output. */
 static eccflow_graph *generic_case(const eccflow_checker *checker, bool with_optional, eccflow_error *error) {
     eccflow_pipeline *pipeline = eccflow_pipeline_load(checker->runtime, CASES "any", error);
     if (!pipeline)
@@ -122,7 +122,7 @@ static eccflow_graph *generic_case(const eccflow_checker *checker, bool with_opt
              is_sink(checker->stage) ? cJSON_CreateNull() : cJSON_CreateString("subject"));
     for (const ecc_port *port = checker->stage->inputs; port->name; port++) {
         char *special = format_text("$%s_%s", port->name, eccflow_type_name(port->type));
-        char *usual = format_text("$%s", eccflow_type_name(port->type));
+        char *usual = format_text("$any_%s", eccflow_type_name(port->type));
         const bool is_special = json_get(json_get(pipeline->document, "parameters"), special + 1);
         if (with_optional || !(port->flags & (ECC_OPTIONAL | ECC_TOLERANT)))
             json_put(json_object_at(subject, "inputs"), port->name, cJSON_CreateString(is_special ? special : usual));

@@ -10,7 +10,7 @@ size_t output_index(const eccflow_graph *graph, const char *name) {
     const cJSON *outputs = json_get(graph->pipeline->document, "outputs");
     size_t index = 1;
     for (const cJSON *output = outputs ? outputs->child : NULL; output; output = output->next, index++)
-        if (same(output->valuestring, name))
+        if (same(output->string ? output->string : output->valuestring, name))
             return index;
     return NOWHERE;
 }

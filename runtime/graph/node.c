@@ -1,6 +1,8 @@
 /* One node against its stage's tables. */
 #include "graph/graph.h"
 
+#include "loader/family.h"
+
 static bool add_variant(node *built, const ecc_stage *stage, eccflow_error *error) {
     variant *added = &APPEND(built->variants, built->variant_count);
     *added = (variant){.stage = stage};
@@ -24,11 +26,18 @@ static bool add_variant(node *built, const ecc_stage *stage, eccflow_error *erro
 
 bool choose_variants(node *built, eccflow_runtime *runtime, eccflow_error *error) {
     built->by_claim = ends_with(built->stage_name, "/*");
+    char *family = text_before(built->stage_name, '/');
     if (!built->by_claim) {
-        const ecc_stage *stage = eccflow_find_stage(runtime, built->stage_name, error);
-        return stage && add_variant(built, stage, error);
+        const char *slash = is_plain_name(family) ? strchr(built->stage_name, '/') : NULL;
+        const ecc_stage *stage = slash ? find_in_family(runtime, family, slash + 1, &(bool){false}, error)
+                                       : eccflow_find_stage(runtime, built->stage_name, error);
+        free(family);
+        if (!stage)
+            return false;
+        free(built->stage_name);
+        built->stage_name = copy_text(stage->name);
+        return add_variant(built, stage, error);
     }
-    char *family = format_text("%.*s", (int)strlen(built->stage_name) - 2, built->stage_name);
     const ecc_stage **stages = eccflow_list_stages(runtime, family);
     bool fine = true;
     for (const ecc_stage **stage = stages; *stage && fine; stage++)

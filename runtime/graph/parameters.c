@@ -1,38 +1,65 @@
 #include "graph/pipeline.h"
 
 #include "loader/declaration.h"
-#include "loader/former.h"
+#include "loader/family.h"
 #include "loader/options.h"
 
-static bool check_family(const eccflow_pipeline *pipeline, const char *family, const char *value,
-                         eccflow_error *error) {
-    const ecc_stage *stage = eccflow_find_stage(pipeline->runtime, value, error);
-    if (stage && (is_in_family(pipeline->runtime, stage, family) || was_in_family(pipeline->runtime, value, family)))
-        return true;
-    if (!stage && error && strncmp(error->message, "plugin", strlen("plugin")) == 0)
-        return false; /* it exists and is broken, as the message says */
-    name_advice advice = {.wrong = value};
-    const ecc_stage **stages = eccflow_list_stages(pipeline->runtime, family);
-    for (const ecc_stage **member = stages; *member; member++)
-        consider_name(&advice, (*member)->name);
-    free(stages);
-    return refuse(error, "there is no %s method '%s'; %s", family, value, advise(&advice));
-}
-
-static bool check_choices(const cJSON *choices, const char *value, eccflow_error *error) {
-    name_advice advice = {.wrong = value};
-    for (const cJSON *choice = choices->child; choice; choice = choice->next) {
+static bool is_listed(const cJSON *choices, const cJSON *value) {
+    char *wanted = json_as_typed(value);
+    bool found = false;
+    for (const cJSON *choice = choices ? choices->child : NULL; choice && !found; choice = choice->next) {
         char *text = json_as_typed(choice);
-        const bool matches = same(text, value);
-        consider_name(&advice, text);
+        found = same(text, wanted);
         free(text);
-        if (matches)
-            return true;
     }
-    return refuse(error, "'%s' is not a choice; %s", value, advise(&advice));
+    free(wanted);
+    return found;
 }
 
-static const cJSON *look_up(const cJSON *parameters, const char *name, eccflow_error *error) {
+cJSON *parameter_choices(const eccflow_pipeline *pipeline, const cJSON *parameter) {
+    const cJSON *listed = json_get(parameter, "choices");
+    const char *family = json_text(parameter, "family");
+    cJSON *choices = listed ? cJSON_Duplicate(listed, true) : cJSON_CreateArray();
+    const ecc_stage **stages = family ? eccflow_list_stages(pipeline->runtime, family) : NULL;
+    for (size_t i = 0; stages && stages[i]; i++) {
+        char *name = short_name(pipeline->runtime, stages[i]);
+        cJSON *member = cJSON_CreateString(name);
+        if (is_in_family(pipeline->runtime, stages[i], family) && !is_listed(choices, member))
+            cJSON_AddItemToArray(choices, member);
+        else
+            cJSON_Delete(member);
+        free(name);
+    }
+    free(stages);
+    return choices;
+}
+
+bool is_choice(const eccflow_pipeline *pipeline, const cJSON *parameter, const cJSON *value, eccflow_error *error) {
+    const char *family = json_text(parameter, "family");
+    if (is_listed(json_get(parameter, "choices"), value) || (!family && !json_get(parameter, "choices")))
+        return true;
+    char *text = json_as_typed(value);
+    bool is_broken = false;
+    const bool found = family && find_in_family(pipeline->runtime, family, text, &is_broken, error);
+    if (!found && !is_broken && error) {
+        name_advice advice = {.wrong = text};
+        cJSON *choices = parameter_choices(pipeline, parameter);
+        for (const cJSON *choice = choices->child; choice; choice = choice->next) {
+            char *name = json_as_typed(choice);
+            consider_name(&advice, name);
+            free(name);
+        }
+        cJSON_Delete(choices);
+        if (family)
+            set_error(error, ECCFLOW_INVALID, "there is no %s method '%s'; %s", family, text, advise(&advice));
+        else
+            set_error(error, ECCFLOW_INVALID, "'%s' is not a choice; %s", text, advise(&advice));
+    }
+    free(text);
+    return found;
+}
+
+const cJSON *find_parameter(const cJSON *parameters, const char *name, eccflow_error *error) {
     if (json_get(parameters, name))
         return json_get(parameters, name);
     name_advice advice = {.wrong = name};
@@ -45,20 +72,12 @@ static const cJSON *look_up(const cJSON *parameters, const char *name, eccflow_e
 
 static bool check_value(const eccflow_pipeline *pipeline, const cJSON *parameter, const cJSON *value,
                         eccflow_error *error) {
-    const char *family = json_text(parameter, "family");
-    const cJSON *choices = json_get(parameter, "choices");
     const char *rival = json_text(parameter, "excludes");
-    if (rival && !look_up(json_get(pipeline->document, "parameters"), rival, error))
+    if (rival && !find_parameter(json_get(pipeline->document, "parameters"), rival, error))
         return at_place(error, "excludes");
     if (rival && json_get(pipeline->settings, rival) && json_get(pipeline->settings, parameter->string))
         return refuse(error, "it cannot be used together with %s; choose one", rival);
-    if (json_unset(value) || (!family && !choices))
-        return true;
-    char *text = json_as_typed(value);
-    const bool fine =
-        (!family || check_family(pipeline, family, text, error)) && (!choices || check_choices(choices, text, error));
-    free(text);
-    return fine;
+    return json_unset(value) || is_choice(pipeline, parameter, value, error);
 }
 
 static bool is_switched_off(const cJSON *parameter, const cJSON *setting) {
@@ -85,6 +104,19 @@ static const cJSON *value_of(const eccflow_pipeline *pipeline, const cJSON *para
     return fallback ? fallback : json_get(parameter, "default");
 }
 
+/* A value that names a stage, and not one of the parameter's own choices, may set parameters in its turn. */
+static void pass_on_stages(const cJSON *parameters, cJSON *values) {
+    const cJSON *parameter, *change;
+    cJSON_ArrayForEach(parameter, parameters) {
+        const cJSON *value = json_get(values, parameter->string);
+        if (!json_get(parameter, "if_stage") || json_unset(value) || is_listed(json_get(parameter, "choices"), value))
+            continue;
+        cJSON_ArrayForEach(change, json_get(parameter, "if_stage")) {
+            json_put(values, change->string, substitute(change, values, NULL));
+        }
+    }
+}
+
 cJSON *parameter_values(const eccflow_pipeline *pipeline, eccflow_error *error) {
     const cJSON *parameters = json_get(pipeline->document, "parameters");
     cJSON *values = cJSON_CreateObject();
@@ -97,6 +129,7 @@ cJSON *parameter_values(const eccflow_pipeline *pipeline, eccflow_error *error) 
         }
         cJSON_AddItemToObject(values, parameter->string, value ? cJSON_Duplicate(value, true) : cJSON_CreateNull());
     }
+    pass_on_stages(parameters, values);
     return values;
 }
 
@@ -125,7 +158,7 @@ static char *expand_dollar(const char **at, const cJSON *parameters, eccflow_err
         return copy_text("$");
     }
     char *name = format_text("%.*s", (int)(close - dollar) - 2, dollar + 2);
-    const cJSON *value = look_up(parameters, name, error);
+    const cJSON *value = find_parameter(parameters, name, error);
     if (cJSON_IsNull(value))
         set_error(error, ECCFLOW_INVALID, "the parameter '%s' has no value; set it, or give it a default", name);
     free(name);
@@ -163,7 +196,7 @@ static cJSON *interpolate(const char *text, const cJSON *parameters, eccflow_err
 
 cJSON *substitute(const cJSON *value, const cJSON *parameters, eccflow_error *error) {
     if (parameter_named_by(value))
-        return cJSON_Duplicate(look_up(parameters, parameter_named_by(value), error), true);
+        return cJSON_Duplicate(find_parameter(parameters, parameter_named_by(value), error), true);
     if (cJSON_IsString(value))
         return interpolate(value->valuestring, parameters, error);
     if (!cJSON_IsArray(value))

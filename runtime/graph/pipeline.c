@@ -36,44 +36,44 @@ void eccflow_pipeline_free(eccflow_pipeline *pipeline) {
     free(pipeline);
 }
 
-/* The member of "nodes" or "parameters" whose name starts `key`, up to a dot. */
-static cJSON *find_member(const eccflow_pipeline *pipeline, const char *section, const char *key,
-                          eccflow_error *error) {
-    const cJSON *members = json_get(pipeline->document, section);
-    char *name = format_text("%.*s", (int)strcspn(key, "."), key);
-    cJSON *found = json_get(members, name);
-    if (!found) {
-        name_advice advice = {.wrong = name};
-        for (const cJSON *member = members ? members->child : NULL; member; member = member->next)
-            consider_name(&advice, member->string);
-        set_error(error, ECCFLOW_INVALID, "there is no %.*s '%s'; %s", (int)strlen(section) - 1, section, name,
-                  advise(&advice));
-    }
-    free(name);
+/* The path of the node that starts `key`, up to a dot; NULL if there is none. Free it. */
+static char *node_named_by(const eccflow_pipeline *pipeline, const char *key, eccflow_error *error) {
+    char *written = text_before(key, '.');
+    const char *path = current_node_name(pipeline->runtime, pipeline->document, written);
+    char *found = has_node(pipeline->document, path, error) ? copy_text(path) : NULL;
+    free(written);
     return found;
+}
+
+static void set_in_node(eccflow_pipeline *pipeline, const char *path, const char *member, const cJSON *value) {
+    cJSON *node = find_node(pipeline->document, path, NULL);
+    if (json_get(json_get(json_get(node, "pipeline"), "parameters"), member)) {
+        json_put(json_object_at(node, "parameters"), member, escape_dollars(value));
+        return;
+    }
+    cJSON *change = json_object_at(json_get(pipeline->document, "nodes"), path), *setting = cJSON_CreateObject();
+    json_put(setting, member, escape_dollars(value));
+    merge_members(same(member, "stage") ? change : json_object_at(change, "options"), setting, 1, true);
+    cJSON_Delete(setting);
 }
 
 bool pipeline_set_json(eccflow_pipeline *pipeline, const char *key, const cJSON *value, eccflow_error *error) {
     const char *dot = strchr(key, '.');
-    cJSON *target = find_member(pipeline, dot ? "nodes" : "parameters", key, error);
-    if (!target)
+    char *path = dot ? node_named_by(pipeline, key, error) : NULL;
+    if (dot ? !path : !find_parameter(json_get(pipeline->document, "parameters"), key, error))
         return false;
+    if (path)
+        set_in_node(pipeline, path, dot + 1, value);
     json_put(pipeline->settings, key, cJSON_Duplicate(value, true));
-    if (dot && same(dot + 1, "stage")) {
-        json_put(target, "stage", escape_dollars(value));
-    } else if (dot) {
-        cJSON *options = json_object_at(target, "options");
-        char *tentative = format_text("%s?", dot + 1);
-        cJSON_DeleteItemFromObjectCaseSensitive(options, tentative);
-        json_put(options, dot + 1, escape_dollars(value));
-        free(tentative);
-    }
+    free(path);
     return true;
 }
 
 bool eccflow_pipeline_set(eccflow_pipeline *pipeline, const char *key, const char *value, eccflow_error *error) {
     cJSON *text = cJSON_CreateString(value);
-    const bool fine = pipeline_set_json(pipeline, key, text, error);
+    const cJSON *parameter = json_get(json_get(pipeline->document, "parameters"), key);
+    const bool fine =
+        (parameter && sweep_on_request(pipeline, parameter, text)) || pipeline_set_json(pipeline, key, text, error);
     cJSON_Delete(text);
     return fine || at_place(error, "%s", pipeline->name);
 }
@@ -81,17 +81,23 @@ bool eccflow_pipeline_set(eccflow_pipeline *pipeline, const char *key, const cha
 void eccflow_pipeline_keep(eccflow_pipeline *pipeline, const char *output) {
     if (!json_get(pipeline->document, "outputs"))
         json_put(pipeline->document, "outputs", cJSON_CreateArray());
-    cJSON_AddItemToArray(json_get(pipeline->document, "outputs"), cJSON_CreateString(output));
+    cJSON *outputs = json_get(pipeline->document, "outputs");
+    if (cJSON_IsArray(outputs))
+        cJSON_AddItemToArray(outputs, cJSON_CreateString(output));
+    else if (!json_get(outputs, output))
+        json_put(outputs, output, cJSON_CreateString(output));
 }
 
 bool eccflow_pipeline_supply(eccflow_pipeline *pipeline, const char *output, ecc_type type, eccflow_error *error) {
     const char *dot = strchr(output, '.');
     if (!dot || type == ECC_ANY)
         return refuse(error, "to supply '%s', name it as NODE.PORT and give its type", output);
-    const cJSON *node = find_member(pipeline, "nodes", output, error);
-    if (node)
-        json_put(json_object_at(pipeline->supplied, node->string), dot + 1, cJSON_CreateNumber(type));
-    return node || at_place(error, "%s", pipeline->name);
+    char *path = node_named_by(pipeline, output, error);
+    if (!path)
+        return at_place(error, "%s", pipeline->name);
+    json_put(json_object_at(pipeline->supplied, path), dot + 1, cJSON_CreateNumber(type));
+    free(path);
+    return true;
 }
 
 bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, eccflow_parameter *parameter) {
@@ -105,6 +111,19 @@ bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, 
 const char *eccflow_pipeline_choice(const eccflow_pipeline *pipeline, const char *parameter, size_t index) {
     const cJSON *choices = json_get(json_get(json_get(pipeline->document, "parameters"), parameter), "choices");
     return cJSON_GetStringValue(cJSON_GetArrayItem(choices, (int)index));
+}
+
+char *eccflow_pipeline_choices(const eccflow_pipeline *pipeline, const char *parameter) {
+    cJSON *choices = parameter_choices(pipeline, json_get(json_get(pipeline->document, "parameters"), parameter));
+    char *text = NULL;
+    for (const cJSON *choice = choices->child; choice; choice = choice->next) {
+        char *word = json_as_typed(choice), *longer = format_text("%s%s%s", text ? text : "", text ? "|" : "", word);
+        free(word);
+        free(text);
+        text = longer;
+    }
+    cJSON_Delete(choices);
+    return text;
 }
 
 const char *eccflow_pipeline_description(const eccflow_pipeline *pipeline) {

@@ -15,15 +15,16 @@ typedef struct {
     eccflow_graph *graph;
     node_index *index;
     const eccflow_pipeline *pipeline;
-    const cJSON *specs, *parameters;
-    size_t *built;        /* for each named node, its index in the graph or NOWHERE */
-    const char **pending; /* the chain of nodes being built */
+    const cJSON *specs, *parameters;        /* specs are the flat nodes */
+    size_t *built;                          /* for each named node, its index in the graph or NOWHERE */
+    const char *pending[DEEPEST_RECURSION]; /* the chain of nodes being built */
     size_t depth;
-    bool placed; /* the error already says where it is */
+    bool placed;     /* the error already says where it is */
+    bool lacks_node; /* the error is that a node is missing */
     eccflow_error *error;
 } resolver;
 
-static const ecc_port condition = {.name = "when", .type = ECC_DECISION};
+static const ecc_port condition = {.name = "when", .type = ECC_DECISION}, anything = {.name = "", .type = ECC_ANY};
 
 node_index *node_index_new(void) {
     return allocate(1, sizeof(node_index));
@@ -45,6 +46,36 @@ static bool fail_at(resolver *r, const char *name, const char *section, const cJ
 
 static size_t resolve(resolver *r, const char *name);
 
+/* NULL, with the error filled, if there is no such node. */
+static const cJSON *spec_of(resolver *r, const char *name) {
+    const cJSON *spec = json_get(r->specs, current_node_name(r->pipeline->runtime, r->pipeline->document, name));
+    r->lacks_node = !spec;
+    if (!spec && has_node(r->pipeline->document, name, r->error))
+        set_error(r->error, ECCFLOW_INVALID, "the node '%s' has been removed; name another", name);
+    return spec;
+}
+
+/* Adds a node to the chain of those being built, unless that closes a cycle. */
+static bool enter(resolver *r, const char *name) {
+    size_t start = 0;
+    while (start < r->depth && !same(r->pending[start], name))
+        start++;
+    if (start == DEEPEST_RECURSION)
+        return refuse(r->error, "more than %d nodes in a chain come before their inputs; list inputs first",
+                      DEEPEST_RECURSION);
+    if (start == r->depth) {
+        r->pending[r->depth++] = name;
+        return true;
+    }
+    set_error(r->error, ECCFLOW_INVALID, "%s; disconnect one of these inputs", name);
+    for (size_t i = r->depth; r->error && i-- > start;) {
+        char *rest = copy_text(r->error->message);
+        set_error(r->error, ECCFLOW_INVALID, "%s%s needs %s", i == start ? "a cycle: " : "", r->pending[i], rest);
+        free(rest);
+    }
+    return false;
+}
+
 /* Without a port's name: the output named like the input, else the only one of the right type. */
 static size_t choose_slot(const node *from, const char *port, const ecc_port *input) {
     for (size_t s = 0; s < from->slot_count; s++)
@@ -60,61 +91,90 @@ static size_t choose_slot(const node *from, const char *port, const ecc_port *in
     return found == NOWHERE && !port && from->slot_count ? 0 : found;
 }
 
-/* Whether `port` is "NAME?", and if so the slot of that name, or NOWHERE. */
-static bool choose_tentative_slot(const node *from, const char *port, size_t *found) {
-    if (!ends_with(port, "?"))
+/* Adds an output of a node to a wire. "OUTPUT?" may be one that the node lacks. */
+static bool add_source(resolver *r, const char *name, const char *port, const ecc_port *input, wire *added) {
+    endpoint found = {resolve(r, name)};
+    if (found.node == NOWHERE)
         return false;
-    char *name = format_text("%.*s", (int)strlen(port) - 1, port);
-    *found = choose_slot(from, name, NULL);
-    free(name);
-    return true;
-}
-
-/* "NODE.OUTPUT?" may name an output that the node lacks; its slot is then NOWHERE. */
-static bool find_endpoint(resolver *r, const cJSON *reference, const ecc_port *input, endpoint *found) {
-    const char *text = cJSON_GetStringValue(reference);
-    if (!text)
-        return refuse(r->error, "give a node's name as \"NODE\" or \"NODE.OUTPUT\"");
-    const char *dot = strchr(text, '.');
-    char *name = format_text("%.*s", (int)strcspn(text, "."), text);
-    found->node = resolve(r, name);
-    free(name);
-    if (found->node == NOWHERE)
-        return false;
-    const node *from = &r->graph->nodes[found->node];
-    found->slot = choose_slot(from, dot ? dot + 1 : NULL, input);
-    if (dot && *input->name && choose_tentative_slot(from, dot + 1, &found->slot) && found->slot == NOWHERE)
-        return true;
-    if (found->slot == NOWHERE) {
-        name_advice advice = {.wrong = dot ? dot + 1 : text};
+    const node *from = &r->graph->nodes[found.node];
+    const bool is_tentative = port && *input->name && ends_with(port, "?");
+    char *plain = is_tentative ? text_before(port, '?') : NULL;
+    found.slot = choose_slot(from, plain ? plain : port, input);
+    free(plain);
+    if (found.slot == NOWHERE) {
+        name_advice advice = {.wrong = port ? port : name};
         for (size_t s = 0; s < from->slot_count; s++)
             consider_name(&advice, from->slots[s].name);
-        return refuse(r->error, "'%s' does not name one output of %s, as NODE.OUTPUT; %s", text, from->stage_name,
+        return is_tentative || refuse(r->error, "'%s%s%s' does not name one output of %s, as NODE.OUTPUT; %s", name,
+                                      port ? "." : "", port ? port : "", from->stage_name, advise(&advice));
+    }
+    const ecc_type type = from->slots[found.slot].type;
+    APPEND(added->sources, added->source_count) = found;
+    return input->type == ECC_ANY || input->type == type ||
+           refuse(r->error, "'%s%s%s' gives %s, but this needs %s; connect a node that gives %s", name, port ? "." : "",
+                  port ? port : "", eccflow_type_name(type), eccflow_type_name(input->type),
+                  eccflow_type_name(input->type));
+}
+
+static bool follow(resolver *r, const cJSON *spec, const char *port, const ecc_port *input, wire *added);
+
+/* A nested pipeline stands for its named outputs and its result, and its inputs for what they were given. */
+static bool follow_stand_in(resolver *r, const cJSON *spec, const char *port, const ecc_port *input, wire *added) {
+    const cJSON *outputs = json_get(spec, "outputs"), *target = json_get(spec, "is");
+    char *wanted = text_before(port ? port : input->name, '?');
+    const cJSON *named = json_get(outputs, wanted);
+    free(wanted);
+    if (outputs && !named && json_unset(target) && !(port && ends_with(port, "?"))) {
+        name_advice advice = {.wrong = port ? port : spec->string};
+        for (const cJSON *output = outputs->child; output; output = output->next)
+            consider_name(&advice, output->string);
+        return refuse(r->error, "the pipeline '%s' has no result, so name one of its outputs; %s", spec->string,
                       advise(&advice));
     }
-    const ecc_type type = from->slots[found->slot].type;
-    return input->type == ECC_ANY || input->type == type ||
-           refuse(r->error, "'%s' gives %s, but this needs %s; connect a node that gives %s", text,
-                  eccflow_type_name(type), eccflow_type_name(input->type), eccflow_type_name(input->type));
+    if (!enter(r, spec->string))
+        return false;
+    const bool has_own_port = !outputs && cJSON_IsString(target) && strchr(target->valuestring, '.');
+    const bool fine = follow(r, named ? named : target, named || has_own_port ? NULL : port, input, added);
+    r->depth--;
+    const bool is_left_out = !fine && r->lacks_node && cJSON_IsTrue(json_get(spec, "optional"));
+    if (is_left_out)
+        r->placed = r->lacks_node = false;
+    return fine || is_left_out;
+}
+
+static bool stands_in(const resolver *r, const cJSON *spec) {
+    return json_get(spec, "is") && !json_get(r->pipeline->supplied, spec->string);
+}
+
+/* Adds what a reference, or a list of them, names. A `port` overrules theirs. */
+static bool follow(resolver *r, const cJSON *spec, const char *port, const ecc_port *input, wire *added) {
+    cJSON *references = substitute(spec, r->parameters, r->error);
+    bool fine = references;
+    for (const cJSON *item = cJSON_IsArray(references) ? references->child : references; fine && !json_unset(item);
+         item = item->next) {
+        if (!cJSON_IsString(item)) {
+            fine = refuse(r->error, "give a node's name as \"NODE\" or \"NODE.OUTPUT\"");
+            break;
+        }
+        char *name = text_before(item->valuestring, '.');
+        const char *dot = strchr(item->valuestring, '.'), *output = dot && !port ? dot + 1 : port;
+        const cJSON *from = spec_of(r, name);
+        fine = from && (stands_in(r, from) ? follow_stand_in(r, from, output, input, added)
+                                           : add_source(r, from->string, output, input, added));
+        free(name);
+    }
+    cJSON_Delete(references);
+    return fine;
 }
 
 static bool connect_port(resolver *r, node *built, const ecc_port *port, const cJSON *spec, FILE *identity) {
-    cJSON *references = substitute(spec, r->parameters, r->error);
     wire added = {.name = port->name, .is_condition = port == &condition};
-    const bool is_list = cJSON_IsArray(references);
-    bool fine = references;
+    const bool fine = follow(r, spec, NULL, port, &added);
     fprintf(identity, "|%s<", port->name);
-    for (const cJSON *item = is_list ? references->child : references; fine && !json_unset(item); item = item->next) {
-        endpoint source;
-        fine = find_endpoint(r, item, port, &source);
-        if (fine && source.slot != NOWHERE) {
-            APPEND(added.sources, added.source_count) = source;
-            fprintf(identity, "%zu.%zu,", source.node, source.slot);
-        }
-    }
+    for (size_t s = 0; s < added.source_count; s++)
+        fprintf(identity, "%zu.%zu,", added.sources[s].node, added.sources[s].slot);
     if (added.source_count)
         add_wire(built, added);
-    cJSON_Delete(references);
     return fine;
 }
 
@@ -124,7 +184,7 @@ static bool connect_inputs(resolver *r, node *built, const cJSON *spec, FILE *id
         return fail_at(r, built->name, ".", when);
     for (const cJSON *input = inputs ? inputs->child : NULL; input; input = input->next) {
         const bool tentative = ends_with(input->string, "?");
-        char *name = format_text("%.*s", (int)strlen(input->string) - tentative, input->string);
+        char *name = text_before(input->string, '?');
         name_advice advice = {.wrong = name};
         const ecc_port *port = find_input(built, name, &advice);
         const bool fine =
@@ -168,6 +228,36 @@ static bool apply_options(resolver *r, node *built, const cJSON *spec, FILE *ide
     return true;
 }
 
+/* Of a list, the first stage that the node named by "unlike" does not run. */
+static const cJSON *choose_stage(resolver *r, const cJSON *spec, const cJSON *stage) {
+    if (!cJSON_IsArray(stage) || !json_text(spec, "unlike") || !stage->child)
+        return stage;
+    const cJSON *other = json_get(r->specs, json_text(spec, "unlike"));
+    cJSON *taken = substitute(json_get(other, "stage"), r->parameters, NULL);
+    const bool is_taken = cJSON_Compare(stage->child, taken, true) && stage->child->next;
+    cJSON_Delete(taken);
+    return is_taken ? stage->child->next : stage->child;
+}
+
+/* A node that is "like" another is that one as the user has left it, with its own changes. NULL if that fails. */
+static cJSON *whole_spec(resolver *r, const cJSON *spec) {
+    const cJSON *model = json_text(spec, "like") ? spec_of(r, json_text(spec, "like")) : NULL;
+    if (!json_text(spec, "like"))
+        return cJSON_Duplicate(spec, true);
+    /* An input of a nested pipeline leads on to the outer node. */
+    for (size_t hops = 0; json_text(model, "is") && !json_get(model, "outputs") && hops < DEEPEST_RECURSION; hops++)
+        model = spec_of(r, json_text(model, "is"));
+    if (json_get(model, "is"))
+        set_error(r->error, ECCFLOW_INVALID, "'%s' is no stage; nest its pipeline once more instead", model->string);
+    if (!model || json_get(model, "is") || !enter(r, model->string))
+        return NULL;
+    cJSON *whole = whole_spec(r, model);
+    r->depth--;
+    if (whole)
+        merge_members(whole, spec, 2, false);
+    return whole;
+}
+
 static bool build(resolver *r, node *built, const cJSON *spec, FILE *identity) {
     const cJSON *supplied = json_get(r->pipeline->supplied, built->name), *stage_spec = json_get(spec, "stage");
     if (supplied) {
@@ -178,7 +268,8 @@ static bool build(resolver *r, node *built, const cJSON *spec, FILE *identity) {
         fprintf(identity, "(%s)", built->name);
         return true;
     }
-    cJSON *stage = stage_spec ? substitute(stage_spec, r->parameters, r->error) : cJSON_CreateNull();
+    cJSON *stage =
+        stage_spec ? substitute(choose_stage(r, spec, stage_spec), r->parameters, r->error) : cJSON_CreateNull();
     if (stage && !cJSON_IsString(stage))
         set_error(r->error, ECCFLOW_INVALID, "it has no stage; add \"stage\": \"NAME\", from 'eccflow stages'");
     built->stage_name = stage && cJSON_IsString(stage) ? copy_text(stage->valuestring) : NULL;
@@ -207,73 +298,65 @@ static size_t intern(resolver *r, node *built) {
     return count - 1;
 }
 
-static size_t position_of(resolver *r, const char *name, const cJSON **spec) {
-    size_t position = 0;
-    for (*spec = r->specs->child; *spec; *spec = (*spec)->next, position++)
-        if (same((*spec)->string, name))
-            return position;
-    name_advice advice = {.wrong = name};
-    for (const cJSON *other = r->specs->child; other; other = other->next)
-        consider_name(&advice, other->string);
-    set_error(r->error, ECCFLOW_INVALID, "there is no node '%s'; %s", name, advise(&advice));
-    return NOWHERE;
-}
-
-static bool closes_cycle(resolver *r, const char *name) {
-    size_t start = 0;
-    while (start < r->depth && !same(r->pending[start], name))
-        start++;
-    if (start == r->depth)
-        return false;
-    set_error(r->error, ECCFLOW_INVALID, "%s; disconnect one of these inputs", name);
-    for (size_t i = r->depth; r->error && i-- > start;) {
-        char *rest = copy_text(r->error->message);
-        set_error(r->error, ECCFLOW_INVALID, "%s%s needs %s", i == start ? "a cycle: " : "", r->pending[i], rest);
-        free(rest);
-    }
-    return true;
+static bool build_named(resolver *r, node *built, const cJSON *spec) {
+    size_t length;
+    FILE *identity = open_memstream(&built->identity, &length);
+    if (!identity)
+        abort();
+    cJSON *merged = json_get(spec, "like") ? whole_spec(r, spec) : NULL;
+    const bool fine = json_get(spec, "like") && !merged ? fail_at(r, spec->string, ".", json_get(spec, "like"))
+                                                        : build(r, built, merged ? merged : spec, identity);
+    fclose(identity);
+    cJSON_Delete(merged);
+    return fine;
 }
 
 static size_t resolve(resolver *r, const char *name) {
-    const cJSON *spec;
-    const size_t position = position_of(r, name, &spec);
-    if (position == NOWHERE || r->built[position] != NOWHERE)
-        return position == NOWHERE ? NOWHERE : r->built[position];
-    if (closes_cycle(r, name))
+    size_t position = 0;
+    const cJSON *spec = r->specs->child;
+    for (; !same(spec->string, name); spec = spec->next)
+        position++;
+    if (r->built[position] != NOWHERE)
+        return r->built[position];
+    if (r->graph->node_count >= GRAPH_LIMIT)
+        set_error(r->error, ECCFLOW_INVALID, "the graph has more than %d nodes; split the sweep", GRAPH_LIMIT);
+    if (r->graph->node_count >= GRAPH_LIMIT || !enter(r, spec->string))
         return NOWHERE;
-    if (r->depth == DEEPEST_RECURSION) {
-        set_error(r->error, ECCFLOW_INVALID,
-                  "more than %d nodes in a chain come before their inputs; list inputs first", DEEPEST_RECURSION);
-        return NOWHERE;
-    }
     node built = {.name = copy_text(name)};
-    size_t length;
-    FILE *identity = open_memstream(&built.identity, &length);
-    r->pending[r->depth++] = spec->string;
-    const bool fine = identity && r->graph->node_count < GRAPH_LIMIT
-                          ? build(r, &built, spec, identity)
-                          : refuse(r->error, "the graph has more than %d nodes; split the sweep", GRAPH_LIMIT);
+    const bool fine = build_named(r, &built, spec);
     r->depth--;
-    if (identity)
-        fclose(identity);
     if (!fine)
         free_node(&built);
     return r->built[position] = fine ? intern(r, &built) : NOWHERE;
 }
 
 static bool find_output(resolver *r, const cJSON *spec, const char *place, endpoint *found) {
-    static const ecc_port anything = {.name = "", .type = ECC_ANY};
-    cJSON *reference = substitute(spec, r->parameters, r->error);
-    const bool fine = reference && find_endpoint(r, reference, &anything, found);
-    cJSON_Delete(reference);
+    wire named = {0};
+    const bool fine = follow(r, spec, NULL, &anything, &named) &&
+                      (named.source_count == 1 || refuse(r->error, "name one output, as \"NODE\" or \"NODE.OUTPUT\""));
+    if (fine)
+        *found = named.sources[0];
+    free(named.sources);
     return fine || at_place(r->error, "%s", place);
+}
+
+/* A nested pipeline is checked as far as its result, even if nothing uses it. */
+static bool check_named(resolver *r, const cJSON *spec) {
+    if (!stands_in(r, spec))
+        return resolve(r, spec->string) != NOWHERE;
+    wire unused = {0};
+    const bool fine = json_unset(json_get(spec, "is")) || follow_stand_in(r, spec, NULL, &anything, &unused);
+    free(unused.sources);
+    return fine || fail_at(r, spec->string, "", NULL);
 }
 
 static bool resolve_all(resolver *r, endpoint *outputs) {
     const cJSON *result = json_get(r->pipeline->document, "result"), *kept = json_get(r->pipeline->document, "outputs");
-    for (const cJSON *spec = r->specs->child; spec; spec = spec->next)
-        if (resolve(r, spec->string) == NOWHERE)
+    for (const cJSON *spec = r->specs->child; spec; spec = spec->next) {
+        const bool is_due = !json_get(spec, "on_demand") || json_get(r->pipeline->supplied, spec->string);
+        if (is_due && !check_named(r, spec))
             return false;
+    }
     outputs[0].node = NOWHERE;
     if (!json_unset(result) && !find_output(r, result, "result", &outputs[0]))
         return false;
@@ -285,24 +368,17 @@ static bool resolve_all(resolver *r, endpoint *outputs) {
 
 bool add_combination(eccflow_graph *graph, node_index *index, const eccflow_pipeline *pipeline, endpoint *outputs,
                      eccflow_error *error) {
-    const cJSON *specs = json_get(pipeline->document, "nodes");
-    const size_t count = (size_t)cJSON_GetArraySize(specs);
-    if (!specs || !count)
+    if (!cJSON_GetArraySize(json_get(pipeline->document, "nodes")))
         return refuse(error, "it has no nodes; add \"nodes\", or start from \"extends\": \"paper\"");
     cJSON *parameters = parameter_values(pipeline, error);
-    resolver r = {graph,
-                  index,
-                  pipeline,
-                  specs,
-                  parameters,
-                  allocate(count, sizeof(size_t)),
-                  allocate(count, sizeof(char *)),
-                  .error = error};
+    cJSON *specs = parameters ? flat_nodes(pipeline, parameters, error) : NULL;
+    const size_t count = (size_t)cJSON_GetArraySize(specs);
+    resolver r = {graph, index, pipeline, specs, parameters, allocate(count, sizeof(size_t)), .error = error};
     for (size_t i = 0; i < count; i++)
         r.built[i] = NOWHERE;
-    const bool fine = parameters && resolve_all(&r, outputs);
+    const bool fine = specs && resolve_all(&r, outputs);
+    cJSON_Delete(specs);
     cJSON_Delete(parameters);
     free(r.built);
-    free(r.pending);
     return fine;
 }

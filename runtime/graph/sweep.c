@@ -1,7 +1,14 @@
 /* A sweep is an object of axes, whose product is taken, or a list of such objects, whose products are joined. */
 #include "graph/pipeline.h"
 
+#include "loader/family.h"
+
 enum { COMBINATION_LIMIT = 20000 };
+
+/* "=VALUE" sets a key throughout its product, and is no axis. */
+static bool is_constant(const cJSON *axis) {
+    return cJSON_IsString(axis) && axis->valuestring[0] == '=';
+}
 
 /* An axis is a list, or names all the stages of a family. */
 static cJSON *axis_values(const eccflow_pipeline *pipeline, const cJSON *axis, eccflow_error *error) {
@@ -12,7 +19,8 @@ static cJSON *axis_values(const eccflow_pipeline *pipeline, const cJSON *axis, e
         char *family = format_text("%.*s", (int)strlen(axis->valuestring) - 2, axis->valuestring);
         const ecc_stage **stages = eccflow_list_stages(pipeline->runtime, family);
         for (const ecc_stage **stage = stages; *stage; stage++)
-            cJSON_AddItemToArray(values, cJSON_CreateString((*stage)->name));
+            if (same((*stage)->family, family) || was_in_family(pipeline->runtime, (*stage)->name, family))
+                cJSON_AddItemToArray(values, cJSON_CreateString((*stage)->name));
         free(stages);
         free(family);
     }
@@ -62,6 +70,11 @@ static bool add_product(const eccflow_pipeline *pipeline, const cJSON *axes, cJS
     for (const cJSON *axis = axes ? axes->child : NULL; axis; axis = axis->next) {
         if (json_get(pipeline->settings, axis->string))
             continue; /* the user has pinned it */
+        if (is_constant(axis)) {
+            for (cJSON *each = combinations->child; each; each = each->next)
+                json_put(json_get(each, "settings"), axis->string, cJSON_CreateString(axis->valuestring + 1));
+            continue;
+        }
         combinations = multiply(combinations, axis->string, axis_values(pipeline, axis, error), error);
         if (!combinations)
             return at_place(error, "sweep.%s", axis->string);
@@ -84,4 +97,45 @@ cJSON *expand_sweep(const eccflow_pipeline *pipeline, eccflow_error *error) {
         return all;
     cJSON_Delete(all);
     return NULL;
+}
+
+/* The axis takes the place of one of its name; if no product has one, it joins them all. */
+static void put_axis(cJSON *document, const char *name, const cJSON *values) {
+    cJSON *sweep = json_get(document, "sweep"), *product;
+    if (!cJSON_IsArray(sweep) || !sweep->child) {
+        json_put(json_object_at(document, "sweep"), name, cJSON_Duplicate(values, true));
+        return;
+    }
+    bool is_swept = false;
+    cJSON_ArrayForEach(product, sweep) is_swept |= json_get(product, name) != NULL;
+    cJSON_ArrayForEach(product, sweep) {
+        if (cJSON_IsObject(product) && (!is_swept || json_get(product, name)))
+            json_put(product, name, cJSON_Duplicate(values, true));
+    }
+}
+
+/* A product with a constant is told from the others by its axes alone, so one value narrows those and pins none. */
+static bool labels_a_product(const cJSON *sweep, const char *name) {
+    for (const cJSON *product = cJSON_IsArray(sweep) ? sweep->child : NULL; product; product = product->next)
+        for (const cJSON *axis = json_get(product, name) ? product->child : NULL; axis; axis = axis->next)
+            if (is_constant(axis) && !same(axis->string, name))
+                return true;
+    return false;
+}
+
+bool sweep_on_request(eccflow_pipeline *pipeline, const cJSON *parameter, const cJSON *value) {
+    const char *text = cJSON_GetStringValue(value);
+    const bool names_several =
+        text && (same(text, "all") || strchr(text, ',')) && !is_choice(pipeline, parameter, value, NULL);
+    if (!names_several && !(text && labels_a_product(json_get(pipeline->document, "sweep"), parameter->string)))
+        return false;
+    cJSON *values = same(text, "all") ? parameter_choices(pipeline, parameter) : cJSON_CreateArray();
+    char *names = copy_text(same(text, "all") ? "" : text), *rest;
+    for (const char *name = strtok_r(names, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest))
+        cJSON_AddItemToArray(values, cJSON_CreateString(name));
+    cJSON_DeleteItemFromObjectCaseSensitive(pipeline->settings, parameter->string);
+    put_axis(pipeline->document, parameter->string, values);
+    cJSON_Delete(values);
+    free(names);
+    return true;
 }

@@ -1,7 +1,7 @@
 #include "loader/loader.h"
 
 #include "loader/declaration.h"
-#include "loader/former.h"
+#include "loader/family.h"
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -239,6 +239,13 @@ const ecc_stage *eccflow_find_stage(eccflow_runtime *runtime, const char *name, 
     if (stage && has_others)
         report_problems(runtime, name);
     return stage;
+}
+
+bool has_plugin(eccflow_runtime *runtime, const char *name) {
+    lock_named(index_lock);
+    const bool found = find_plugin(runtime, name);
+    unlock_named(index_lock);
+    return found;
 }
 
 static int by_family_and_name(const void *a, const void *b) {

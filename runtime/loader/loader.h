@@ -6,6 +6,8 @@
 
 /* Passes a message to the runtime's listener. */
 void notify(const eccflow_runtime *runtime, bool is_log, const char *message);
+/* Whether there is a stage of that name, even one that does not load. */
+bool has_plugin(eccflow_runtime *runtime, const char *name);
 /* The folder that holds this library. Free it. */
 char *library_folder(void);
 /* The file of a stage; NULL if it has none. */

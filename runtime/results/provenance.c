@@ -85,7 +85,8 @@ cJSON *swept_pipeline(const eccflow_job *job) {
              axes = axes == sweep ? NULL : axes->next)
             cJSON_DeleteItemFromObjectCaseSensitive(axes, pinned->string);
     for (const cJSON *supplied = pipeline->supplied->child; supplied; supplied = supplied->next)
-        json_put(json_get(json_get(document, "nodes"), supplied->string), "stage", cJSON_CreateString(SUPPLIED_STAGE));
+        json_put(json_object_at(json_get(document, "nodes"), supplied->string), "stage",
+                 cJSON_CreateString(SUPPLIED_STAGE));
     cJSON_Delete(values);
     return document;
 }

@@ -73,6 +73,7 @@ static void rename_input(cJSON *record, const char *old_name, const char *new_na
     cJSON_ArrayForEach(item, json_get(pipeline, "parameters")) replace_texts(json_get(item, "default"), from, to);
     cJSON_ArrayForEach(item, json_get(pipeline, "nodes")) {
         replace_texts(json_get(json_get(item, "options"), "path"), from_escaped, to_escaped);
+        cJSON_ArrayForEach(axis, json_get(item, "parameters")) replace_texts(axis, from_escaped, to_escaped);
     }
     cJSON_ArrayForEach(item, sweep) {
         cJSON_ArrayForEach(axis, item) replace_texts(axis, from, to);
@@ -181,7 +182,7 @@ static bool drop_sinks(eccflow_pipeline *pipeline, eccflow_error *error) {
         for (const node *current = graph->nodes; current < graph->nodes + graph->node_count; current++) {
             found |= current->is_sink;
             if (current->is_sink)
-                cJSON_DeleteItemFromObjectCaseSensitive(json_get(pipeline->document, "nodes"), current->name);
+                json_put(json_get(pipeline->document, "nodes"), current->name, cJSON_CreateNull());
         }
         eccflow_graph_release(graph);
     }

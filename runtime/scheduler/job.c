@@ -154,15 +154,16 @@ static bool supply_slot(node_run *run, size_t s, ecc_type type, const void *valu
 }
 
 bool eccflow_job_supply(eccflow_job *job, const char *output, const void *value, size_t size, eccflow_error *error) {
-    const size_t length = strcspn(output, ".");
-    for (size_t n = 0; n < job->graph->node_count && output[length]; n++) {
-        const node *current = &job->graph->nodes[n];
-        if (!current->supplied || strncmp(current->name, output, length) != 0 || current->name[length])
-            continue;
-        for (size_t s = 0; s < current->slot_count; s++)
-            if (same(current->slots[s].name, output + length + 1))
-                return supply_slot(&job->runs[n], s, current->slots[s].type, value, size, error);
-    }
+    const eccflow_pipeline *pipeline = job->graph->pipeline;
+    char *written = text_before(output, '.');
+    const char *name = current_node_name(pipeline->runtime, pipeline->document, written), *dot = strchr(output, '.');
+    size_t n = 0;
+    while (n < job->graph->node_count && !(job->graph->nodes[n].supplied && same(job->graph->nodes[n].name, name)))
+        n++;
+    free(written);
+    for (size_t s = 0; dot && n < job->graph->node_count && s < job->graph->nodes[n].slot_count; s++)
+        if (same(job->graph->nodes[n].slots[s].name, dot + 1))
+            return supply_slot(&job->runs[n], s, job->graph->nodes[n].slots[s].type, value, size, error);
     return refuse(error, "'%s' is not supplied in this graph; declare it with eccflow_pipeline_supply first", output);
 }
 

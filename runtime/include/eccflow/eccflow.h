@@ -88,7 +88,8 @@ eccflow_pipeline *eccflow_pipeline_parse(eccflow_runtime *runtime, const char *n
                                          eccflow_error *error);
 void eccflow_pipeline_free(eccflow_pipeline *pipeline);
 
-/* Sets PARAMETER, NODE.OPTION or NODE.stage to a value as typed on a command line. */
+/* Sets PARAMETER, NODE.OPTION or NODE.stage to a value as typed on a command line. Here and below, a node of a nested
+ * pipeline is "OUTER/INNER". */
 bool eccflow_pipeline_set(eccflow_pipeline *pipeline, const char *key, const char *value, eccflow_error *error);
 /* Keeps "NODE" or "NODE.PORT" as an output of each job, beside those that the pipeline names. */
 void eccflow_pipeline_keep(eccflow_pipeline *pipeline, const char *output);
@@ -106,6 +107,8 @@ typedef struct {
 bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, eccflow_parameter *parameter);
 /* One of the texts that a parameter lists as its choices; NULL past the last. */
 const char *eccflow_pipeline_choice(const eccflow_pipeline *pipeline, const char *parameter, size_t index);
+/* All that a parameter can be, its family's stages included, as "a|b|c"; NULL if it is open. Free it. */
+char *eccflow_pipeline_choices(const eccflow_pipeline *pipeline, const char *parameter);
 const char *eccflow_pipeline_description(const eccflow_pipeline *pipeline);
 
 /* ---- Graphs ---- */
