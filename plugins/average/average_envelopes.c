@@ -1,3 +1,9 @@
+/* A mean frequency from the envelopes alone, gw_eccentricity's mean_of_extrema_interpolants (arXiv:2302.11257).
+ *
+ *     <omega_gw> = (omega_p + omega_a) / 2
+ *
+ * It assumes that this rises, which it need not at high eccentricity. It lies above the orbit average, as the binary is
+ * slow for most of a period. The time is solved for in stages/definition/reference.c. */
 #include <eccflow/kit.h>
 
 static const ecc_port inputs[] = {{"pericenter", ECC_CURVE, "omega_gw through the pericenters"},

@@ -1,3 +1,10 @@
+/* The standard mean frequency, which turns fref into a time (Shaikh et al., arXiv:2302.11257).
+ *
+ *     <omega_gw> = (phase_gw(t[i+1]) - phase_gw(t[i])) / (t[i+1] - t[i]),  placed at (t[i] + t[i+1]) / 2
+ *
+ * for consecutive pericenters, and likewise for apocenters; a spline joins the two lists. It assumes that the mean
+ * rises. Where the joined list does not, gw_eccentricity fails, and this takes the pericenters alone. The time is
+ * solved for in stages/definition/reference.c. */
 #include <eccflow/kit.h>
 
 static const ecc_port inputs[] = {{"extrema", ECC_EXTREMA, "each pair of neighbours spans one radial period"}, {0}};
@@ -13,7 +20,9 @@ static size_t merge_means(const ecc_passages *first, const ecc_passages *second,
     for (size_t a = 0, b = 0; a + 1 < first->count || b + 1 < second->count; count++) {
         const bool from_first = b + 1 >= second->count || midpoint(first, a) < midpoint(second, b);
         const ecc_passages *from = from_first ? first : second;
-        const size_t i = from_first ? a++ : b++;
+        size_t *next = from_first ? &a : &b;
+        const size_t i = *next;
+        *next += 1;
         t[count] = midpoint(from, i);
         omega[count] = (from->phase[i + 1] - from->phase[i]) / (from->t[i + 1] - from->t[i]);
         if (count && !(t[count] > t[count - 1] && omega[count] > omega[count - 1]))

@@ -1,3 +1,9 @@
+/* The frequency of a quasicircular counterpart as the mean, gw_eccentricity's omega_gw_zeroecc (arXiv:2302.11257).
+ *
+ *     <omega_gw>(t) = omega_gw of the counterpart, at the same time before its merger
+ *
+ * It assumes a counterpart of the same binary that covers the waveform; stages/extrema/counterpart.c aligns the two.
+ * The time is solved for in stages/definition/reference.c. */
 #include <eccflow/extrema/counterpart.h>
 #include <eccflow/kit.h>
 

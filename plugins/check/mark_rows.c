@@ -1,4 +1,5 @@
-/* The last word on a result's rows, once every stage that could fill one has had its turn. */
+/* The last word on a result's rows, once every stage that could fill one has had its turn. It changes no number.
+ * The range is checked as in stages/definition/reference.c. */
 #include <eccflow/definition/reference.h>
 #include <eccflow/kit.h>
 

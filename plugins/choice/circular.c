@@ -1,9 +1,13 @@
-/* Stands in for the extrema and the envelopes of a binary that has none, so that e and l come out as zero. */
+/* Stands in for the extrema and the envelopes of a binary that has none, so that e and l come out as zero.
+ *
+ * This is gw_eccentricity's return_zero_if_small_ecc_failure: a long inspiral without extrema is taken as circular.
+ * Unlike that, it declines if omega_gw ever falls, since the extrema method then missed a real eccentricity. */
 #include <eccflow/kit.h>
 
-#define LEAST_ORBITS 5
+#define LEAST_ORBITS 5 /* gw_eccentricity's: fewer could lack extrema by being short */
 /* A larger fall of the frequency shows an eccentricity above about 0.003, whatever the extrema method made of it. */
 #define LARGEST_FALL 0.01
+#define SPACING 1 /* radians of phase_gw: a dozen points an orbit show any such fall */
 
 typedef struct {
     bool enabled;
@@ -27,11 +31,12 @@ static ecc_status run(const ecc_call *call) {
     if (!((const options *)call->options)->enabled || call->inputs[CLEANED] || orbits <= LEAST_ORBITS)
         return ECC_OK;
     ecc_outline outline;
-    if (ecc_outline_of(call, signal, 1, &outline))
+    if (ecc_outline_of(call, signal, SPACING, &outline))
         return ECC_FAILED;
-    double *t = ECC_KEEP(call, double, outline.count), *omega = ECC_KEEP(call, double, outline.count), highest = 0;
+    double *t = ECC_KEEP(call, double, outline.count), *omega = ECC_KEEP(call, double, outline.count);
     if (!t || !omega)
         return ECC_FAILED;
+    double highest = 0;
     for (size_t k = 0; k < outline.count; k++) {
         t[k] = outline.t[k];
         omega[k] = signal->omega[outline.index[k]];

@@ -1,3 +1,11 @@
+/* The standard eccentricity: Eqs. (9) to (11) of Shaikh et al., arXiv:2507.08345.
+ *
+ *     e_omega = (sqrt(omega_p) - sqrt(omega_a)) / (sqrt(omega_p) + sqrt(omega_a))
+ *     e_gw = cos(Psi/3) - sqrt(3) sin(Psi/3),  Psi = atan((1 - e_omega^2) / (2 e_omega))
+ *
+ * It equals the eccentricity of a Newtonian orbit, and assumes only that the orbit is bound. The equations are
+ * evaluated in stages/definition/orbit.c; stages/definition/reference.c finds the reference times and adds the mean
+ * anomaly, Eq. (12). */
 #include <eccflow/kit.h>
 
 static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,

@@ -1,3 +1,9 @@
+/* The ratio from which e_gw is built: Eq. (9) of Shaikh et al., arXiv:2507.08345.
+ *
+ *     e_omega = (sqrt(omega_p) - sqrt(omega_a)) / (sqrt(omega_p) + sqrt(omega_a))
+ *
+ * Taken of the wave's frequency, it lacks the Newtonian limit: it is 3/4 of a small eccentricity. It is evaluated in
+ * stages/definition/orbit.c; stages/definition/reference.c finds the reference times and adds the mean anomaly. */
 #include <eccflow/kit.h>
 
 static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,

@@ -1,9 +1,18 @@
-/* The depth of the amplitude's modulation, xi = (2/3) (A / A_circular - 1): e_xi is the mean of xi at the pericenters
- * and of -xi at the apocenters. */
+/* The eccentricity from the amplitude's modulation, after gwModels (arXiv:2502.02739).
+ *
+ *     xi = (2/3) (A / A_circular - 1),  e_xi = (xi at the pericenters - xi at the apocenters) / 2
+ *
+ * It assumes a quasicircular counterpart of the same binary, in the same units (stages/extrema/counterpart.c). The
+ * passages are the estimator's, and splines join xi between them. It does not use the envelopes, so its error bar is
+ * that of e_gw, in proportion. stages/definition/reference.c finds the reference times and adds the mean anomaly. */
 #include <eccflow/extrema/counterpart.h>
 #include <eccflow/kit.h>
 
 enum { COUNTERPART = ECC_REFERENCE_INPUT_COUNT };
+
+/* xi is positive at a pericenter and negative at an apocenter. Further than this on the wrong side, the scales differ.
+ */
+static const double SCALE_MISMATCH = 0.1;
 
 static ecc_status join_modulation(const ecc_call *call, const ecc_passages *passages, const ecc_curve *circular,
                                   ecc_curve *curve) {
@@ -43,8 +52,7 @@ static ecc_status run(const ecc_call *call) {
         join_modulation(call, &extrema->pericenters, &circular, &xi[0]) ||
         join_modulation(call, &extrema->apocenters, &circular, &xi[1]))
         return ECC_FAILED;
-    /* An orbit's two extremes lie on either side of a circular one's amplitude, unless the scales differ. */
-    if (ecc_curve_at(&xi[0], xi[0].t_min) < -0.1 || ecc_curve_at(&xi[1], xi[1].t_min) > 0.1)
+    if (ecc_curve_at(&xi[0], xi[0].t_min) < -SCALE_MISMATCH || ecc_curve_at(&xi[1], xi[1].t_min) > SCALE_MISMATCH)
         return ecc_fail(call, "the counterpart's amplitude does not lie between those at pericenter and apocenter; "
                               "give the same binary, in the same units");
     return ecc_publish_result(call, define, xi);
