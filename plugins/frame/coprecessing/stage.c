@@ -18,13 +18,17 @@ enum { PROBES = 128 }; /* samples at which the symmetry is tested */
 enum { AUTO, YES, NO };
 typedef struct {
     int precessing, frame;
+    bool insist;
 } options;
 
-static const ecc_option option_table[] = {{ECC_OPTION(options, precessing, ECC_CHOICE), "auto",
-                                           "whether the binary precesses; auto asks the modes", .words = "auto|yes|no"},
-                                          {ECC_OPTION(options, frame, ECC_CHOICE), "inertial",
-                                           "the frame that the input is in", .words = "inertial|coprecessing"},
-                                          {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, precessing, ECC_CHOICE), "auto", "whether the binary precesses; auto asks the modes",
+     .words = "auto|yes|no"},
+    {ECC_OPTION(options, frame, ECC_CHOICE), "inertial", "the frame that the input is in",
+     .words = "inertial|coprecessing"},
+    {ECC_OPTION(options, insist, ECC_FLAG), "true",
+     "refuse a binary that is said to precess and lacks modes; false asks those that it has"},
+    {0}};
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "all five l = 2 modes if the binary precesses, else (2,2)"},
                                   {0}};
 static const ecc_port outputs[] = {
@@ -86,12 +90,14 @@ static ecc_status run(const ecc_call *call) {
         complete = complete && h[m + 2];
     }
     const bool is_rotated = chosen->frame == ECC_COPRECESSING || modes->frame == ECC_COPRECESSING;
-    const double departure = chosen->precessing == AUTO ? asymmetry(modes, h) : 0;
+    const bool has_enough = complete || (is_rotated && h[0] && h[4]);
+    const int precessing = chosen->precessing == YES && !has_enough && !chosen->insist ? AUTO : chosen->precessing;
+    const double departure = precessing == AUTO ? asymmetry(modes, h) : 0;
     double allowed = PRECESSING;
     if (departure > PRECESSING && !complete && !is_rotated)
         allowed = PLAINLY_PRECESSING +
                   NOISE_MARGIN * ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true);
-    const bool precesses = chosen->precessing == YES || departure > allowed;
+    const bool precesses = precessing == YES || departure > allowed;
     if (!precesses)
         return publish_pair(call, h[4], h[4] ? NULL : h[0]);
     if (is_rotated && h[0] && h[4])
