@@ -1,7 +1,7 @@
 /* The known answers of `eccflow check-plugin`: what a method found, against the built-in binary's truth. */
 #include <eccflow/kit.h>
 
-enum { TRUTH, RESULT, SIGNAL, EXTREMA, PERICENTER, APOCENTER };
+enum { TRUTH, RESULT, SIGNAL, EXTREMA, PERICENTER, APOCENTER, AVERAGE };
 
 typedef struct {
     double tolerance, anomaly_tolerance, envelope_tolerance, coverage;
@@ -64,6 +64,15 @@ static ecc_status check_envelope(const ecc_call *call, const ecc_curve *curve, c
     return ECC_OK;
 }
 
+static ecc_status check_average(const ecc_call *call, const ecc_curve *average, const ecc_extrema *extrema) {
+    const size_t middle = ecc_min_size(extrema->pericenters.count, extrema->apocenters.count) / 2;
+    const double omega = ecc_curve_at(average, extrema->pericenters.t[middle]);
+    if (ecc_curve_rises(average) && omega > extrema->apocenters.omega[middle] &&
+        omega < extrema->pericenters.omega[middle])
+        return ECC_OK;
+    return ecc_fail(call, "a mean omega_gw must rise, and lie between its values at apocenter and at pericenter");
+}
+
 static ecc_status compare_result(const ecc_call *call, const truth *known) {
     const options *chosen = call->options;
     const ecc_table *result = call->inputs[RESULT];
@@ -107,7 +116,8 @@ static ecc_status run(const ecc_call *call) {
     if (check_passages(call, &known, &extrema->pericenters, ECC_PERICENTERS) ||
         check_passages(call, &known, &extrema->apocenters, ECC_APOCENTERS) ||
         (call->inputs[PERICENTER] && check_envelope(call, call->inputs[PERICENTER], &extrema->pericenters)) ||
-        (call->inputs[APOCENTER] && check_envelope(call, call->inputs[APOCENTER], &extrema->apocenters)))
+        (call->inputs[APOCENTER] && check_envelope(call, call->inputs[APOCENTER], &extrema->apocenters)) ||
+        (call->inputs[AVERAGE] && check_average(call, call->inputs[AVERAGE], extrema)))
         return ECC_FAILED;
     if (call->inputs[RESULT])
         return compare_result(call, &known);
@@ -121,6 +131,7 @@ static const ecc_port inputs[] = {{"truth", ECC_TABLE, "from the built-in source
                                   {"extrema", ECC_EXTREMA, "the passages to judge"},
                                   {"pericenter", ECC_CURVE, "an envelope to judge against them", ECC_OPTIONAL},
                                   {"apocenter", ECC_CURVE, "the other one", ECC_OPTIONAL},
+                                  {"average", ECC_CURVE, "a mean frequency to judge against them", ECC_OPTIONAL},
                                   {0}};
 static const ecc_port outputs[] = {{"agreement", ECC_DECISION, "yes, with the largest errors"}, {0}};
 static const ecc_option option_table[] = {
