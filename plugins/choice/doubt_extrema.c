@@ -1,9 +1,19 @@
-/* Decides whether the paper's method needs a second opinion. The doubt looks at the whole waveform and never at the
- * reference points, so that the answer at one point does not depend on the others. */
+/* Decides whether the paper's method needs a second opinion: the first of the three stages that choose an estimator,
+ * before plugins/choice/compare_estimators.c and plugins/choice/choose_estimator. None of them is in the paper.
+ *
+ * It doubts too few passages, passages that leave part of the inspiral bare, and large errors
+ * (plugins/errors/method_spread.c). It looks at the whole waveform and never at the reference points, so that the
+ * answer at one does not depend on the others. */
 #include <eccflow/kit.h>
 
 enum { SIGNAL, RESULT, EXTREMA, ERRORS };
 enum { DOUBT, FIT_NEEDED };
+
+/* Near a merger the periastron advances by tens of percent, so extrema fewer orbits apart than this have another cause.
+ */
+static const double LEAST_LAST_GAP = 1.1;
+/* The share of the passages that the second method must cover. It may lose one or two at either end. */
+static const double LEAST_CONFIRMED = 0.75;
 
 typedef struct {
     int estimator, fewest_passages;
@@ -20,7 +30,7 @@ typedef struct {
     size_t first, firm; /* the firm rows of `errors` */
 } evidence;
 
-static ecc_decision yes(double figure, const char *reason) {
+static ecc_decision doubted(double figure, const char *reason) {
     return (ecc_decision){.yes = true, .evidence = figure, .reason = reason};
 }
 
@@ -29,16 +39,15 @@ static ecc_decision doubt_passages(const evidence *found) {
     const ecc_series *signal = found->signal;
     const size_t count = ecc_min_size(peri->count, found->extrema->apocenters.count);
     if (count < (size_t)found->chosen->fewest_passages)
-        return yes(count, ecc_text(found->call, "there are only %zu extrema of a kind", count));
+        return doubted(count, ecc_text(found->call, "there are only %zu extrema of a kind", count));
     const double *t = found->errors.t + found->first;
     const double covered =
         found->firm < 2 ? 0 : (t[found->firm - 1] - t[0]) / (signal->t[signal->length - 1] - signal->t[0]);
     if (found->firm < 2 || covered < found->chosen->coverage || ecc_stops_short(signal, found->firm, t))
-        return yes(covered, ecc_text(found->call, "firm extrema cover %.0f %% of the inspiral", 100 * covered));
-    /* Near a merger the periastron advances by tens of percent; a beat once an orbit has another cause. */
+        return doubted(covered, ecc_text(found->call, "firm extrema cover %.0f %% of the inspiral", 100 * covered));
     const double gap = (peri->phase[peri->count - 1] - peri->phase[peri->count - 2]) / ECC_ORBIT;
-    if (signal->has_merger && gap < 1.1)
-        return yes(gap, "the extrema show no periastron advance");
+    if (signal->has_merger && gap < LEAST_LAST_GAP)
+        return doubted(gap, "the extrema show no periastron advance");
     return (ecc_decision){0};
 }
 
@@ -48,16 +57,17 @@ static ecc_decision doubt_errors(const evidence *found) {
     for (size_t i = found->first; i < found->first + found->firm; i++) {
         const double e = errors->eccentricity[i], error = errors->eccentricity_error[i];
         if (!(e > 0 && e < 1))
-            return yes(e, "e_gw leaves the range from 0 to 1");
+            return doubted(e, "e_gw leaves the range from 0 to 1");
         if (!(error < found->chosen->worst_error * e))
-            return yes(error / e, ecc_text(found->call, "e_gw is uncertain by %.0f %% in places", 100 * error / e));
+            return doubted(error / e, ecc_text(found->call, "e_gw is uncertain by %.0f %% in places", 100 * error / e));
         if (i && e > errors->eccentricity[i - 1] + error)
-            return yes(e / errors->eccentricity[i - 1], "e_gw rises");
-        loose += error > found->chosen->typical_error * e;
+            return doubted(e / errors->eccentricity[i - 1], "e_gw rises");
+        if (error > found->chosen->typical_error * e)
+            loose++;
     }
     if (2 * loose > found->firm)
-        return yes((double)loose / found->firm,
-                   ecc_text(found->call, "e_gw is mostly uncertain by over %g %%", 100 * found->chosen->typical_error));
+        return doubted((double)loose / found->firm, ecc_text(found->call, "e_gw is mostly uncertain by over %g %%",
+                                                             100 * found->chosen->typical_error));
     return (ecc_decision){0};
 }
 
@@ -68,10 +78,10 @@ static ecc_decision find_doubt(const evidence *found) {
     if (doubt.yes)
         return doubt;
     const double confirmed = ecc_attribute_number(found->call->inputs[ERRORS], ECC_ATTR_CONFIRMED);
-    if (confirmed < 0.75)
-        return yes(confirmed, "a second method does not find the same extrema");
+    if (!(confirmed >= LEAST_CONFIRMED))
+        return doubted(confirmed, "a second method does not find the same extrema");
     if (found->signal->filtered)
-        return yes(1, "the spin wobble had to be filtered out");
+        return doubted(1, "the spin wobble had to be filtered out");
     return (ecc_decision){.reason = "the paper's method passed its checks"};
 }
 
@@ -94,11 +104,11 @@ static ecc_status run(const ecc_call *call) {
     const bool measured = found.signal && found.extrema && call->inputs[ERRORS];
     ecc_decision doubt;
     if (estimator == ECC_BY_ORBIT_FIT) {
-        doubt = yes(1, "it was asked for");
+        doubt = doubted(1, "it was asked for");
     } else if (!measured) {
         const char *why = call->host->input_failure(call, ERRORS);
         why = why ? why : "it gave no result";
-        doubt = yes(1, ecc_text(call, "the paper's method failed: %.*s", ecc_cause_length(why), why));
+        doubt = doubted(1, ecc_text(call, "the paper's method failed: %.*s", ecc_cause_length(why), why));
     } else {
         if (ecc_read_errors(call, call->inputs[ERRORS], &found.errors))
             return ECC_FAILED;
@@ -111,7 +121,7 @@ static ecc_status run(const ecc_call *call) {
     if (estimator == ECC_BY_EXTREMA)
         needed.yes = doubt.yes && measured; /* to check the answer, not to replace it */
     else if (!doubt.yes && misses_points(&found))
-        needed = yes(1, "the firm extrema do not reach every point");
+        needed = doubted(1, "the firm extrema do not reach every point");
     for (size_t input = SIGNAL; input <= ERRORS; input++)
         call->host->disregard(call, input);
     return ecc_publish(call, DOUBT, &doubt) || ecc_publish(call, FIT_NEEDED, &needed) ? ECC_FAILED : ECC_OK;
@@ -139,5 +149,5 @@ static const ecc_option option_table[] = {
     {0}};
 
 ECC_STAGE(.name = "doubt_extrema", .family = "choice",
-          .summary = "Checks the paper's answer, and decides whether the orbit fit must run", .inputs = inputs,
+          .summary = "Checks the paper's answer, and decides whether the second estimator must run", .inputs = inputs,
           .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

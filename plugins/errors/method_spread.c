@@ -1,8 +1,20 @@
-/* Cheap error bars for the paper's method: its difference from a second choice of extrema and envelope, and the
- * roughness of e_gw from one passage to the next. */
+/* Error bars for the paper's method, which has none of its own. At each passage,
+ *
+ *     error(e)^2 = max over a radial period of (roughness^2 + (e_gw - e_gw of a second method)^2) + ambiguity^2
+ *
+ * where the roughness is the noise that the fourth divided difference of e_gw implies, and the ambiguity is what the
+ * definition leaves open (stages/errors/errors.c). It assumes that two extrema methods err independently, so it misses
+ * what misleads both; plugins/choice/doubt_extrema.c decides when to ask a second estimator. */
 #include <eccflow/kit.h>
 
 enum { EXTREMA, PERICENTER, APOCENTER, OTHER_EXTREMA, OTHER_PERICENTER, OTHER_APOCENTER };
+
+enum { STENCIL = 5, REACH = 2 }; /* the passages of a fourth difference, and of one radial period, to either side */
+/* Junk lifts the first passage alone, of which a fourth difference shows only 1 / sqrt(70). This restores most of it.
+ */
+static const double JUNK_FACTOR = 5;
+/* Two pericenters cannot show the chirp. So few are met close to a merger, where it is about this. */
+static const double USUAL_CHIRP = 0.3;
 
 typedef struct {
     double tolerance;
@@ -30,7 +42,11 @@ static size_t list_passages(const method *self, ecc_error_row *rows, double *obs
     for (size_t p = 0, a = 0; p < peri->count || a < apo->count;) {
         const bool is_pericenter = a == apo->count || (p < peri->count && peri->t[p] < apo->t[a]);
         const double t = is_pericenter ? peri->t[p] : apo->t[a];
-        const double omega = is_pericenter ? peri->omega[p++] : apo->omega[a++];
+        const double omega = is_pericenter ? peri->omega[p] : apo->omega[a];
+        if (is_pericenter)
+            p++;
+        else
+            a++;
         if (t < self->t_min || t > self->t_max || (count && t <= rows[count - 1].t))
             continue;
         const double upper = ecc_curve_at(self->pericenter, t), lower = ecc_curve_at(self->apocenter, t);
@@ -42,7 +58,8 @@ static size_t list_passages(const method *self, ecc_error_row *rows, double *obs
 
 /* The noise that would explain the fourth divided difference of the five values around one. */
 static double roughness(size_t count, const ecc_error_row *rows, const double *values, size_t centre) {
-    const size_t points = ecc_min_size(count, 5), first = ecc_min_size(centre > 2 ? centre - 2 : 0, count - points);
+    const size_t points = ecc_min_size(count, STENCIL);
+    const size_t first = ecc_min_size(centre > REACH ? centre - REACH : 0, count - points);
     const double unit = rows[first + points - 1].t - rows[first].t;
     double sum = 0, squares = 0;
     for (size_t i = first; i < first + points; i++) {
@@ -58,7 +75,7 @@ static double roughness(size_t count, const ecc_error_row *rows, const double *v
 /* Differences pass through zero by chance, so each row takes the largest within a radial period. */
 static double largest_near(size_t count, const double *values, size_t centre) {
     double largest = 0;
-    for (size_t i = centre > 2 ? centre - 2 : 0; i < count && i <= centre + 2; i++)
+    for (size_t i = centre > REACH ? centre - REACH : 0; i < count && i <= centre + REACH; i++)
         largest = values[i] > largest ? values[i] : largest;
     return largest;
 }
@@ -66,7 +83,7 @@ static double largest_near(size_t count, const double *values, size_t centre) {
 /* The relative change of the radial period over the period around a time. */
 static double chirp_at(const ecc_passages *pericenters, double t) {
     if (pericenters->count < 3)
-        return 0.3;
+        return USUAL_CHIRP;
     const double *near =
         pericenters->t + ecc_min_size(ecc_locate(pericenters->count, pericenters->t, t), pericenters->count - 3);
     return fabs(log((near[2] - near[1]) / (near[1] - near[0])));
@@ -81,6 +98,13 @@ static void mark_firm_rows(ecc_table_builder *table, size_t count, const ecc_err
         end--;
     ecc_table_number(table, ECC_ATTR_FIRST_FIRM_ROW, first);
     ecc_table_number(table, ECC_ATTR_FIRM_ROWS, end - first);
+}
+
+/* A second method that gives the very same passages is the first again, and confirms nothing. */
+static bool is_independent(const method *self, const method *other) {
+    const ecc_passages *own = &self->extrema->pericenters;
+    return other->extrema && (other->extrema->pericenters.count != own->count ||
+                              memcmp(other->extrema->pericenters.t, own->t, own->count * sizeof *own->t) != 0);
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -100,8 +124,7 @@ static ecc_status run(const ecc_call *call) {
     size_t confirmed = 0;
     for (size_t i = 0; i < count; i++) {
         const double t = rows[i].t;
-        /* Junk lifts the first passage alone, of which a fourth difference shows only 1 / sqrt(70). */
-        e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? 5 : 1);
+        e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? JUNK_FACTOR : 1);
         l_spread[i] = 0;
         if (!(t >= other.t_min && t <= other.t_max))
             continue;
@@ -118,7 +141,7 @@ static ecc_status run(const ecc_call *call) {
             fmin(ECC_PI, hypot(largest_near(count, l_spread, i) + spread / e, ecc_anomaly_ambiguity(chirp)));
     }
     ecc_table_builder table = ecc_errors_table(call, count, rows);
-    ecc_table_number(&table, ECC_ATTR_CONFIRMED, (double)confirmed / count);
+    ecc_table_number(&table, ECC_ATTR_CONFIRMED, is_independent(&self, &other) ? (double)confirmed / count : 0);
     mark_firm_rows(&table, count, rows, ((const options *)call->options)->tolerance);
     return ecc_table_publish(&table, 0);
 }
