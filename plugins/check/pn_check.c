@@ -1,11 +1,19 @@
-/* Sets the measured eccentricity beside a post-Newtonian decay fitted to it, and can follow that into the past.
- * Whatever goes wrong with the fit, the result passes through. */
+/* Sets the measured e_gw beside a post-Newtonian decay fitted to it, and can follow that decay into the past.
+ *
+ * This step is not in the paper. It assumes an inspiral that gravitational waves alone drive, and leaves other
+ * definitions unchecked. The equations are in stages/check/pn.c and the fit in stages/check/pn_fit.c. Whatever goes
+ * wrong with the fit, the result passes through. */
 #include <eccflow/check/pn_fit.h>
 #include <eccflow/definition/reference.h>
 #include <eccflow/kit.h>
 
-enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS };
+enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS, AVERAGE };
 enum { ORBIT_AVERAGE };
+
+/* The series has no terms of order y^2, with y = M / p. A departure of this many times y^2 may be theirs. */
+static const double MISSING_ORDER = 10;
+/* An extrapolation's error holds this many of the fit's median departures, and this change of its corrections. */
+static const double SCATTERS = 2, STRENGTH_ERROR = 0.5;
 
 typedef struct {
     double tolerance;
@@ -44,7 +52,7 @@ static void compare_rows(check *self, const double *t, const double *e) {
         double y;
         self->smoothed[i] = ecc_pn_eccentricity(&self->fit, t[i], &y);
         self->departure[i] = e[i] / self->smoothed[i] - 1;
-        const double allowed = tolerance + 10 * y * y; /* the series has no terms of that order */
+        const double allowed = tolerance + MISSING_ORDER * y * y;
         if (fabs(self->departure[i]) > excess * allowed) {
             excess = fabs(self->departure[i]) / allowed;
             worst = i;
@@ -85,19 +93,24 @@ static ecc_status fill_rows(check *self, size_t count, const ecc_pn_point *point
     if (self->table.failed || (given && ecc_read_errors(self->call, given, &measured)))
         return ECC_FAILED;
     const ecc_error_row start = given ? ecc_errors_at(&measured, self->fit.t_min) : (ecc_error_row){.eccentricity = 1};
-    const double relative = hypot(2 * self->fit.scatter, start.eccentricity_error / start.eccentricity);
+    const double relative = hypot(SCATTERS * self->fit.scatter, start.eccentricity_error / start.eccentricity);
     for (size_t k = 0; k < count; k++) {
         t[rows[k]] = points[k].t;
         e[rows[k]] = self->smoothed[rows[k]] = points[k].e;
         marks[rows[k]] = 1;
         if (errors)
-            errors[rows[k]] = hypot(points[k].error / 2, relative * points[k].e);
+            errors[rows[k]] = hypot(STRENGTH_ERROR * points[k].error, relative * points[k].e);
     }
     ecc_warn(self->call, "extrapolated",
              "%zu of the reference points lie before the measured range. Their eccentricity is a post-Newtonian "
              "extrapolation, and they have no mean anomaly",
              count);
     return ECC_OK;
+}
+
+static bool is_orbit_averaged(const ecc_call *call) {
+    const char *rule = call->host->input_stage(call, AVERAGE);
+    return rule ? strcmp(rule, "average_orbit") == 0 : ((const options *)call->options)->averaging == ORBIT_AVERAGE;
 }
 
 static ecc_status extrapolate(check *self, bool fitted) {
@@ -114,19 +127,22 @@ static ecc_status extrapolate(check *self, bool fitted) {
     const size_t count = find_early_rows(self, points, rows);
     if (count == 0)
         return ECC_OK;
-    if (isnan(points[0].t) && ((const options *)call->options)->averaging != ORBIT_AVERAGE) {
+    if (isnan(points[0].t) && !is_orbit_averaged(call)) {
         ecc_warn(call, "not_extrapolated", "only the orbit-averaged frequency extrapolates; use `--averaging orbit`");
         return ECC_OK;
     }
     const ecc_ode_outcome outcome = fitted ? ecc_extrapolate_pn(call, &self->fit, count, points) : ECC_UNSOLVED;
     if (outcome == ECC_UNSOLVED)
         ecc_warn(call, "not_extrapolated", "extrapolating needs a measured e_gw above 0 and a rising mean frequency");
-    return outcome == ECC_SOLVED ? fill_rows(self, count, points, rows, marks) : outcome == ECC_INTERRUPTED;
+    if (outcome == ECC_SOLVED)
+        return fill_rows(self, count, points, rows, marks);
+    return outcome == ECC_INTERRUPTED ? ECC_FAILED : ECC_OK;
 }
 
 static ecc_status run(const ecc_call *call) {
     const ecc_table *result = call->inputs[RESULT];
     const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
+    call->host->disregard(call, AVERAGE);
     if (!t || !e)
         return ecc_publish(call, 0, result);
     check self = {call, result, ecc_table_extend(call, result)};
@@ -154,6 +170,7 @@ static const ecc_port inputs[] = {
     {"pericenter", ECC_CURVE, "omega_gw through the pericenters", ECC_OPTIONAL | ECC_TOLERANT},
     {"apocenter", ECC_CURVE, "omega_gw through the apocenters", ECC_OPTIONAL | ECC_TOLERANT},
     {"errors", ECC_TABLE, "the measurement's errors, which an extrapolation inherits", ECC_OPTIONAL | ECC_TOLERANT},
+    {"average", ECC_CURVE, "the mean frequency that fref refers to", ECC_OPTIONAL | ECC_TOLERANT},
     {0}};
 static const ecc_port outputs[] = {{"result", ECC_TABLE, "the same, with pn_eccentricity and pn_departure"}, {0}};
 static const ecc_option option_table[] = {
@@ -161,7 +178,7 @@ static const ecc_option option_table[] = {
      "the departure, as a share of e, that raises a warning; more is allowed near the merger", 1e-6, 1e6},
     {ECC_OPTION(options, extrapolate, ECC_FLAG), "false",
      "carry the eccentricity to reference points before the measured range"},
-    {ECC_OPTION(options, averaging, ECC_CHOICE), "orbit", "the mean frequency that fref refers to",
+    {ECC_OPTION(options, averaging, ECC_CHOICE), "orbit", "which mean that is, if the input is not connected",
      .words = "orbit|envelopes|zeroecc"},
     {0}};
 

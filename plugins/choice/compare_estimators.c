@@ -1,7 +1,21 @@
-/* Settles a doubt: the paper's answer stands on the longest stretch where the orbit fit confirms it. */
+/* Settles a doubt (plugins/choice/doubt_extrema.c): the paper's answer stands on the longest stretch of passages where
+ * the second estimator, by default the orbit fit, confirms it. They agree at a passage if
+ *
+ *     |e - e_fit| < tolerance e_fit + 2 error(e_fit)   and   |l - l_fit| < anomaly_tolerance + 2 error(l_fit)
+ *
+ * and the difference then enters the paper's error bar. All of this is in terms of e_gw, whatever definition is
+ * reported. plugins/choice/choose_estimator then picks the rows. */
 #include <eccflow/kit.h>
 
 enum { DOUBT, EXTREMA, ERRORS, FIT_EXTREMA, FIT_ERRORS, SIGNAL };
+
+/* Differences within this many of the second estimator's errors are its own. */
+static const double ERRORS_ALLOWED = 2;
+/* Two passages of each kind are the least that make envelopes. */
+enum { FEWEST_STANDING = 4 };
+/* An unfiltered spin wobble is about 5 times the square of the relative mode asymmetry, and moves e_gw by up to 2/3 of
+ * itself. The bar takes half of that. */
+static const double WOBBLE_ERROR = 5.0 / 3;
 
 typedef struct {
     int estimator;
@@ -29,11 +43,11 @@ static bool compare_row(const ecc_call *call, const ecc_errors *fit, ecc_error_r
     const double e_error = hypot(e_change, other.eccentricity_error);
     const double l_error = fmin(ECC_PI, hypot(l_change, other.mean_anomaly_error));
     const bool agree = ecc_is_detected(other) &&
-                       e_change < chosen->tolerance * other.eccentricity + 2 * other.eccentricity_error &&
-                       l_change < chosen->anomaly_tolerance + 2 * other.mean_anomaly_error;
+                       e_change < chosen->tolerance * other.eccentricity + ERRORS_ALLOWED * other.eccentricity_error &&
+                       l_change < chosen->anomaly_tolerance + ERRORS_ALLOWED * other.mean_anomaly_error;
     /* The row keeps its own error too, as far as the fit leaves room for it. */
-    row->eccentricity_error = fmax(e_error, fmin(row->eccentricity_error, 2 * e_error));
-    row->mean_anomaly_error = fmax(l_error, fmin(row->mean_anomaly_error, 2 * l_error));
+    row->eccentricity_error = fmax(e_error, fmin(row->eccentricity_error, ERRORS_ALLOWED * e_error));
+    row->mean_anomaly_error = fmax(l_error, fmin(row->mean_anomaly_error, ERRORS_ALLOWED * l_error));
     return agree;
 }
 
@@ -51,36 +65,34 @@ static void compare(const ecc_call *call, const ecc_errors *fit, verdict *found)
 
 static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) {
     const options *chosen = call->options;
-    const char *doubt = found->reason;
+    const char *doubt = found->reason, *second = ecc_estimator_title(call, FIT_ERRORS);
     compare(call, fit, found);
     const size_t standing = found->end - found->first;
     const ecc_series *signal = call->inputs[SIGNAL];
     const double duration = standing ? found->rows[found->end - 1].t - found->rows[found->first].t : 0;
-    const bool suffices = standing >= 4 &&
+    const bool suffices = standing >= FEWEST_STANDING &&
                           duration >= chosen->coverage * (signal->t[signal->length - 1] - signal->t[0]) &&
                           !ecc_stops_short(signal, standing, found->t + found->first);
     if (!suffices && chosen->estimator == ECC_BY_EITHER) {
-        found->reason =
-            ecc_text(call, "%s, and %s", doubt,
-                     2 * standing < found->count ? "the orbit fit contradicts the paper's method"
-                                                 : "the paper's method holds on too little of the inspiral");
+        found->reason = 2 * standing < found->count
+                            ? ecc_text(call, "%s, and %s contradicts the paper's method", doubt, second)
+                            : ecc_text(call, "%s, and the paper's method holds on too little of the inspiral", doubt);
         found->first = found->end = 0;
     } else if (standing == found->count) {
-        found->reason = ecc_text(call, "%s, but the orbit fit confirms the paper's method", doubt);
+        found->reason = ecc_text(call, "%s, but %s confirms the paper's method", doubt, second);
     } else if (chosen->estimator == ECC_BY_EXTREMA) {
         ecc_warn(call, "estimators_disagree",
-                 "%s, and the orbit fit confirms only %zu of the %zu passages; the error bars allow for that. "
+                 "%s, and %s confirms only %zu of the %zu passages; the error bars allow for that. "
                  "Try `--estimator auto`",
-                 doubt, standing, found->count);
+                 doubt, second, standing, found->count);
         found->first = 0;
         found->end = found->count;
     } else {
-        found->reason = ecc_text(call, "%s, and the orbit fit confirms the paper's method only in part", doubt);
+        found->reason = ecc_text(call, "%s, and %s confirms the paper's method only in part", doubt, second);
     }
 }
 
-/* An unfiltered spin wobble misleads every extrema method alike, so their spread misses it. It is about 5 times the
- * square of the relative mode asymmetry, and moves e_gw by up to 2/3 of itself; the bar takes half of that. */
+/* A spin wobble misleads every extrema method alike, so their spread misses it. */
 static void allow_for_wobble(const ecc_series *signal, verdict *found) {
     enum { PROBES = 16 };
     for (size_t i = 0; signal->amplitude_asymmetry && i < found->count; i++) {
@@ -92,7 +104,8 @@ static void allow_for_wobble(const ecc_series *signal, verdict *found) {
             const size_t at = first + (last - first) * k / PROBES;
             asymmetry = fmax(asymmetry, fabs(signal->amplitude_asymmetry[at] / signal->amplitude[at]));
         }
-        found->rows[i].eccentricity_error = hypot(found->rows[i].eccentricity_error, 5.0 / 3 * asymmetry * asymmetry);
+        found->rows[i].eccentricity_error =
+            hypot(found->rows[i].eccentricity_error, WOBBLE_ERROR * asymmetry * asymmetry);
     }
 }
 
@@ -109,8 +122,8 @@ static ecc_status judge(const ecc_call *call, verdict *found) {
         settle(call, &fit, found);
     } else if (doubt->yes) {
         const char *why = call->host->input_failure(call, FIT_ERRORS);
-        ecc_warn(call, "unconfirmed", "%s, and the orbit fit could not check the answer: %s", doubt->reason,
-                 why ? why : "it did not run");
+        ecc_warn(call, "unconfirmed", "%s, and %s could not check the answer: %s", doubt->reason,
+                 ecc_estimator_title(call, FIT_ERRORS), why ? why : "it did not run");
     } else if (chosen->estimator == ECC_BY_EITHER) {
         const size_t firm = ecc_firm_rows(call->inputs[ERRORS], &found->first);
         found->end = found->first + firm;
@@ -135,16 +148,14 @@ static ecc_status run(const ecc_call *call) {
         return ECC_FAILED;
     call->host->disregard(call, FIT_EXTREMA);
     call->host->disregard(call, FIT_ERRORS);
-    const bool stands = found.end > found.first;
+    double from = NAN, to = NAN;
+    if (found.end > found.first) {
+        from = found.first > 0 ? found.rows[found.first].t : -INFINITY;
+        to = found.end < found.count ? found.rows[found.end - 1].t : INFINITY;
+    }
     ecc_table_builder table = ecc_errors_table(call, found.count, found.rows);
-    ecc_table_number(&table, ECC_ATTR_TRUSTED_FROM,
-                     !stands       ? NAN
-                     : found.first ? found.rows[found.first].t
-                                   : -INFINITY);
-    ecc_table_number(&table, ECC_ATTR_TRUSTED_TO,
-                     !stands                   ? NAN
-                     : found.end < found.count ? found.rows[found.end - 1].t
-                                               : INFINITY);
+    ecc_table_number(&table, ECC_ATTR_TRUSTED_FROM, from);
+    ecc_table_number(&table, ECC_ATTR_TRUSTED_TO, to);
     ecc_table_text(&table, ECC_ATTR_REASON, found.reason);
     return ecc_table_publish(&table, 0);
 }
@@ -153,7 +164,7 @@ static const ecc_port inputs[] = {
     [DOUBT] = {"doubt", ECC_DECISION, "whether to compare at all"},
     [EXTREMA] = {"extrema", ECC_EXTREMA, "the paper's passages"},
     [ERRORS] = {"errors", ECC_TABLE, "its errors"},
-    [FIT_EXTREMA] = {"fit_extrema", ECC_EXTREMA, "the orbit fit's passages", ECC_OPTIONAL | ECC_TOLERANT},
+    [FIT_EXTREMA] = {"fit_extrema", ECC_EXTREMA, "the second estimator's passages", ECC_OPTIONAL | ECC_TOLERANT},
     [FIT_ERRORS] = {"fit_errors", ECC_TABLE, "its errors", ECC_OPTIONAL | ECC_TOLERANT},
     [SIGNAL] = {"signal", ECC_SERIES, "the inspiral that both measure"},
     {0}};
@@ -168,5 +179,5 @@ static const ecc_option option_table[] = {
     {0}};
 
 ECC_STAGE(.name = "compare_estimators", .family = "choice",
-          .summary = "Finds where the orbit fit confirms a doubted answer of the paper's method", .inputs = inputs,
-          .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
+          .summary = "Finds where the second estimator confirms a doubted answer of the paper's method",
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -1,3 +1,9 @@
+/* From envelopes to a result, for every definition of eccentricity (Shaikh et al., arXiv:2507.08345, Section 2.4).
+ *
+ * The result is valid where both envelopes are, from tmin to tmax. A reference frequency f stands for the time at which
+ * the mean omega_gw is 2 pi f; plugins/average has the rules for that mean. The equations are in
+ * stages/definition/orbit.c. Unlike gw_eccentricity, which drops a point out of range, this keeps its row, without
+ * values. */
 #include <eccflow/call/call.h>
 #include <eccflow/call/table.h>
 #include <eccflow/definition/orbit.h>
@@ -7,7 +13,10 @@
 #include <string.h>
 
 #define TURN (2 * ECC_PI)
-#define NOTICEABLE_RISE 2e-3 /* of e itself */
+/* Radiation only lowers e. A smaller rise than this share of it is within the wiggle of a good envelope. */
+static const double NOTICEABLE_RISE = 2e-3;
+/* Two forms of one equation agree this well; so does a time with the pericenter that it was copied from. */
+static const double ROUND_OFF = 1e-12;
 
 const ecc_option ecc_reference_option_table[] = {
     {ECC_OPTION(ecc_reference_options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
@@ -25,17 +34,22 @@ const ecc_port ecc_reference_outputs[] = {{"result", ECC_TABLE, "eccentricity an
 typedef struct {
     const ecc_call *call;
     const ecc_passages *pericenters;
-    const ecc_curve *upper, *lower;
+    const ecc_curve *omega_p, *omega_a;
     ecc_curve average; /* cut to the valid range; `evaluate` is NULL if there is none */
     double tmin, tmax, fmin, fmax;
     ecc_definition *definition;
     const void *context;
+    bool is_e_gw; /* the definition gave Eq. (10) wherever it was asked */
 } measurement;
+
+static bool equals_e_gw(double e, double omega_p, double omega_a) {
+    return fabs(e - ecc_e_gw(omega_p, omega_a)) <= ROUND_OFF;
+}
 
 static ecc_status find_ranges(measurement *m) {
     const ecc_curve *average = m->call->inputs[ECC_IN_AVERAGE];
-    m->tmin = fmax(m->upper->t_min, m->lower->t_min);
-    m->tmax = fmin(m->upper->t_max, m->lower->t_max);
+    m->tmin = fmax(m->omega_p->t_min, m->omega_a->t_min);
+    m->tmax = fmin(m->omega_p->t_max, m->omega_a->t_max);
     m->fmin = m->fmax = NAN;
     if (!(m->tmin < m->tmax))
         return ecc_fail(m->call,
@@ -50,42 +64,48 @@ static ecc_status find_ranges(measurement *m) {
     return ECC_OK;
 }
 
-static ecc_status eccentricities(const measurement *m, size_t count, const double *t, double *eccentricity) {
-    double *upper = ECC_SCRATCH(m->call, double, count), *lower = ECC_SCRATCH(m->call, double, count);
-    if (!upper || !lower)
+static ecc_status eccentricities(measurement *m, size_t count, const double *t, double *eccentricity) {
+    double *omega_p = ECC_SCRATCH(m->call, double, count), *omega_a = ECC_SCRATCH(m->call, double, count);
+    if (!omega_p || !omega_a)
         return ECC_FAILED;
-    m->upper->evaluate(m->upper->state, count, t, upper, NULL);
-    m->lower->evaluate(m->lower->state, count, t, lower, NULL);
-    m->definition(m->context, count, t, upper, lower, eccentricity);
-    for (size_t i = 0; i < count; i++)
+    m->omega_p->evaluate(m->omega_p->state, count, t, omega_p, NULL);
+    m->omega_a->evaluate(m->omega_a->state, count, t, omega_a, NULL);
+    m->definition(m->context, count, t, omega_p, omega_a, eccentricity);
+    for (size_t i = 0; i < count; i++) {
+        m->is_e_gw = m->is_e_gw && equals_e_gw(eccentricity[i], omega_p[i], omega_a[i]);
         if (!isfinite(eccentricity[i]))
             return ecc_fail(m->call,
                             "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
                             "envelope method",
-                            t[i], upper[i], lower[i]);
+                            t[i], omega_p[i], omega_a[i]);
+    }
     return ECC_OK;
 }
 
 /* Looks at the whole valid range, twice an orbit, so that the warnings do not depend on the points asked for. */
-static ecc_status check_curve(const measurement *m) {
+static ecc_status check_curve(measurement *m) {
     const size_t room = 2 * m->pericenters->count + 2;
     double *t = ECC_SCRATCH(m->call, double, room), *e = ECC_SCRATCH(m->call, double, room);
     if (!t || !e)
         return ECC_FAILED;
     size_t count = 0;
     t[count++] = m->tmin;
-    for (size_t i = 0; i + 2 < 2 * m->pericenters->count; i++) {
-        const double *passage = m->pericenters->t + i / 2;
-        t[count] = passage[0] + (i % 2 ? 0.75 : 0.25) * (passage[1] - passage[0]);
-        count += t[count] > m->tmin && t[count] < m->tmax;
-    }
+    for (size_t i = 0; i + 1 < m->pericenters->count; i++)
+        for (int quarter = 1; quarter <= 3; quarter += 2) {
+            const double *passage = m->pericenters->t + i;
+            const double time = passage[0] + 0.25 * quarter * (passage[1] - passage[0]);
+            if (time > m->tmin && time < m->tmax)
+                t[count++] = time;
+        }
     t[count++] = m->tmax;
     if (eccentricities(m, count, t, e))
         return ECC_FAILED;
     size_t lowest = 0, rise = 0;
     for (size_t i = 1; i < count; i++) {
-        rise = !rise && e[i] - e[lowest] > NOTICEABLE_RISE * fabs(e[lowest]) ? i : rise;
-        lowest = e[i] < e[lowest] ? i : lowest;
+        if (!rise && e[i] - e[lowest] > NOTICEABLE_RISE * fabs(e[lowest]))
+            rise = i;
+        if (e[i] < e[lowest])
+            lowest = i;
     }
     if (rise)
         ecc_warn(m->call, "eccentricity_rises", "the eccentricity rises near t = %.10g, where radiation would lower it",
@@ -101,13 +121,20 @@ static ecc_status reference_times(const measurement *m, size_t rows, double *t) 
     const ecc_reference_options *options = m->call->options;
     if (options->fref.count && !m->average.evaluate) {
         const char *why = m->call->host->input_failure(m->call, ECC_IN_AVERAGE);
-        return ecc_fail(m->call, "fref needs an average frequency: %s", why ? why : "there is none here, so use tref");
+        /* A plugin with this kit may be run by release 1.0, whose host has no kinds. */
+        const bool has_kinds = m->call->host->size > offsetof(ecc_host, input_failure_kind);
+        const char *kind = has_kinds ? m->call->host->input_failure_kind(m->call, ECC_IN_AVERAGE) : NULL;
+        return ecc_fail_as(m->call, kind, "fref needs an average frequency: %s",
+                           why ? why : "there is none here, so use tref");
     }
-    for (size_t i = 0; i < rows; i++)
-        t[i] = options->tref.count   ? options->tref.values[i]
-               : options->fref.count ? ecc_curve_solve(&m->average, TURN * options->fref.values[i])
-               : i + 1 == rows       ? m->tmax
-                                     : m->tmin + (m->tmax - m->tmin) * i / (rows - 1);
+    for (size_t i = 0; i < rows; i++) {
+        if (options->tref.count)
+            t[i] = options->tref.values[i];
+        else if (options->fref.count)
+            t[i] = ecc_curve_solve(&m->average, TURN * options->fref.values[i]);
+        else
+            t[i] = i + 1 == rows ? m->tmax : m->tmin + (m->tmax - m->tmin) * i / (rows - 1);
+    }
     return ECC_OK;
 }
 
@@ -121,6 +148,7 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     const char *name = by_frequency ? ECC_COL_FREF : ECC_COL_TREF;
     const double low = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMIN : ECC_ATTR_TMIN);
     const double high = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMAX : ECC_ATTR_TMAX);
+    /* Enough digits to tell the limits apart, also at a GPS time. */
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
     if (outside == rows)
         return ecc_fail_as(call, ECC_KIND_OUT_OF_RANGE,
@@ -132,7 +160,7 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     return ECC_OK;
 }
 
-static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
+static ecc_status add_columns(measurement *m, ecc_table_builder *table) {
     const ecc_reference_options *options = m->call->options;
     const size_t rows = table->table.rows;
     double *fref = options->fref.count ? ecc_table_new_column(table, ECC_COL_FREF) : NULL;
@@ -153,7 +181,7 @@ static ecc_status add_columns(const measurement *m, ecc_table_builder *table) {
         const bool has_average = m->average.evaluate && t[i] >= m->average.t_min && t[i] <= m->average.t_max;
         frequency[i] = has_average ? frequency[i] / TURN : NAN;
         unwrapped[i] = m->pericenters->count > 1 ? ecc_unwrapped_anomaly(m->pericenters, inside[i]) : 0;
-        anomaly[i] = fmax(0, unwrapped[i] - TURN * floor(unwrapped[i] / TURN + 1e-12));
+        anomaly[i] = fmax(0, unwrapped[i] - TURN * floor(unwrapped[i] / TURN + ROUND_OFF));
         if (inside[i] != t[i])
             e[i] = anomaly[i] = unwrapped[i] = NAN;
         if (fref)
@@ -173,7 +201,8 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
                      call->inputs[ECC_IN_PERICENTER],
                      call->inputs[ECC_IN_APOCENTER],
                      .definition = definition,
-                     .context = context};
+                     .context = context,
+                     .is_e_gw = true};
     const size_t asked = options->tref.count + options->fref.count;
     ecc_table_builder table = ecc_table_begin(call, asked ? asked : (size_t)options->points);
     if (find_ranges(&m) || check_curve(&m) || add_columns(&m, &table))
@@ -183,6 +212,8 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     ecc_table_number(&table, ECC_ATTR_FMIN, m.fmin);
     ecc_table_number(&table, ECC_ATTR_FMAX, m.fmax);
     ecc_table_text(&table, ECC_ATTR_DEFINITION, call->stage->name);
+    if (m.is_e_gw && !ecc_holds_e_gw(&table.table))
+        ecc_table_boolean(&table, ECC_ATTR_IS_E_GW, true);
     ecc_table_boolean(&table, ECC_ATTR_FILTERED, signal && signal->filtered);
     ecc_table_text(&table, ECC_ATTR_ESTIMATOR, options->estimator);
     ecc_table_list(&table, ECC_ATTR_PERICENTER_TIMES, extrema->pericenters.count, extrema->pericenters.t);
@@ -194,5 +225,21 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
 
 bool ecc_holds_e_gw(const ecc_table *result) {
     const ecc_field *definition = ecc_find_attribute(result, ECC_ATTR_DEFINITION);
-    return !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
+    const bool is_named_so = !definition || !definition->texts || strcmp(definition->texts[0], "e_gw") == 0;
+    return is_named_so || ecc_attribute_number(result, ECC_ATTR_IS_E_GW) == 1;
+}
+
+bool ecc_gives_e_gw(const ecc_table *result, const ecc_curve *pericenter, const ecc_curve *apocenter) {
+    const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
+    if (ecc_holds_e_gw(result) || !t || !e || !pericenter || !apocenter)
+        return ecc_holds_e_gw(result);
+    size_t equal = 0;
+    for (size_t i = 0; i < result->rows; i++) {
+        if (isnan(e[i]))
+            continue;
+        if (!equals_e_gw(e[i], ecc_curve_at(pericenter, t[i]), ecc_curve_at(apocenter, t[i])))
+            return false;
+        equal++;
+    }
+    return equal > 0;
 }

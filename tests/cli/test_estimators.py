@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from waveform_files import save
 
 ROOT = Path(__file__).resolve().parents[2]
 SHORT = {"orbits": 2.3, "merger": "false", "eccentricity": 0.2, "mean_anomaly": 0.1}
@@ -103,10 +104,57 @@ def test_extrapolation_is_on_request_and_marked(eccflow):
     assert "out of range" in refusal.stderr
 
 
-def test_another_definition_scales_the_error_bar(eccflow):
+def test_another_definition_has_its_own_error_bar(eccflow):
     standard, other = (eccflow.json("measure", "--tref", -5000, "--definition", name) for name in ("e_gw", "e_omega"))
-    relative = [result["eccentricity_error"][0] / result["eccentricity"][0] for result in (standard, other)]
-    assert relative[1] == pytest.approx(relative[0], rel=1e-2)
+    e, error = standard["eccentricity"][0], standard["eccentricity_error"][0]
+    e_omega = np.tan(1.5 * np.arcsin(np.array([e, e + error]) / 2))  # Eqs. (10) and (11), solved for e_omega
+    assert other["eccentricity_error"] == pytest.approx(np.diff(e_omega))
+
+
+@pytest.mark.parametrize("how", ["--extrema=frequency_fits", "--set=extrema.stage=frequency_fits"])
+def test_the_second_method_is_never_the_first(eccflow, how):
+    nodes = eccflow.json("measure", how, "--tref", -5000)["provenance"]["pipeline"]["nodes"]
+    assert nodes["second_method/extrema"]["stage"] == "amplitude_fits"
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        {"second_method/extrema": {"stage": "amplitude_fits"}},
+        {
+            "doubt": {"inputs": {"errors": "other.errors"}},
+            "other": {"stage": "orbit_fit", "inputs": {"signal": "signal"}},
+        },
+    ],
+    ids=["the same method twice", "errors that do not say"],
+)
+def test_an_answer_that_nothing_confirms_is_doubted(eccflow, nodes):
+    lenient = [f"--set=doubt.{name}_error=1" for name in ("typical", "worst")]
+    pipeline = json.dumps({"extends": "measure", "nodes": nodes, "result": "doubt.doubt"})
+    doubt = eccflow.json("run", "/dev/stdin", *binary(), *lenient, input=pipeline)
+    assert (doubt["yes"], doubt["reason"]) == (True, "a second method does not find the same extrema")
+
+
+def test_a_precessing_binary_may_have_an_aligned_counterpart(eccflow, read, tmp_path):
+    aligned = read.synthetic(orbits=20).zeroecc
+    path = save(tmp_path / "counterpart.h5", aligned.t, {(2, 2): aligned.h22})
+    flags = [*binary(chi_p=0.1, orbits=16), "--zeroecc", path, "--extrema=residual_frequency", "--tref", -3000]
+    told, asked = (eccflow.json("measure", *flags, "--precessing", word)["eccentricity"] for word in ("yes", "auto"))
+    assert told == asked
+
+
+def test_the_kind_of_a_failure_survives_the_choice(eccflow):
+    assert "[too_short]" in eccflow("measure", *binary(**SHORT | {"orbits": 1.2}), status=1).stderr
+    assert "[out_of_range]" in eccflow("measure", *binary(), "--tref", 1e6, status=1).stderr
+
+
+def test_the_flags_of_reading_reach_the_counterpart(eccflow):
+    flags = ["--frame=coprecessing", "--precessing=no", "--memory=keep", "--cutoff=0.01", "--omega=boyle"]
+    result = eccflow.json("measure", *binary(), *flags, "--extrema=residual_frequency", "--tref", -5000)
+    nodes = result["provenance"]["pipeline"]["nodes"]
+    for node, option in [("frame", "frame"), ("frame", "precessing"), ("memory", "mode"), ("strain", "cutoff")]:
+        assert nodes[f"counterpart/{node}"]["options"][option] == nodes[node]["options"][option]
+    assert nodes["counterpart/signal"]["stage"] == "boyle_signal"
 
 
 def test_smoothing_leaves_a_start_just_before_a_burst_intact(eccflow):

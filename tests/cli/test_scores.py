@@ -23,6 +23,14 @@ def test_known_values(eccflow, shared, monkeypatch, vectors, group, count):
     assert score(eccflow, shared, "values", group) == ([], count)
 
 
+def test_a_swapped_definition_and_a_coprecessing_counterpart(eccflow, shared):
+    failures, count = score(eccflow, shared, "values", "reports")
+    assert count >= 13
+    assert [
+        file for file, _ in failures if file in ("eob_moderate.h5", "reports/coprecessing_with_counterpart.h5")
+    ] == []
+
+
 def test_random_binaries(eccflow, shared):
     failures, count = score(eccflow, shared, "sweep")
     assert count == 90

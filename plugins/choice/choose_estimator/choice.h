@@ -8,6 +8,8 @@ typedef struct {
     const char *name;
     const ecc_table *table; /* NULL if it failed or did not run */
     const double *t, *e;
+    bool is_e_gw;
+    const double *moved; /* otherwise: e on envelopes that are moved by their error, or NULL */
     const ecc_extrema *extrema;
     ecc_errors errors;
     double from, to; /* where it may answer; NaN for nowhere */

@@ -1,9 +1,12 @@
-/* Each row from the paper's method where that stands, and else from the orbit fit. */
+/* The last of the three stages that choose an estimator: each row comes from the paper's method where that stands
+ * (plugins/choice/compare_estimators.c), and else from the second estimator, by default the orbit fit.
+ *
+ * Both results must be of one definition. table.c merges them, and adds the error bars and upper bounds. */
 #include "choice.h"
 
 /* Each estimator has five inputs, and the stage five outputs, in this order. */
 enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS, PORTS };
-enum { PAPER = 0, FIT = PORTS, SIGNAL = 2 * PORTS, FIT_NEEDED };
+enum { PAPER = 0, FIT = PORTS, SIGNAL = 2 * PORTS, FIT_NEEDED, MOVED, FIT_MOVED };
 
 typedef struct {
     int estimator;
@@ -20,6 +23,10 @@ static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed
     self->e = ecc_column_numbers(self->table, ECC_COL_ECCENTRICITY);
     if (!self->t || !self->e)
         return ecc_fail(call, "a result has no column 'tref' or 'eccentricity'; connect the output of e_gw");
+    self->is_e_gw = ecc_gives_e_gw(self->table, call->inputs[first + PERICENTER], call->inputs[first + APOCENTER]);
+    const ecc_table *moved = call->inputs[first == FIT ? FIT_MOVED : MOVED];
+    if (moved && moved->rows == self->table->rows)
+        self->moved = ecc_column_numbers(moved, ECC_COL_ECCENTRICITY);
     const bool is_limited = errors && ecc_find_attribute(errors, ECC_ATTR_TRUSTED_FROM);
     self->from = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_FROM) : -INFINITY;
     self->to = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_TO) : INFINITY;
@@ -39,7 +46,8 @@ static ecc_status pick_rows(choice *made, bool asked) {
     for (size_t row = 0; row < made->leader->table->rows; row++) {
         estimate *by = asked && !answers(made->leader, row) && answers(&made->fit, row) ? &made->fit : made->leader;
         const bool answered = answers(by, row);
-        by->used += answered;
+        if (answered)
+            by->used++;
         if (asked || answered)
             made->picks[made->count++] = (pick){by, row, answered};
     }
@@ -49,11 +57,31 @@ static ecc_status pick_rows(choice *made, bool asked) {
 static ecc_status fail_both(const ecc_call *call, int estimator) {
     const char *paper = estimator == ECC_BY_ORBIT_FIT ? NULL : call->host->input_failure(call, PAPER + RESULT);
     const char *fit = estimator == ECC_BY_EXTREMA ? NULL : call->host->input_failure(call, FIT + RESULT);
+    if (!paper && !fit)
+        return ecc_fail(call, "neither estimator gave a result");
+    const char *kind = call->host->input_failure_kind(call, (fit ? FIT : PAPER) + RESULT);
     if (paper && fit && strcmp(paper, fit) != 0)
-        return ecc_fail(call, "%s. (The paper's method failed too: %.*s)", fit, ecc_cause_length(paper), paper);
-    if (paper && estimator == ECC_BY_EXTREMA)
-        return ecc_fail(call, "%s. With `--estimator auto`, the orbit fit would be tried", paper);
-    return ecc_fail(call, "%s", fit ? fit : paper ? paper : "neither estimator gave a result");
+        return ecc_fail_as(call, kind, "%s. (The paper's method failed too: %.*s)", fit, ecc_cause_length(paper),
+                           paper);
+    if (estimator == ECC_BY_EXTREMA)
+        return ecc_fail_as(call, kind, "%s. With `--estimator auto`, %s would be tried", paper,
+                           ecc_estimator_title(call, FIT + EXTREMA));
+    return ecc_fail_as(call, kind, "%s", fit ? fit : paper);
+}
+
+static const char *definition_of(const estimate *self) {
+    const ecc_field *name = self->table ? ecc_find_attribute(self->table, ECC_ATTR_DEFINITION) : NULL;
+    return name && name->texts ? name->texts[0] : NULL;
+}
+
+static ecc_status check_definitions(const choice *made) {
+    const char *paper = definition_of(&made->paper), *fit = definition_of(&made->fit);
+    if (!paper || !fit || strcmp(paper, fit) == 0 || (made->paper.is_e_gw && made->fit.is_e_gw))
+        return ECC_OK;
+    return ecc_fail(made->call,
+                    "the paper's method gives %s and %s gives %s, which one result cannot mix; name the one that you "
+                    "want with `--definition`",
+                    paper, ecc_estimator_title(made->call, FIT + EXTREMA), fit);
 }
 
 static const char *reason_for(const choice *made, int estimator) {
@@ -76,6 +104,7 @@ static ecc_status pass_on_leader(const choice *made) {
     const ecc_errors *errors = &made->leader->errors;
     if (!errors->count)
         return ECC_OK;
+    /* A third of the way in, the junk has passed and radiation has not yet taken the eccentricity. */
     if (first == FIT && !ecc_is_detected(ecc_errors_row(errors, errors->count / 3))) {
         call->host->disregard(call, FIT + RESULT); /* nor is the shape of a bound worth a warning */
         return ECC_OK;
@@ -84,23 +113,25 @@ static ecc_status pass_on_leader(const choice *made) {
     const ecc_curve *pericenter = call->inputs[first + PERICENTER], *apocenter = call->inputs[first + APOCENTER];
     if (!extrema || !pericenter || !apocenter)
         return ECC_OK;
-    return ecc_publish(call, EXTREMA, extrema) || ecc_publish(call, PERICENTER, pericenter) ||
-                   ecc_publish(call, APOCENTER, apocenter) ||
-                   ecc_publish(call, ERRORS, (const ecc_table *)call->inputs[first + ERRORS])
-               ? ECC_FAILED
-               : ECC_OK;
+    if (ecc_publish(call, EXTREMA, extrema) || ecc_publish(call, PERICENTER, pericenter) ||
+        ecc_publish(call, APOCENTER, apocenter))
+        return ECC_FAILED;
+    return ecc_publish(call, ERRORS, (const ecc_table *)call->inputs[first + ERRORS]);
 }
 
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
-    choice made = {call, {"extrema"}, {"orbit_fit"}};
+    const char *second = call->host->input_stage(call, FIT + EXTREMA);
+    choice made = {call, {"extrema"}, {second ? second : "orbit_fit"}};
+    call->host->disregard(call, MOVED);
+    call->host->disregard(call, FIT_MOVED);
     if (read_estimate(call, PAPER, chosen->estimator != ECC_BY_ORBIT_FIT, &made.paper) ||
         read_estimate(call, FIT, chosen->estimator != ECC_BY_EXTREMA, &made.fit))
         return ECC_FAILED;
     made.leader = isnan(made.paper.from) ? &made.fit : &made.paper;
     if (!made.leader->table)
         return fail_both(call, chosen->estimator);
-    if (pick_rows(&made, chosen->tref.count || chosen->fref.count))
+    if (check_definitions(&made) || pick_rows(&made, chosen->tref.count || chosen->fref.count))
         return ECC_FAILED;
     for (size_t port = 0; port < PORTS; port++) {
         if (made.leader != &made.paper || (made.fit.used && !made.paper.used))
@@ -109,6 +140,8 @@ static ecc_status run(const ecc_call *call) {
             call->host->disregard(call, FIT + port);
     }
     ecc_table_builder table = merge_tables(&made);
+    if (made.leader->is_e_gw && !ecc_holds_e_gw(&table.table))
+        ecc_table_boolean(&table, ECC_ATTR_IS_E_GW, true);
     ecc_table_text(&table, ECC_ATTR_ESTIMATOR, made.fit.used ? made.fit.name : made.leader->name);
     ecc_table_text(&table, "estimator_reason", reason_for(&made, chosen->estimator));
     return ecc_table_publish(&table, RESULT) || pass_on_leader(&made) ? ECC_FAILED : ECC_OK;
@@ -121,13 +154,15 @@ static const ecc_port inputs[] = {
     {"pericenter", ECC_CURVE, "its upper envelope", MAY_LACK},
     {"apocenter", ECC_CURVE, "its lower envelope", MAY_LACK},
     {"errors", ECC_TABLE, "its errors, and the range in which it is trusted", MAY_LACK},
-    {"fit_result", ECC_TABLE, "the orbit fit's answer at the same points", MAY_LACK},
+    {"fit_result", ECC_TABLE, "the second estimator's answer at the same points", MAY_LACK},
     {"fit_extrema", ECC_EXTREMA, "its passages", MAY_LACK},
     {"fit_pericenter", ECC_CURVE, "its upper envelope", MAY_LACK},
     {"fit_apocenter", ECC_CURVE, "its lower envelope", MAY_LACK},
     {"fit_errors", ECC_TABLE, "its errors", MAY_LACK},
     {"signal", ECC_SERIES, "what both start from, so that its failure and its warnings are the result's"},
-    {"fit_needed", ECC_DECISION, "why the orbit fit ran", ECC_OPTIONAL},
+    {"fit_needed", ECC_DECISION, "why the second estimator ran", ECC_OPTIONAL},
+    {"moved", ECC_TABLE, "the paper's answer on envelopes that are moved by their error", MAY_LACK},
+    {"fit_moved", ECC_TABLE, "the same for the second estimator", MAY_LACK},
     {0}};
 static const ecc_port outputs[] = {
     {"result", ECC_TABLE, "the rows, with errors, 'status' and 'measured_by'"},
@@ -143,5 +178,6 @@ static const ecc_option option_table[] = {
     {0}};
 
 ECC_STAGE(.name = "choose_estimator", .family = "choice",
-          .summary = "Merges the paper's answer and the orbit fit's, row by row, with error bars and upper bounds",
+          .summary =
+              "Merges the paper's answer and the second estimator's, row by row, with error bars and upper bounds",
           .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

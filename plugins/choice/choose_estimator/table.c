@@ -1,3 +1,7 @@
+/* The merged result: each row from the estimator that stage.c picked, with its error bar or its upper bound.
+ *
+ * Estimators state their errors for e_gw. Another definition shows its own by how far it moves with the envelopes
+ * (plugins/errors/move_envelopes.c); one that does not depend on them takes those of e_gw in proportion. */
 #include "choice.h"
 
 #include <eccflow/definition/reference.h>
@@ -26,7 +30,10 @@ static void merge_column(const choice *made, ecc_table_builder *table, const cha
     for (size_t i = 0; column && i < made->count; i++) {
         const pick chosen = made->picks[i];
         const double *source = chosen.by == &made->fit ? fit : paper;
-        column[i] = source && (chosen.answered || is_asked) ? source[chosen.row] + (source == fit ? shift : 0) : NAN;
+        const bool has_value = source && (chosen.answered || is_asked);
+        column[i] = has_value ? source[chosen.row] : NAN;
+        if (chosen.by == &made->fit)
+            column[i] += shift;
     }
 }
 
@@ -68,8 +75,10 @@ static void merge_attributes(const choice *made, ecc_table_builder *table) {
     for (size_t k = 0; k < ECC_COUNT(limits); k++) {
         const double own = ecc_attribute_number(paper->table, limits[k]);
         const double other = ecc_attribute_number(fit->table, limits[k]);
-        const bool is_cut = isfinite(k % 2 ? paper->to : paper->from);
-        ecc_table_number(table, limits[k], is_cut ? other : k % 2 ? fmax(own, other) : fmin(own, other));
+        const bool is_upper = k % 2 == 1;
+        const bool is_cut = isfinite(is_upper ? paper->to : paper->from);
+        const double wider = is_upper ? fmax(own, other) : fmin(own, other);
+        ecc_table_number(table, limits[k], is_cut ? other : wider);
     }
     if (fit->used && paper->extrema) {
         splice_passages(made, table, ECC_ATTR_PERICENTER_TIMES, &paper->extrema->pericenters,
@@ -91,6 +100,26 @@ static void warn_of_rows(const choice *made, size_t bounds, size_t weak) {
                  weak, made->count, 100 * FIRM_ERROR);
 }
 
+/* An error bar, and what the eccentricity is below if it is not detected, both in the definition's own terms. */
+typedef struct {
+    double error, bound;
+} uncertainty;
+
+static uncertainty uncertainty_of(pick chosen, ecc_error_row row) {
+    const estimate *by = chosen.by;
+    const double value = by->e[chosen.row];
+    if (by->is_e_gw)
+        return (uncertainty){row.eccentricity_error, ecc_upper_bound(row)};
+    const double change = by->moved ? by->moved[chosen.row] - value : 0;
+    if (fabs(change) > 0) {
+        const double slope = change / (ecc_moved_eccentricity(row, row.eccentricity) - row.eccentricity);
+        return (uncertainty){fabs(slope) * row.eccentricity_error, by->moved[chosen.row]};
+    }
+    /* Where both values are noise, a small ratio is chance, and must not lower the bound. */
+    const double ratio = row.eccentricity > 0 ? fabs(value) / row.eccentricity : 1;
+    return (uncertainty){ratio * row.eccentricity_error, fmax(1, ratio) * ecc_upper_bound(row)};
+}
+
 static void add_errors(const choice *made, ecc_table_builder *table) {
     double *e_error = ecc_table_new_column(table, ECC_COL_ECCENTRICITY_ERROR);
     double *l_error = ecc_table_new_column(table, ECC_COL_MEAN_ANOMALY_ERROR);
@@ -104,7 +133,6 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
     double *e = (double *)ecc_column_numbers(&table->table, ECC_COL_ECCENTRICITY);
     double *anomalies[] = {(double *)ecc_column_numbers(&table->table, ECC_COL_MEAN_ANOMALY),
                            (double *)ecc_column_numbers(&table->table, ECC_COL_UNWRAPPED_ANOMALY), l_error};
-    const bool is_e_gw = ecc_holds_e_gw(made->leader->table);
     size_t bounds = 0, weak = 0;
     for (size_t i = 0; i < made->count; i++) {
         const pick chosen = made->picks[i];
@@ -114,17 +142,18 @@ static void add_errors(const choice *made, ecc_table_builder *table) {
         if (!chosen.answered || !chosen.by->errors.count)
             continue;
         const ecc_error_row row = ecc_errors_at(&chosen.by->errors, chosen.by->t[chosen.row]);
-        /* The errors are those of e_gw; another definition takes them in proportion. */
-        const double scale = is_e_gw || !(row.eccentricity > 0) ? 1 : fabs(e[i]) / row.eccentricity;
-        e_error[i] = scale * row.eccentricity_error;
+        const uncertainty own = uncertainty_of(chosen, row);
+        e_error[i] = own.error;
         l_error[i] = row.mean_anomaly_error;
         if (chosen.by == &made->paper || ecc_is_detected(row)) {
-            weak += row.significance < FIRM_SIGNIFICANCE || !(e_error[i] < FIRM_ERROR * e[i]);
+            const double e_gw = chosen.by->is_e_gw ? e[i] : row.eccentricity;
+            if (row.significance < FIRM_SIGNIFICANCE || !(row.eccentricity_error < FIRM_ERROR * e_gw))
+                weak++;
             continue;
         }
         bounds++;
         status[i] = ECC_ROW_UPPER_BOUND;
-        e[i] = e_error[i] = scale * ecc_upper_bound(row);
+        e[i] = e_error[i] = own.bound;
         for (size_t k = 0; k < ECC_COUNT(anomalies); k++)
             if (anomalies[k])
                 anomalies[k][i] = NAN;

@@ -48,13 +48,16 @@ static scene set_scene(const ecc_call *call, ecc_figure *figure) {
                   in[SIGNAL] ? in[SIGNAL] : in[RAW],
                   in[COUNTERPART],
                   in[FOUND]};
+    const char *second = call->host->input_stage(call, FIRST_ESTIMATE + ESTIMATE_PORTS);
+    if (!second || strcmp(second, "orbit_fit") == 0)
+        second = "orbit fit";
     for (size_t k = 0; k < ESTIMATES; k++) {
         const void *const *own = in + FIRST_ESTIMATE + k * ESTIMATE_PORTS;
         view.estimates[k] = (estimate){own[0],
                                        own[1],
                                        own[2],
                                        own[3],
-                                       k ? "orbit fit" : "extrema",
+                                       k ? second : "extrema",
                                        k ? (ecc_pen){ECC_ORANGE, 1.4, 1} : (ecc_pen){ECC_BLUE, 1.4}};
     }
     const double mass = ((const options *)call->options)->mass;

@@ -219,7 +219,7 @@ struct ecc_host {
     const void *(*shared)(const ecc_call *, const char *key, void *(*create)(const void *argument),
                           void (*destroy)(void *resource), const void *argument);
 
-    /* `fail` with a kind, and the kind of what `input_failure` gives. */
+    /* `fail` with a kind (NULL for the usual one), and the kind of what `input_failure` gives. */
     void (*fail_as)(const ecc_call *, const char *kind, const char *message);
     const char *(*input_failure_kind)(const ecc_call *, size_t input);
     /* The name of the stage that gave an input, or NULL. */

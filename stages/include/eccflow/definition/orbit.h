@@ -12,6 +12,8 @@ double ecc_e_omega(double omega_pericenter, double omega_apocenter);
 /* The function of e_omega that equals the eccentricity of a Newtonian orbit. */
 double ecc_e_gw(double omega_pericenter, double omega_apocenter);
 
+/* The omega_pericenter / omega_apocenter that gives this e_gw. */
+double ecc_envelope_ratio(double e_gw);
 /* 2 pi for each pericenter since the first, linear in time between them. There must be at least 2. */
 double ecc_unwrapped_anomaly(const ecc_passages *pericenters, double t);
 

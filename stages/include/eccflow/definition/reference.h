@@ -35,7 +35,9 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
 /* Warns of a result's rows that have no eccentricity, naming the valid range, and fails if none has one. */
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result);
 
-/* False if the result's attribute `definition` names another eccentricity. */
+/* Whether a result's eccentricity is e_gw, under whatever name. */
 bool ecc_holds_e_gw(const ecc_table *result);
+/* The same, and also if its values are those that Eq. (10) gives for these envelopes, which may be NULL. */
+bool ecc_gives_e_gw(const ecc_table *result, const ecc_curve *pericenter, const ecc_curve *apocenter);
 
 #endif

@@ -4,7 +4,8 @@
 
 #include <eccflow/call/table.h>
 
-/* The option `estimator`, which several stages share. */
+/* The option `estimator`, which several stages share. Its last word stands for the second estimator, whichever that is.
+ */
 enum { ECC_BY_EITHER, ECC_BY_EXTREMA, ECC_BY_ORBIT_FIT };
 #define ECC_ESTIMATORS "auto|extrema|orbit_fit"
 #define ECC_ESTIMATOR_HELP                                                                                             \
@@ -42,6 +43,9 @@ bool ecc_is_detected(ecc_error_row row);
 /* What can be said where it is not: the loudest oscillation found, plus three errors. */
 double ecc_upper_bound(ecc_error_row row);
 
+/* e_gw moved by one error, or to the upper bound where it is not detected. */
+double ecc_moved_eccentricity(ecc_error_row row, double e_gw);
+
 /* Whether passages at these count >= 2 times, half a radial period apart, leave a real part of either end of the
  * series bare: over two periods, and over 8 % of its duration. */
 bool ecc_stops_short(const ecc_series *signal, size_t count, const double *t);
@@ -54,6 +58,8 @@ double ecc_anomaly_ambiguity(double chirp);
 /* The difference of two estimates of l_gw at a time, from -pi to pi. */
 double ecc_anomaly_difference(const ecc_extrema *first, const ecc_extrema *second, double t);
 
+/* The estimator behind an input, as a message calls it: "the orbit fit", or the name of a user's stage. */
+const char *ecc_estimator_title(const ecc_call *call, size_t input);
 /* A failure's message gives the cause, a semicolon and the cure. Once another estimator has been tried, only the cause
  * is worth quoting. */
 int ecc_cause_length(const char *failure);
