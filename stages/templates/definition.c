@@ -1,7 +1,7 @@
 /* my_method: a definition of eccentricity from the two envelopes.
  *
  * Check: eccflow check-plugin my_method.so
- * Try:   eccflow run paper --plugins my_method.so --set eccentricity.stage=my_method --tref -5000 */
+ * Try:   eccflow measure --plugins my_method.so --definition my_method --tref -5000 */
 #include <eccflow/kit.h>
 
 /* The kit calls this for times in the valid range, with the envelopes' values there. `context` is whatever `run` passes

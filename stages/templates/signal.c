@@ -1,7 +1,7 @@
 /* my_method: a way to get an amplitude, a phase and a frequency from the modes.
  *
  * Check: eccflow check-plugin my_method.so
- * Try:   eccflow measure --plugins my_method.so --set signal.stage=my_method --tref -5000 */
+ * Try:   eccflow measure --plugins my_method.so --omega my_method --tref -5000 */
 #include <complex.h>
 #include <eccflow/kit.h>
 

@@ -13,7 +13,7 @@ import waveform_files
 
 SOURCES = [path for path in (HERE.parents[1] / "plugins").glob("*/*") if path.is_dir() or path.suffix == ".c"]
 FAMILIES = {path.stem: path.parent.name for path in sorted(SOURCES)}
-WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal", "clean", "definition", "estimator"}
+WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal", "clean", "definition", "estimator", "average"}
 
 # Options turn on the stages that pass their input through by default.
 ARGUMENTS = {
@@ -32,6 +32,7 @@ ARGUMENTS = {
     "to_seconds": ["", "--within units.json"],
     "truncate": ["--set flow=0.006"],
     "savitzky_golay": ["--set mode=on"],
+    "move_envelopes": ["--within moved.json"],
     "circular": ["--set enabled=true"],
     "synthetic": ["--set orbits=6 --set memory=true --set noise=1e-4"],
     "plot_diagnostics": ["figure.svg"],
@@ -86,6 +87,9 @@ def samples(eccflow, tmp_path_factory):
     write_chain(folder / "units.json", ours, ("to_seconds", "modes", {"mass": 60}))
     signal = [ours, ("inspiral", "modes", {}), ("gw_signal", "modes", {})]
     write_chain(folder / "table.json", *signal, ("as_table", "value", {}), ("from_columns", "table", {}))
+    (folder / "moved.json").write_text(
+        json.dumps({"extends": "measure", "parameters": {"definition": "e_omega", "estimator": "orbit_fit"}})
+    )
     build(eccflow, AS_TABLE, folder / "as_table.so")
     return folder
 

@@ -90,7 +90,7 @@ def test_an_estimator_replaces_the_orbit_fit():
         errors |= dict.fromkeys(("eccentricity_error", "mean_anomaly_error"), np.full(len(t), 0.0123))
         return passages, *curves, ef.Table(errors)
 
-    found = ef.measure(binary(), tref=TIMES, estimator="orbit_fit", options={"fit.stage": mine})
+    found = ef.measure(binary(), tref=TIMES, estimator=mine)
     assert_allclose(found.eccentricity, true_e(TIMES), rtol=3e-3)
     assert_allclose(found.eccentricity_error, 0.0123, rtol=0.05)
 
