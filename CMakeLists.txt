@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(eccflow VERSION 1.0.0 LANGUAGES C
+project(eccflow VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Orbital eccentricity and mean anomaly from gravitational waveforms")
 
 option(ECCFLOW_TESTS "Build the tests and benchmarks" ON)
