@@ -133,7 +133,7 @@ static message *after_crash(const pool *self, worker *dead) {
     char *reason = !WIFSIGNALED(status) ? format_text("a stage ended its process, with status %d", WEXITSTATUS(status))
                    : WTERMSIG(status) == SIGKILL
                        ? copy_text("its process was killed, most likely for lack of memory; try a lower -j")
-                       : format_text("a stage crashed (%s); run this file alone in a debugger to see where",
+                       : format_text("a stage crashed (%s); standard error names it, or run this file alone",
                                      strsignal(WTERMSIG(status)));
     message *answer = abandon_task(self->plan, dead->task, (loss){ECCFLOW_KIND_CRASH, reason});
     free(reason);
