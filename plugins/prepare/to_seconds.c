@@ -32,6 +32,7 @@ static ecc_status run(const ecc_call *call) {
     scaled.step *= unit;
     scaled.memory_from *= unit;
     scaled.t_merger *= unit;
+    scaled.t_relaxed *= unit;
     return ecc_publish(call, 0, &scaled);
 }
 

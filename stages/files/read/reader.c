@@ -62,6 +62,7 @@ ecc_status ecc_publish_catalogue(const ecc_call *call, const char *where, ecc_mo
     for (size_t i = 0; i < modes->length; i++)
         t[i] -= merger;
     modes->memory_from -= modes->has_memory ? merger : 0;
+    modes->t_relaxed -= modes->has_t_relaxed ? merger : 0;
     modes->has_merger = true;
     modes->t_merger = 0;
     modes->origin = ecc_text(call, "%s; t = 0 is its time %.10g", modes->origin, merger);

@@ -52,6 +52,8 @@ typedef struct {
     double memory_from, t_merger;
     double junk_orbits; /* orbits at the start that the source advises to leave out */
     const char *origin; /* the format or model in a few words, or NULL */
+    bool has_t_relaxed;
+    double t_relaxed; /* when the junk radiation has passed, if the source says so */
 } ecc_modes;
 
 /* amp_gw, phase_gw and omega_gw of an inspiral. The phase grows, by 4 pi an orbit. */
