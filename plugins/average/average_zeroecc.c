@@ -9,6 +9,14 @@
 
 static const ecc_port outputs[] = {{"average", ECC_CURVE, "the counterpart's omega_gw"}, {0}};
 
+/* The counterpart defines this mean, so the waveform's noise does not enter. */
+static void no_error(const void *state, size_t count, const double *t, double *values, double *slopes) {
+    (void)state, (void)t;
+    memset(values, 0, count * sizeof *values);
+    if (slopes)
+        memset(slopes, 0, count * sizeof *slopes);
+}
+
 static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[0], *counterpart = call->inputs[1];
     ecc_curve average;
@@ -19,6 +27,8 @@ static ecc_status run(const ecc_call *call) {
     if (!ecc_curve_rises(&average))
         return ecc_fail(call, "the counterpart's frequency does not increase throughout, so it is not quasicircular; "
                               "give another, or use `--averaging orbit`");
+    static const ecc_curve exact = {sizeof exact, -INFINITY, INFINITY, no_error};
+    average.error = &exact;
     return ecc_publish(call, 0, &average);
 }
 

@@ -44,6 +44,7 @@ static ecc_status run(const ecc_call *call) {
         ecc_curve curve = *envelopes[k];
         curve.evaluate = evaluate;
         curve.state = &moved[k];
+        curve.error = NULL;
         if (ecc_publish(call, k, &curve))
             return ECC_FAILED;
     }

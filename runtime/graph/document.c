@@ -199,9 +199,7 @@ static bool merge_node(const eccflow_runtime *runtime, cJSON *whole, cJSON *chan
         return false;
     cJSON *nodes = json_get(whole, "nodes");
     if (cJSON_IsNull(change)) {
-        cJSON_DeleteItemFromObjectCaseSensitive(nodes, name);
-        if (is_inner)
-            cJSON_AddNullToObject(nodes, name);
+        json_put(nodes, name, cJSON_CreateNull()); /* so that a removed node is told from a misspelled one */
         return true;
     }
     cJSON *node = json_object_at(nodes, name), *inner = cJSON_DetachItemFromObjectCaseSensitive(change, "pipeline");

@@ -37,7 +37,8 @@ cJSON *find_node(const cJSON *document, const char *path, name_advice *advice) {
 }
 
 const char *current_node_name(const eccflow_runtime *runtime, const cJSON *document, const char *name) {
-    const char *renamed = own_node(document, name) ? name : eccflow_current_name(runtime, "nodes", name);
+    const char *renamed =
+        json_get(json_get(document, "nodes"), name) ? name : eccflow_current_name(runtime, "nodes", name);
     return renamed != name && find_node(document, renamed, NULL) ? renamed : name;
 }
 
@@ -117,7 +118,8 @@ static cJSON *translated(nest *self, const cJSON *value, translation *translate,
 
 static bool move_out(nest *self, const cJSON *inner, cJSON *flat, eccflow_error *error) {
     char *path = format_text("%s/%s", self->node->string, inner->string);
-    cJSON *moved = json_object_at(flat, path);
+    cJSON *moved = cJSON_IsNull(inner) ? cJSON_CreateNull() : cJSON_CreateObject();
+    json_put(flat, path, moved);
     free(path);
     for (const cJSON *part = inner->child; part; part = part->next) {
         const bool holds_values = same(part->string, "stage") || same(part->string, "options");
@@ -126,7 +128,7 @@ static bool move_out(nest *self, const cJSON *inner, cJSON *flat, eccflow_error 
                                    translated(self, part, holds_values ? outer_value : outer_reference, error)))
             return at_place(error, "%s.%s", inner->string, part->string);
     }
-    if (json_get(self->node, "when") && !json_get(moved, "when"))
+    if (json_get(self->node, "when") && inner->child && !json_get(moved, "when"))
         json_put(moved, "when", cJSON_Duplicate(json_get(self->node, "when"), true));
     return true;
 }
@@ -195,7 +197,7 @@ static bool flatten_nest(nest *self, cJSON *flat, eccflow_error *error) {
     /* A node that nothing refers to may be a sink, so it is always built. */
     cJSON_ArrayForEach(inner, self->nodes) {
         char *path = format_text("%s/%s", self->node->string, inner->string);
-        if (json_get(self->used, inner->string) || same(inner->string, json_text(document, "result")))
+        if (inner->child && (json_get(self->used, inner->string) || same(inner->string, json_text(document, "result"))))
             json_put(json_get(flat, path), "on_demand", cJSON_CreateTrue());
         free(path);
     }
@@ -235,7 +237,7 @@ cJSON *flat_nodes(const eccflow_pipeline *pipeline, const cJSON *values, eccflow
             if (json_get(node, "pipeline"))
                 fine = add_nest(pipeline, node, values, flat, error);
             else if (cJSON_IsNull(node))
-                cJSON_DeleteItemFromObjectCaseSensitive(flat, node->string);
+                json_put(flat, node->string, cJSON_CreateNull());
             else if (pass == NODES)
                 cJSON_AddItemReferenceToObject(flat, node->string, (cJSON *)node);
             else

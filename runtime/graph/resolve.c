@@ -20,7 +20,7 @@ typedef struct {
     const char *pending[DEEPEST_RECURSION]; /* the chain of nodes being built */
     size_t depth;
     bool placed;     /* the error already says where it is */
-    bool lacks_node; /* the error is that a node is missing */
+    bool lacks_node; /* the error is that a node has been removed */
     eccflow_error *error;
 } resolver;
 
@@ -49,10 +49,20 @@ static size_t resolve(resolver *r, const char *name);
 /* NULL, with the error filled, if there is no such node. */
 static const cJSON *spec_of(resolver *r, const char *name) {
     const cJSON *spec = json_get(r->specs, current_node_name(r->pipeline->runtime, r->pipeline->document, name));
-    r->lacks_node = !spec;
-    if (!spec && has_node(r->pipeline->document, name, r->error))
-        set_error(r->error, ECCFLOW_INVALID, "the node '%s' has been removed; name another", name);
-    return spec;
+    r->lacks_node = cJSON_IsNull(spec);
+    if (r->lacks_node)
+        set_error(r->error, ECCFLOW_INVALID, "there is no node '%s', since an extension has removed it", name);
+    else if (!spec && has_node(r->pipeline->document, name, r->error))
+        set_error(r->error, ECCFLOW_INVALID, "the node '%s' has been replaced; name another", name);
+    return r->lacks_node ? NULL : spec;
+}
+
+/* Takes back a failure that is only for lack of a removed node. */
+static bool do_without(resolver *r) {
+    const bool can = r->lacks_node;
+    r->placed = r->placed && !can;
+    r->lacks_node = false;
+    return can;
 }
 
 /* Adds a node to the chain of those being built, unless that closes a cycle. */
@@ -136,10 +146,7 @@ static bool follow_stand_in(resolver *r, const cJSON *spec, const char *port, co
     const bool has_own_port = !outputs && cJSON_IsString(target) && strchr(target->valuestring, '.');
     const bool fine = follow(r, named ? named : target, named || has_own_port ? NULL : port, input, added);
     r->depth--;
-    const bool is_left_out = !fine && r->lacks_node && cJSON_IsTrue(json_get(spec, "optional"));
-    if (is_left_out)
-        r->placed = r->lacks_node = false;
-    return fine || is_left_out;
+    return fine;
 }
 
 static bool stands_in(const resolver *r, const cJSON *spec) {
@@ -173,8 +180,10 @@ static bool connect_port(resolver *r, node *built, const ecc_port *port, const c
     fprintf(identity, "|%s<", port->name);
     for (size_t s = 0; s < added.source_count; s++)
         fprintf(identity, "%zu.%zu,", added.sources[s].node, added.sources[s].slot);
-    if (added.source_count)
+    if (fine && added.source_count)
         add_wire(built, added);
+    else
+        free(added.sources);
     return fine;
 }
 
@@ -188,7 +197,7 @@ static bool connect_inputs(resolver *r, node *built, const cJSON *spec, FILE *id
         name_advice advice = {.wrong = name};
         const ecc_port *port = find_input(built, name, &advice);
         const bool fine =
-            port ? connect_port(r, built, port, input, identity)
+            port ? connect_port(r, built, port, input, identity) || (tentative && do_without(r))
                  : tentative || refuse(r->error, "%s has no input '%s'; %s", built->stage_name, name, advise(&advice));
         free(name);
         if (!fine)
@@ -354,7 +363,8 @@ static bool resolve_all(resolver *r, endpoint *outputs) {
     const cJSON *result = json_get(r->pipeline->document, "result"), *kept = json_get(r->pipeline->document, "outputs");
     for (const cJSON *spec = r->specs->child; spec; spec = spec->next) {
         const bool is_due = !json_get(spec, "on_demand") || json_get(r->pipeline->supplied, spec->string);
-        if (is_due && !check_named(r, spec))
+        const bool is_optional = cJSON_IsTrue(json_get(spec, "optional"));
+        if (is_due && !cJSON_IsNull(spec) && !check_named(r, spec) && !(is_optional && do_without(r)))
             return false;
     }
     outputs[0].node = NOWHERE;

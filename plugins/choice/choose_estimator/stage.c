@@ -1,17 +1,30 @@
 /* The last of the three stages that choose an estimator: each row comes from the paper's method where that stands
  * (plugins/choice/compare_estimators.c), and else from the second estimator, by default the orbit fit.
  *
- * Both results must be of one definition. table.c merges them, and adds the error bars and upper bounds. */
+ * Both results must be of one definition. table.c merges them, and rows.c adds the error bars and upper bounds. */
 #include "choice.h"
+
+#include <eccflow/average/orbit_average.h>
 
 /* Each estimator has five inputs, and the stage five outputs, in this order. */
 enum { RESULT, EXTREMA, PERICENTER, APOCENTER, ERRORS, PORTS };
-enum { PAPER = 0, FIT = PORTS, SIGNAL = 2 * PORTS, FIT_NEEDED, MOVED, FIT_MOVED };
+enum { PAPER = 0, FIT = PORTS, SIGNAL = 2 * PORTS, FIT_NEEDED, MOVED, FIT_MOVED, AVERAGE, FIT_AVERAGE, OTHER_AVERAGE };
 
 typedef struct {
     int estimator;
     ecc_list tref, fref;
 } options;
+
+/* A pipeline that does not connect the mean frequency gets the errors of the standard one. */
+static ecc_status read_average(const ecc_call *call, size_t first, estimate *self) {
+    const ecc_curve *given = call->inputs[first == FIT ? FIT_AVERAGE : AVERAGE];
+    if (!ecc_find_column(self->table, ECC_COL_FREF) || !self->extrema || self->extrema->pericenters.count < 2)
+        return ECC_OK;
+    self->other_average = first == PAPER ? call->inputs[OTHER_AVERAGE] : NULL;
+    if (given)
+        self->average = *given;
+    return given ? ECC_OK : ecc_orbit_average(call, self->extrema, true, &self->average);
+}
 
 static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed, estimate *self) {
     const ecc_table *errors = call->inputs[first + ERRORS];
@@ -23,7 +36,9 @@ static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed
     self->e = ecc_column_numbers(self->table, ECC_COL_ECCENTRICITY);
     if (!self->t || !self->e)
         return ecc_fail(call, "a result has no column 'tref' or 'eccentricity'; connect the output of e_gw");
-    self->is_e_gw = ecc_gives_e_gw(self->table, call->inputs[first + PERICENTER], call->inputs[first + APOCENTER]);
+    self->pericenter = call->inputs[first + PERICENTER];
+    self->apocenter = call->inputs[first + APOCENTER];
+    self->is_e_gw = ecc_gives_e_gw(self->table, self->pericenter, self->apocenter);
     const ecc_table *moved = call->inputs[first == FIT ? FIT_MOVED : MOVED];
     if (moved && moved->rows == self->table->rows)
         self->moved = ecc_column_numbers(moved, ECC_COL_ECCENTRICITY);
@@ -31,7 +46,9 @@ static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed
     self->from = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_FROM) : -INFINITY;
     self->to = is_limited ? ecc_attribute_number(errors, ECC_ATTR_TRUSTED_TO) : INFINITY;
     self->extrema = errors ? call->inputs[first + EXTREMA] : NULL;
-    return errors ? ecc_read_errors(call, errors, &self->errors) : ECC_OK;
+    if (errors && ecc_read_errors(call, errors, &self->errors))
+        return ECC_FAILED;
+    return read_average(call, first, self);
 }
 
 static bool answers(const estimate *self, size_t row) {
@@ -123,14 +140,15 @@ static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     const char *second = call->host->input_stage(call, FIT + EXTREMA);
     choice made = {call, {"extrema"}, {second ? second : "orbit_fit"}};
-    call->host->disregard(call, MOVED);
-    call->host->disregard(call, FIT_MOVED);
+    for (size_t input = MOVED; input <= OTHER_AVERAGE; input++)
+        call->host->disregard(call, input);
     if (read_estimate(call, PAPER, chosen->estimator != ECC_BY_ORBIT_FIT, &made.paper) ||
         read_estimate(call, FIT, chosen->estimator != ECC_BY_EXTREMA, &made.fit))
         return ECC_FAILED;
     made.leader = isnan(made.paper.from) ? &made.fit : &made.paper;
     if (!made.leader->table)
         return fail_both(call, chosen->estimator);
+    made.by_frequency = ecc_find_column(made.leader->table, ECC_COL_FREF);
     if (check_definitions(&made) || pick_rows(&made, chosen->tref.count || chosen->fref.count))
         return ECC_FAILED;
     for (size_t port = 0; port < PORTS; port++) {
@@ -163,6 +181,9 @@ static const ecc_port inputs[] = {
     {"fit_needed", ECC_DECISION, "why the second estimator ran", ECC_OPTIONAL},
     {"moved", ECC_TABLE, "the paper's answer on envelopes that are moved by their error", MAY_LACK},
     {"fit_moved", ECC_TABLE, "the same for the second estimator", MAY_LACK},
+    {"average", ECC_CURVE, "the paper's mean frequency, which says how well fref fixes the time", MAY_LACK},
+    {"fit_average", ECC_CURVE, "the second estimator's", MAY_LACK},
+    {"other_average", ECC_CURVE, "that of a second extrema method", MAY_LACK},
     {0}};
 static const ecc_port outputs[] = {
     {"result", ECC_TABLE, "the rows, with errors, 'status' and 'measured_by'"},

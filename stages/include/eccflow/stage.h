@@ -82,12 +82,13 @@ typedef struct {
 } ecc_extrema;
 
 /* A smooth function of time. `evaluate` may run on any thread, many at once; `slopes` may be NULL. */
-typedef struct {
+typedef struct ecc_curve {
     size_t size;
     double t_min, t_max;
     void (*evaluate)(const void *state, size_t count, const double *t, double *values, double *slopes);
     const void *state;
-    double residual; /* relative r.m.s. misfit to the points behind it; 0 for an interpolant */
+    double residual;               /* relative r.m.s. misfit to the points behind it; 0 for an interpolant */
+    const struct ecc_curve *error; /* its uncertainty, in the same unit and in kept memory; NULL if it is not known */
 } ecc_curve;
 
 typedef struct {

@@ -1,0 +1,195 @@
+/* The standard mean frequency (Shaikh et al., arXiv:2302.11257): for consecutive passages of one kind,
+ *
+ *     <omega_gw> = (phase_gw(t[i+1]) - phase_gw(t[i])) / (t[i+1] - t[i]),  placed at (t[i] + t[i+1]) / 2,
+ *
+ * and a spline through the means of both kinds. It assumes that the mean rises.
+ *
+ * Departure: an error s in ln <omega_gw> moves the time of a frequency by s / c radial periods, where the chirp c is
+ * the rise of ln <omega_gw> in one period. In a slow inspiral a little noise thus spoils the mean anomaly. Wherever it
+ * would, a mean gives way to a parabola fitted to its neighbours, over the narrowest window that is enough. The
+ * parabola is in y = <omega_gw>^(-8/3), which an inspiral makes nearly linear in time. A misplaced passage raises one
+ * mean and lowers the next, so under smooth weights w the variance is that of a passage times the sum of (w[i+1] -
+ * w[i])^2. */
+#include <eccflow/average/orbit_average.h>
+#include <eccflow/kit.h>
+
+static const double CHIRP_POWER = -8.0 / 3;
+/* Scatter that moves l_gw by less than this, beyond what its definition leaves open, is left as it is. */
+static const double HARMLESS_ANOMALY = 0.03;
+/* A wider window is biased if it moves the mean by more than this many errors. */
+static const double BIAS_LIMIT = 3;
+/* Windows, in means of both kinds: the narrowest leaves a parabola some freedom, and the widest bounds the work. */
+enum { NARROWEST = 8, WIDEST = 512 };
+enum { STENCIL = 5, NEIGHBOURS = 8 }; /* a fourth difference; and those to either side whose r.m.s. is the scatter */
+
+/* The means in time order. */
+typedef struct {
+    size_t count;
+    double *t, *omega, *y, *period;
+    int *kind;
+} means;
+
+typedef struct {
+    double y, error;
+} estimate;
+
+static double midpoint(const ecc_passages *passages, size_t i) {
+    return i + 1 < passages->count ? passages->t[i] + (passages->t[i + 1] - passages->t[i]) / 2 : INFINITY;
+}
+
+/* False if they are out of order or not positive. */
+static bool list_means(const ecc_passages *const kinds[2], means *list) {
+    size_t next[2] = {0, 0};
+    for (list->count = 0; next[0] + 1 < kinds[0]->count || next[1] + 1 < kinds[1]->count; list->count++) {
+        const int kind = midpoint(kinds[0], next[0]) < midpoint(kinds[1], next[1]) ? 0 : 1;
+        const ecc_passages *from = kinds[kind];
+        const size_t i = next[kind], k = list->count;
+        next[kind]++;
+        list->kind[k] = kind;
+        list->t[k] = midpoint(from, i);
+        list->period[k] = from->t[i + 1] - from->t[i];
+        list->omega[k] = (from->phase[i + 1] - from->phase[i]) / list->period[k];
+        list->y[k] = pow(list->omega[k] / list->omega[0], CHIRP_POWER);
+        if (!(list->omega[k] > 0) || (k && !(list->t[k] > list->t[k - 1])))
+            return false;
+    }
+    return list->count >= 2;
+}
+
+/* The first of `width` neighbours about k. */
+static size_t window_start(size_t count, size_t k, size_t width) {
+    return ecc_min_size(k > width / 2 ? k - width / 2 : 0, count - width);
+}
+
+/* The highest divided difference of up to STENCIL means about k, `stride` apart, as the relative error of a mean that
+ * would explain it. Means of one kind are 2 apart. 0 if there are too few. */
+static double roughness(const means *list, size_t k, size_t stride) {
+    const size_t available = (list->count - 1 - k % stride) / stride + 1, points = ecc_min_size(available, STENCIL);
+    const size_t first = k % stride + stride * window_start(available, k / stride, points);
+    const size_t end = first + stride * points;
+    double sum = 0, size = 0;
+    for (size_t i = first; i < end; i += stride) {
+        double product = 1;
+        for (size_t j = first; j < end; j += stride)
+            product *= j == i ? 1 : (list->t[i] - list->t[j]) / list->period[k];
+        sum += list->y[i] / product;
+        size += list->y[i] / fabs(product); /* the errors alternate in sign, as the weights do */
+    }
+    return points < stride + 2 ? 0 : fabs(sum) / size;
+}
+
+static double rms_near(size_t count, const double *values, size_t k, size_t reach) {
+    const size_t width = ecc_min_size(count, 2 * reach + 1), first = window_start(count, k, width);
+    return sqrt(ecc_vector_dot(width, values + first, values + first) / width);
+}
+
+/* The parabola through `width` means, at mean k. `noise` is the error that one passage gives a mean's y. */
+static estimate fit_parabola(const means *list, size_t k, size_t width, double noise) {
+    const size_t first = window_start(list->count, k, width);
+    const double *t = list->t + first, span = t[width - 1] - t[0];
+    double kernel[WIDEST], weight[WIDEST] = {0}, basis[3][WIDEST];
+    for (size_t i = 0; i < width; i++)
+        kernel[i] = (i + 1.0) * (width - i);
+    /* Polynomials that are orthogonal under the kernel, by Gram-Schmidt. */
+    double norm[3];
+    for (size_t degree = 0; degree < 3; degree++) {
+        double *p = basis[degree];
+        for (size_t i = 0; i < width; i++)
+            p[i] = degree ? basis[degree - 1][i] * (t[i] - t[0]) / span : sqrt(kernel[i]);
+        for (size_t lower = 0; lower < degree; lower++) {
+            const double overlap = ecc_vector_dot(width, p, basis[lower]) / norm[lower];
+            for (size_t i = 0; i < width; i++)
+                p[i] -= overlap * basis[lower][i];
+        }
+        norm[degree] = ecc_vector_dot(width, p, p);
+        for (size_t i = 0; i < width; i++)
+            weight[i] += p[k - first] / basis[0][k - first] * p[i] * basis[0][i] / norm[degree];
+    }
+    double variance = 0, previous[2] = {0, 0};
+    for (size_t i = 0; i < width; i++) {
+        const int kind = list->kind[first + i];
+        variance += pow(weight[i] - previous[kind], 2);
+        previous[kind] = weight[i];
+    }
+    variance += previous[0] * previous[0] + previous[1] * previous[1];
+    return (estimate){ecc_vector_dot(width, weight, list->y + first), noise * sqrt(variance)};
+}
+
+/* The error of y at mean k that is harmless. */
+static double harmless_error(const means *list, size_t k) {
+    const size_t width = ecc_min_size(list->count, NARROWEST), first = window_start(list->count, k, width);
+    const size_t last = first + width - 1;
+    const double fall = fabs(list->y[first] - list->y[last]) / (list->t[last] - list->t[first]) * list->period[k];
+    const double chirp = fall / list->y[k] / -CHIRP_POWER;
+    return fall * (HARMLESS_ANOMALY + ecc_anomaly_ambiguity(chirp)) / (2 * ECC_PI);
+}
+
+typedef enum { NONE, AS_NEEDED, UTMOST } smoothing;
+
+/* Widens the window while the error is harmful and the bias is not (Lepski's rule). */
+static estimate smooth_mean(const means *list, size_t k, estimate plain, double noise, smoothing how) {
+    const size_t widest = ecc_min_size(list->count, WIDEST);
+    const double harmless = how == UTMOST ? 0 : harmless_error(list, k);
+    if (how == NONE || list->count < NARROWEST || sqrt(2) * noise <= harmless)
+        return plain;
+    estimate best = fit_parabola(list, k, NARROWEST, noise);
+    for (size_t width = NARROWEST; width < widest && best.error > harmless;) {
+        width = ecc_min_size(widest, 3 * width / 2);
+        const estimate wider = fit_parabola(list, k, width, noise);
+        const double change = fabs(wider.y - best.y);
+        if (how == AS_NEEDED && change > BIAS_LIMIT * best.error)
+            return (estimate){best.y, hypot(best.error, change / 2)};
+        best = (estimate){wider.y, hypot(wider.error, change / 2)};
+    }
+    return best;
+}
+
+/* Fills omega and its error at each mean, and says whether omega rises. `work` holds 2 numbers for each. */
+static bool join_means(const means *list, size_t kinds, smoothing how, double *work, double *omega, double *error) {
+    double *own_kind = work, *both_kinds = work + list->count;
+    for (size_t k = 0; k < list->count; k++) {
+        own_kind[k] = roughness(list, k, kinds);
+        both_kinds[k] = roughness(list, k, 1); /* this also sees an offset between the kinds */
+    }
+    bool rises = true;
+    for (size_t k = 0; k < list->count; k++) {
+        const double noise = list->y[k] * rms_near(list->count, own_kind, k, NEIGHBOURS);
+        const double offset = list->y[k] * rms_near(list->count, both_kinds, k, 2);
+        const estimate plain = {list->y[k], hypot(sqrt(2) * noise, offset)};
+        const estimate mean = smooth_mean(list, k, plain, noise, how);
+        omega[k] = list->omega[k] * pow(mean.y / list->y[k], 1 / CHIRP_POWER);
+        error[k] = omega[k] * mean.error / mean.y / -CHIRP_POWER;
+        rises = rises && (k == 0 ? omega[k] > 0 : omega[k] > omega[k - 1]);
+    }
+    return rises;
+}
+
+ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, bool smooths, ecc_curve *average) {
+    const size_t room = extrema->pericenters.count + extrema->apocenters.count;
+    double *work = ECC_SCRATCH(call, double, 5 * room), *kept = ECC_KEEP(call, double, 4 * room);
+    int *kind = ECC_SCRATCH(call, int, room);
+    ecc_curve *error_curve = ECC_KEEP(call, ecc_curve, 1);
+    if (!work || !kept || !kind || !error_curve)
+        return ECC_FAILED;
+    means list = {0, kept, work + 2 * room, work + 3 * room, work + 4 * room, kind};
+    double *omega = kept + room, *error = kept + 2 * room, *flat = memset(kept + 3 * room, 0, room * sizeof *kept);
+
+    /* A small offset between the two kinds can outweigh a slow inspiral; the pericenters alone then serve. */
+    const struct {
+        size_t kinds;
+        smoothing how;
+    } attempts[] = {{2, smooths ? AS_NEEDED : NONE}, {1, smooths ? AS_NEEDED : NONE}, {2, smooths ? UTMOST : NONE}};
+    *average = (ecc_curve){0};
+    for (size_t a = 0; a < ECC_COUNT(attempts); a++) {
+        const ecc_passages *kinds[] = {&extrema->pericenters,
+                                       attempts[a].kinds == 2 ? &extrema->apocenters : &(ecc_passages){0}};
+        if (!list_means(kinds, &list) || !join_means(&list, attempts[a].kinds, attempts[a].how, work, omega, error))
+            continue;
+        if (ecc_spline(call, list.count, list.t, omega, average) ||
+            ecc_hermite(call, list.count, list.t, error, flat, error_curve))
+            return ECC_FAILED;
+        average->error = error_curve;
+        break;
+    }
+    return ECC_OK;
+}
