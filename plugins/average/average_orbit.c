@@ -5,13 +5,23 @@
 #include <eccflow/average/orbit_average.h>
 #include <eccflow/kit.h>
 
+/* Clean data keep the standard's value, unless its scatter, as from a spin wobble, is worth this many radians of l_gw.
+ */
+static const double TOLERATED_IF_CLEAN = 1, TOLERATED_IF_NOISY = 0.03;
+/* Radians in a sample of the phase. Models and spectral codes stay below it, and text of six digits is above. */
+static const double CLEAN_NOISE = 3e-7;
+
 typedef struct {
     bool smooth;
 } options;
 
 static ecc_status run(const ecc_call *call) {
+    const ecc_series *signal = call->inputs[1];
+    double tolerated = !signal || signal->noise < CLEAN_NOISE ? TOLERATED_IF_CLEAN : TOLERATED_IF_NOISY;
+    if (!((const options *)call->options)->smooth)
+        tolerated = INFINITY;
     ecc_curve average;
-    if (ecc_orbit_average(call, call->inputs[0], ((const options *)call->options)->smooth, &average))
+    if (ecc_orbit_average(call, call->inputs[0], tolerated, &average))
         return ECC_FAILED;
     if (!average.evaluate)
         return ecc_fail(call, "the orbit-averaged frequency does not increase over 2 radial periods or more; use "
@@ -19,7 +29,9 @@ static ecc_status run(const ecc_call *call) {
     return ecc_publish(call, 0, &average);
 }
 
-static const ecc_port inputs[] = {{"extrema", ECC_EXTREMA, "each pair of neighbours spans one radial period"}, {0}};
+static const ecc_port inputs[] = {{"extrema", ECC_EXTREMA, "each pair of neighbours spans one radial period"},
+                                  {"signal", ECC_SERIES, "says whether the data are noisy", ECC_OPTIONAL},
+                                  {0}};
 static const ecc_port outputs[] = {{"average", ECC_CURVE, "the mean omega_gw, with its error"}, {0}};
 static const ecc_option option_table[] = {{ECC_OPTION(options, smooth, ECC_FLAG), "true",
                                            "smooth the means where their scatter would spoil the mean anomaly"},

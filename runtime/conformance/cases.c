@@ -111,7 +111,8 @@ eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *mi
     return graph;
 }
 
-/* any.json has a parameter any_TYPE for each type, and for some inputs one called NAME_TYPE, that names a fitting output. */
+/* any.json has a parameter any_TYPE for each type, and for some inputs one called NAME_TYPE, that names a fitting
+ * output. */
 static eccflow_graph *generic_case(const eccflow_checker *checker, bool with_optional, eccflow_error *error) {
     eccflow_pipeline *pipeline = eccflow_pipeline_load(checker->runtime, CASES "any", error);
     if (!pipeline)

@@ -5,7 +5,7 @@
  * and a spline through the means of both kinds. It assumes that the mean rises.
  *
  * Departure: an error s in ln <omega_gw> moves the time of a frequency by s / c radial periods, where the chirp c is
- * the rise of ln <omega_gw> in one period. In a slow inspiral a little noise thus spoils the mean anomaly. Wherever it
+ * the rise of ln <omega_gw> in one period. In a slow inspiral a little noise thus spoils the mean anomaly. If it
  * would, a mean gives way to a parabola fitted to its neighbours, over the narrowest window that is enough. The
  * parabola is in y = <omega_gw>^(-8/3), which an inspiral makes nearly linear in time. A misplaced passage raises one
  * mean and lowers the next, so under smooth weights w the variance is that of a passage times the sum of (w[i+1] -
@@ -14,7 +14,7 @@
 #include <eccflow/kit.h>
 
 static const double CHIRP_POWER = -8.0 / 3;
-/* Scatter that moves l_gw by less than this, beyond what its definition leaves open, is left as it is. */
+/* Smoothing stops once the scatter moves l_gw by less than this, beyond what its definition leaves open. */
 static const double HARMLESS_ANOMALY = 0.03;
 /* A wider window is biased if it moves the mean by more than this many errors. */
 static const double BIAS_LIMIT = 3;
@@ -22,11 +22,15 @@ static const double BIAS_LIMIT = 3;
 enum { NARROWEST = 8, WIDEST = 512 };
 enum { STENCIL = 5, NEIGHBOURS = 8 }; /* a fourth difference; and those to either side whose r.m.s. is the scatter */
 
+/* The scatter of few means may be low by chance, so it is raised by this many over their number. */
+static const double FEW_MEANS = 8;
+
 /* The means in time order. */
 typedef struct {
     size_t count;
     double *t, *omega, *y, *period;
     int *kind;
+    double tolerated; /* radians of l_gw */
 } means;
 
 typedef struct {
@@ -115,13 +119,13 @@ static estimate fit_parabola(const means *list, size_t k, size_t width, double n
     return (estimate){ecc_vector_dot(width, weight, list->y + first), noise * sqrt(variance)};
 }
 
-/* The error of y at mean k that is harmless. */
-static double harmless_error(const means *list, size_t k) {
+/* The error of y at mean k that moves l_gw by this much more than its definition leaves open. */
+static double harmless_error(const means *list, size_t k, double anomaly) {
     const size_t width = ecc_min_size(list->count, NARROWEST), first = window_start(list->count, k, width);
     const size_t last = first + width - 1;
     const double fall = fabs(list->y[first] - list->y[last]) / (list->t[last] - list->t[first]) * list->period[k];
     const double chirp = fall / list->y[k] / -CHIRP_POWER;
-    return fall * (HARMLESS_ANOMALY + ecc_anomaly_ambiguity(chirp)) / (2 * ECC_PI);
+    return fall * (anomaly + ecc_anomaly_ambiguity(chirp)) / (2 * ECC_PI);
 }
 
 typedef enum { NONE, AS_NEEDED, UTMOST } smoothing;
@@ -129,7 +133,7 @@ typedef enum { NONE, AS_NEEDED, UTMOST } smoothing;
 /* Widens the window while the error is harmful and the bias is not (Lepski's rule). */
 static estimate smooth_mean(const means *list, size_t k, estimate plain, double noise, smoothing how) {
     const size_t widest = ecc_min_size(list->count, WIDEST);
-    const double harmless = how == UTMOST ? 0 : harmless_error(list, k);
+    const double harmless = how == UTMOST ? 0 : harmless_error(list, k, HARMLESS_ANOMALY);
     if (how == NONE || list->count < NARROWEST || sqrt(2) * noise <= harmless)
         return plain;
     estimate best = fit_parabola(list, k, NARROWEST, noise);
@@ -144,6 +148,13 @@ static estimate smooth_mean(const means *list, size_t k, estimate plain, double 
     return best;
 }
 
+/* A fast chirp, or junk, makes a few means rough in clean data too, so the typical one decides. `ratios` is room. */
+static bool is_noisy(const means *list, const double *scatter, double *ratios) {
+    for (size_t k = 0; k < list->count; k++)
+        ratios[k] = sqrt(2) * scatter[k] * list->y[k] / harmless_error(list, k, list->tolerated);
+    return ecc_median(list->count, ratios) > 1;
+}
+
 /* Fills omega and its error at each mean, and says whether omega rises. `work` holds 2 numbers for each. */
 static bool join_means(const means *list, size_t kinds, smoothing how, double *work, double *omega, double *error) {
     double *own_kind = work, *both_kinds = work + list->count;
@@ -151,9 +162,12 @@ static bool join_means(const means *list, size_t kinds, smoothing how, double *w
         own_kind[k] = roughness(list, k, kinds);
         both_kinds[k] = roughness(list, k, 1); /* this also sees an offset between the kinds */
     }
+    if (how == AS_NEEDED && !is_noisy(list, own_kind, error))
+        how = NONE;
+    const double caution = 1 + FEW_MEANS / list->count;
     bool rises = true;
     for (size_t k = 0; k < list->count; k++) {
-        const double noise = list->y[k] * rms_near(list->count, own_kind, k, NEIGHBOURS);
+        const double noise = caution * list->y[k] * rms_near(list->count, own_kind, k, NEIGHBOURS);
         const double offset = list->y[k] * rms_near(list->count, both_kinds, k, 2);
         const estimate plain = {list->y[k], hypot(sqrt(2) * noise, offset)};
         const estimate mean = smooth_mean(list, k, plain, noise, how);
@@ -164,21 +178,21 @@ static bool join_means(const means *list, size_t kinds, smoothing how, double *w
     return rises;
 }
 
-ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, bool smooths, ecc_curve *average) {
+ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, double tolerated, ecc_curve *average) {
     const size_t room = extrema->pericenters.count + extrema->apocenters.count;
     double *work = ECC_SCRATCH(call, double, 5 * room), *kept = ECC_KEEP(call, double, 4 * room);
     int *kind = ECC_SCRATCH(call, int, room);
     ecc_curve *error_curve = ECC_KEEP(call, ecc_curve, 1);
     if (!work || !kept || !kind || !error_curve)
         return ECC_FAILED;
-    means list = {0, kept, work + 2 * room, work + 3 * room, work + 4 * room, kind};
+    means list = {0, kept, work + 2 * room, work + 3 * room, work + 4 * room, kind, tolerated};
     double *omega = kept + room, *error = kept + 2 * room, *flat = memset(kept + 3 * room, 0, room * sizeof *kept);
 
     /* A small offset between the two kinds can outweigh a slow inspiral; the pericenters alone then serve. */
     const struct {
         size_t kinds;
         smoothing how;
-    } attempts[] = {{2, smooths ? AS_NEEDED : NONE}, {1, smooths ? AS_NEEDED : NONE}, {2, smooths ? UTMOST : NONE}};
+    } attempts[] = {{2, AS_NEEDED}, {1, AS_NEEDED}, {2, isinf(tolerated) ? NONE : UTMOST}};
     *average = (ecc_curve){0};
     for (size_t a = 0; a < ECC_COUNT(attempts); a++) {
         const ecc_passages *kinds[] = {&extrema->pericenters,

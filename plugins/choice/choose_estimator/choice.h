@@ -8,6 +8,7 @@
 
 typedef struct {
     const char *name;
+    bool is_model;          /* the second estimator, whose passages are not those of the data */
     const ecc_table *table; /* NULL if it failed or did not run */
     const double *t, *e;
     bool is_e_gw;

@@ -23,7 +23,7 @@ static ecc_status read_average(const ecc_call *call, size_t first, estimate *sel
     self->other_average = first == PAPER ? call->inputs[OTHER_AVERAGE] : NULL;
     if (given)
         self->average = *given;
-    return given ? ECC_OK : ecc_orbit_average(call, self->extrema, true, &self->average);
+    return given ? ECC_OK : ecc_orbit_average(call, self->extrema, 0, &self->average);
 }
 
 static ecc_status read_estimate(const ecc_call *call, size_t first, bool allowed, estimate *self) {
@@ -139,7 +139,7 @@ static ecc_status pass_on_leader(const choice *made) {
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     const char *second = call->host->input_stage(call, FIT + EXTREMA);
-    choice made = {call, {"extrema"}, {second ? second : "orbit_fit"}};
+    choice made = {call, {"extrema"}, {second ? second : "orbit_fit", .is_model = true}};
     for (size_t input = MOVED; input <= OTHER_AVERAGE; input++)
         call->host->disregard(call, input);
     if (read_estimate(call, PAPER, chosen->estimator != ECC_BY_ORBIT_FIT, &made.paper) ||

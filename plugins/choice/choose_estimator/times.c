@@ -10,6 +10,10 @@
 /* A second method's own error explains a difference of up to this many times itself. */
 static const double ERRORS_EXPLAINED = 2;
 
+/* The passages of a model share their errors with their neighbours, so their scatter shows only a part. The factor is
+ * that of the orbit fit on noisy Newtonian inspirals (tests/bench/error_bars.py). */
+static const double MODEL_SCATTER = 4;
+
 double radial_period(const estimate *self, double t) {
     const ecc_passages *pericenters = &self->extrema->pericenters;
     const size_t i = ecc_locate(pericenters->count, pericenters->t, t);
@@ -33,13 +37,22 @@ static double spread_of(const ecc_curve *own, const ecc_curve *other, double t, 
     return spread;
 }
 
+/* For a rule that states no error: the relative one of the envelopes. Their misfit serves beside a second method. */
+static double envelopes_error(const estimate *self, double t, bool has_second_method) {
+    if (has_second_method && self->pericenter && self->apocenter)
+        return fmax(self->pericenter->residual, self->apocenter->residual);
+    return ecc_errors_at(&self->errors, t).eccentricity_error;
+}
+
 double time_error(const estimate *self, double t) {
     const ecc_curve *average = &self->average;
     const double period = radial_period(self, t);
     const double spread = self->other_average ? spread_of(average, self->other_average, t, period) : NAN;
-    double error = hypot(stated_error(average, t), isnan(spread) ? 0 : spread);
-    if (!average->error && isnan(spread)) /* the envelopes are uncertain by about the error of e_gw, of themselves */
-        error = ecc_curve_at(average, t) * ecc_errors_at(&self->errors, t).eccentricity_error;
+    double error = stated_error(average, t) * (self->is_model ? MODEL_SCATTER : 1);
+    if (!average->error)
+        error = ecc_curve_at(average, t) * envelopes_error(self, t, !isnan(spread));
+    if (!isnan(spread))
+        error = hypot(error, spread);
     const double before = fmax(average->t_min, t - period), after = fmin(average->t_max, t + period);
     const double slope = (ecc_curve_at(average, after) - ecc_curve_at(average, before)) / (after - before);
     return error / fabs(slope);

@@ -4,8 +4,8 @@
 
 #include <eccflow/stage.h>
 
-/* The rising curve, with its `error`; `evaluate` is NULL if the passages give none. With `smooths`, it departs from the
- * mean over each radial period as far as their scatter calls for. Fails only for lack of memory. */
-ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, bool smooths, ecc_curve *average);
+/* The rising curve, with its `error`; `evaluate` is NULL if the passages give none. It is smoothed if the typical
+ * scatter of the means is worth more than `tolerated` radians of l_gw. Fails only for lack of memory. */
+ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, double tolerated, ecc_curve *average);
 
 #endif
