@@ -8,8 +8,8 @@
 /* Clean data keep the standard's value, unless its scatter, as from a spin wobble, is worth this many radians of l_gw.
  */
 static const double TOLERATED_IF_CLEAN = 1, TOLERATED_IF_NOISY = 0.03;
-/* Radians in a sample of the phase. Models and spectral codes stay below it, and text of six digits is above. */
-static const double CLEAN_NOISE = 3e-7;
+/* Radians in a sample of the phase. The interpolation of models and of spectral codes stays below it. */
+static const double CLEAN_NOISE = 1e-6;
 
 typedef struct {
     bool smooth;

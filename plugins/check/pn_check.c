@@ -146,7 +146,7 @@ static ecc_status run(const ecc_call *call) {
     if (!t || !e)
         return ecc_publish(call, 0, result);
     check self = {call, result, ecc_table_extend(call, result)};
-    self.smoothed = open_column(&self, "pn_eccentricity");
+    self.smoothed = open_column(&self, ECC_COL_PN_ECCENTRICITY);
     self.departure = open_column(&self, "pn_departure");
     if (self.table.failed)
         return ECC_FAILED;

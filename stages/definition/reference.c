@@ -138,6 +138,16 @@ static ecc_status reference_times(const measurement *m, size_t rows, double *t) 
     return ECC_OK;
 }
 
+/* Whether a point lies before the range, and the post-Newtonian check was there to reach it but was not asked. */
+static bool could_extrapolate(const ecc_table *result, const char *asked, double low) {
+    const double *points = ecc_column_numbers(result, asked);
+    bool is_early = false;
+    for (size_t i = 0; points && i < result->rows; i++)
+        is_early = is_early || points[i] < low;
+    return is_early && ecc_holds_e_gw(result) && ecc_find_column(result, ECC_COL_PN_ECCENTRICITY) &&
+           !ecc_find_column(result, ECC_COL_EXTRAPOLATED);
+}
+
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     const double *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
     const size_t rows = result->rows;
@@ -150,13 +160,14 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     const double high = ecc_attribute_number(result, by_frequency ? ECC_ATTR_FMAX : ECC_ATTR_TMAX);
     /* Enough digits to tell the limits apart, also at a GPS time. */
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
+    const char *cure = could_extrapolate(result, name, low) ? " (`--extrapolate` carries e to earlier points)" : "";
     if (outside == rows)
         return ecc_fail_as(call, ECC_KIND_OUT_OF_RANGE,
-                           "%s is out of range: this waveform can be measured from %s = %.*g to %.*g", name, name,
-                           digits, low, digits, high);
+                           "%s is out of range%s: this waveform can be measured from %s = %.*g to %.*g", name, cure,
+                           name, digits, low, digits, high);
     if (outside)
-        ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value",
-                 outside, rows, name, digits, low, digits, high);
+        ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value%s",
+                 outside, rows, name, digits, low, digits, high, cure);
     return ECC_OK;
 }
 

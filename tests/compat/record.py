@@ -17,7 +17,9 @@ names = [f"generators.{module.name}" for module in pkgutil.iter_modules(generato
 for module in (eccflow, eccflow.posterior):
     for name in module.__all__:
         value = getattr(module, name)
-        members = dir(value) if inspect.isclass(value) else inspect.signature(value).parameters if callable(value) else []
+        members = dir(value) if inspect.isclass(value) else []
+        if inspect.isfunction(value):
+            members = inspect.signature(value).parameters
         names += [name] + [f"{name}.{member}" for member in members if member[0] != "_"]
 print(json.dumps(names))
 """

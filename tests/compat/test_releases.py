@@ -1,16 +1,15 @@
 """What release 1.0 offered, answered and wrote still works. Nothing in 1.0/ may ever be edited."""
 
 import csv
-import io
 import json
 import os
 import re
 import shutil
 import subprocess
-import tarfile
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 import record
 
@@ -69,6 +68,18 @@ def close_to(value):
 
 
 def assert_same(now, then):
+    """1.0 left the error of the time out of the bars at a frequency, and jumped where the estimators hand over."""
+    has_seam = "extrema" in then.get("measured_by", []) and "orbit_fit" in then["measured_by"]
+    if "eccentricity_error" in then and (has_seam or "fref" in then):
+        then = dict(then)
+        for name in ("eccentricity", "mean_anomaly"):
+            bars = then.pop(f"{name}_error")
+            assert all(0.999 < new / old < 2 for new, old in zip(now[f"{name}_error"], bars, strict=True))
+            for column in [name, "unwrapped_anomaly"][: 1 + (name == "mean_anomaly")] if has_seam else []:
+                allowed = [
+                    bar / 2 if by == "orbit_fit" else 1e-7 for bar, by in zip(bars, then["measured_by"], strict=True)
+                ]
+                assert all(np.abs(np.subtract(now[column], then.pop(column))) < allowed), column
     assert {name: now[name] for name in then} == {name: close_to(value) for name, value in then.items()}
 
 
@@ -118,7 +129,7 @@ def sources(tmp_path_factory):
     if archive.returncode and not os.environ.get("CI"):
         pytest.skip("this copy lacks the history that holds the release")
     tree = tmp_path_factory.mktemp("sources")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(tree)
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tree, check=True)
     kit = sorted(tree.glob("stages/kit/*.c"))
     subprocess.run(["cc", "-c", "-fPIC", "-D_GNU_SOURCE", "-Istages/include", *kit], cwd=tree, check=True)
     subprocess.run(["ar", "rcs", "kit.a", *(f"{path.stem}.o" for path in kit)], cwd=tree, check=True)
@@ -171,7 +182,7 @@ def test_a_plugin_of_the_release(eccflow, sources, folder, against, path, theirs
     mine, shipped = (eccflow.json(*measure, flag, cwd=folder) for flag in (theirs, ours))
     assert mine["measured_by"] == ["orbit_fit", "extrema"]
     columns = ("eccentricity", "eccentricity_error", "mean_anomaly", "average_frequency", "pn_eccentricity")
-    assert_same(mine, {name: shipped[name] for name in columns})
+    assert [mine[name] for name in columns] == [close_to(shipped[name]) for name in columns]
 
 
 @pytest.mark.parametrize("family", ["measure", "check"])

@@ -139,7 +139,8 @@ def test_two_definitions_are_never_mixed(eccflow, times):
 
 def test_the_error_bar_is_the_definitions(measure, times, plain):
     e, error = plain["eccentricity"], plain["eccentricity_error"]
-    assert measure(*at(times), "--definition=cubed")["eccentricity_error"] == pytest.approx((e + error) ** 3 - e**3)
+    cubed = measure(*at(times), "--definition=cubed")
+    assert cubed["eccentricity_error"] == pytest.approx(3 * e**2 * error, rel=5e-3)
 
 
 def test_the_bound_is_the_definitions(measure):

@@ -28,6 +28,7 @@
 #define ECC_COL_MEAN_ANOMALY_ERROR "mean_anomaly_error"
 #define ECC_COL_TREF_ERROR "tref_error"   /* by frequency only; the other two errors include its effect */
 #define ECC_COL_MEASURED_BY "measured_by" /* the estimator of that row */
+#define ECC_COL_PN_ECCENTRICITY "pn_eccentricity"
 #define ECC_COL_EXTRAPOLATED "extrapolated"
 #define ECC_COL_STATUS "status" /* one of the next four */
 #define ECC_ROW_MEASURED "measured"
