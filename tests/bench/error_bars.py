@@ -1,7 +1,7 @@
 """error_bars.py SHARED [SEED [COUNT]]: how far answers lie from the truth, in their own error bars.
 
-Newtonian inspirals have an exact truth. For the other waveforms it is the default answer on the clean data, and a miss is
-counted in both bars together. SHARED holds waveforms.py, data/sweep and data/nr.
+Newtonian inspirals have an exact truth. For the other waveforms it is the default answer on the clean data, and a miss
+is counted in both bars together. SHARED holds waveforms.py, data/sweep and data/nr.
 """
 
 import sys
@@ -49,10 +49,8 @@ def note(label, wave, axis, points, truth, **settings):
         )
         rows[label, axis].append([e_miss, anomaly_miss, e_bar / e, anomaly_bar])
         if max(e_miss, anomaly_miss) > 4:
-            print(
-                f"{label}, {axis} {points[i]:.6g} {settings}: e = {e:.3g} is {e_miss:.1f} bars off, l {anomaly_miss:.1f}, by {got['measured_by'][i]}",
-                file=sys.stderr,
-            )
+            misses = f"e = {e:.3g} is {e_miss:.1f} bars off, and l {anomaly_miss:.1f}"
+            print(f"{label}, {axis} {points[i]:.6g} {settings}: {misses}", file=sys.stderr)
 
 
 def noisy(t, modes, rng):
@@ -114,9 +112,8 @@ def main(seed=0, count=60):
         miss = table[:, :2].max(axis=1)
         shares = " | ".join(f"{100 * np.mean(miss <= bars):.1f} %" for bars in (1, 2, 4))
         e_bar, anomaly_bar = np.median(table[:, 2:], axis=0)
-        print(
-            f"| {label} | {axis} | {len(values)} | {len(table)} | {shares} | {miss.max():.1f} | {100 * e_bar:.2g} % | {anomaly_bar:.2g} rad |"
-        )
+        bars = f"{100 * e_bar:.2g} % | {anomaly_bar:.2g} rad"
+        print(f"| {label} | {axis} | {len(values)} | {len(table)} | {shares} | {miss.max():.1f} | {bars} |")
 
 
 main(*map(int, sys.argv[2:]))
