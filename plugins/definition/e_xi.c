@@ -4,7 +4,8 @@
  *
  * It assumes a quasicircular counterpart of the same binary, in the same units (stages/extrema/counterpart.c). The
  * passages are the estimator's, and splines join xi between them. It does not use the envelopes, so its error bar is
- * that of e_gw, in proportion. stages/definition/reference.c finds the reference times and adds the mean anomaly. */
+ * that of e_gw, in proportion, with the amplitude's noise added. stages/definition/reference.c finds the reference
+ * times and adds the mean anomaly. */
 #include <eccflow/extrema/counterpart.h>
 #include <eccflow/kit.h>
 
@@ -55,7 +56,10 @@ static ecc_status run(const ecc_call *call) {
     if (ecc_curve_at(&xi[0], xi[0].t_min) < -SCALE_MISMATCH || ecc_curve_at(&xi[1], xi[1].t_min) > SCALE_MISMATCH)
         return ecc_fail(call, "the counterpart's amplitude does not lie between those at pericenter and apocenter; "
                               "give the same binary, in the same units");
-    return ecc_publish_result(call, define, xi);
+    /* Each xi holds the noise of one sample. The mean of two has less, and the splines between them may have more. */
+    const double amplitude_noise =
+        ecc_noise_of(ecc_series_grid(signal), signal->amplitude, false) / signal->amplitude[signal->length / 2];
+    return ecc_publish_with_error(call, define, xi, 2 * fmax(amplitude_noise, signal->noise) / 3);
 }
 
 static const ecc_port inputs[] = {

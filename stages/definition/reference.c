@@ -202,6 +202,10 @@ static ecc_status add_columns(measurement *m, ecc_table_builder *table) {
 }
 
 ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, const void *context) {
+    return ecc_publish_with_error(call, definition, context, 0);
+}
+
+ecc_status ecc_publish_with_error(const ecc_call *call, ecc_definition *definition, const void *context, double error) {
     const ecc_reference_options *options = call->options;
     const ecc_extrema *extrema = call->inputs[ECC_IN_EXTREMA];
     const ecc_series *signal = call->inputs[ECC_IN_SIGNAL];
@@ -225,6 +229,8 @@ ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, 
     ecc_table_text(&table, ECC_ATTR_DEFINITION, call->stage->name);
     if (m.is_e_gw && !ecc_holds_e_gw(&table.table))
         ecc_table_boolean(&table, ECC_ATTR_IS_E_GW, true);
+    if (error > 0)
+        ecc_table_number(&table, ECC_ATTR_DEFINITION_ERROR, error);
     ecc_table_boolean(&table, ECC_ATTR_FILTERED, signal && signal->filtered);
     ecc_table_text(&table, ECC_ATTR_ESTIMATOR, options->estimator);
     ecc_table_list(&table, ECC_ATTR_PERICENTER_TIMES, extrema->pericenters.count, extrema->pericenters.t);

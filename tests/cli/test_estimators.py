@@ -211,3 +211,11 @@ def test_every_real_run_of_six_orbits_gets_a_value_or_a_bound(eccflow, shared):
             assert e == pytest.approx(catalogue, rel=0.3), path
         if path.startswith("CoRe"):  # the neutron stars' noise offers a false period
             assert status == "upper_bound"
+
+
+@pytest.mark.parametrize("estimator", ["auto", "orbit_fit"])
+def test_the_bar_of_e_xi_holds_the_noise_of_the_amplitude(eccflow, estimator):
+    flags = ["--definition=e_xi", "--estimator", estimator, "--tref=-9000,-7000,-5000,-3000"]
+    clean, noisy = (eccflow.json("measure", *binary(eccentricity=0.003, noise=level), *flags) for level in (0, 3e-4))
+    miss = np.subtract(noisy["eccentricity"], clean["eccentricity"])
+    assert 0.1 < np.abs(miss / noisy["eccentricity_error"]).max() < 4

@@ -28,7 +28,7 @@ static response response_of(pick chosen, ecc_error_row row) {
     if (by->is_e_gw)
         return (response){1, ecc_upper_bound(row)};
     const double change = by->moved ? by->moved[chosen.row] - value : 0;
-    if (fabs(change) > 0)
+    if (by->moved && fabs(change) > 0)
         return (response){change / (ecc_moved_eccentricity(row, row.eccentricity) - row.eccentricity),
                           by->moved[chosen.row]};
     /* Where both values are noise, a small ratio is chance, and must not lower the bound. */
@@ -57,6 +57,8 @@ static void finish_row(const choice *made, columns *out, size_t i) {
     const estimate *by = chosen.by;
     ecc_error_row row = ecc_errors_at(&by->errors, out->t[i]);
     const response own = response_of(chosen, row);
+    const double stated = ecc_attribute_number(by->table, ECC_ATTR_DEFINITION_ERROR);
+    const double definition_error = isnan(stated) ? 0 : stated;
     const bool is_timed = out->t_error && by->average.evaluate;
     if (is_timed)
         out->t_error[i] = time_error(by, row.t);
@@ -80,7 +82,7 @@ static void finish_row(const choice *made, columns *out, size_t i) {
     }
     if (by == &made->fit)
         join_to_paper(made, out, i, own.slope, &row);
-    out->e_error[i] = fabs(own.slope) * row.eccentricity_error;
+    out->e_error[i] = hypot(own.slope * row.eccentricity_error, definition_error);
     out->anomaly_error[i] = row.mean_anomaly_error;
 }
 

@@ -15,8 +15,9 @@
 #define ECC_ATTR_TMAX "tmax"
 #define ECC_ATTR_FMIN "fmin"
 #define ECC_ATTR_FMAX "fmax"
-#define ECC_ATTR_DEFINITION "definition" /* the stage's name */
-#define ECC_ATTR_IS_E_GW "is_e_gw"       /* only where that name does not say so */
+#define ECC_ATTR_DEFINITION "definition"             /* the stage's name */
+#define ECC_ATTR_IS_E_GW "is_e_gw"                   /* only where that name does not say so */
+#define ECC_ATTR_DEFINITION_ERROR "definition_error" /* from what it reads beside the envelopes, if anything */
 #define ECC_ATTR_FILTERED "filtered"
 #define ECC_ATTR_ESTIMATOR "estimator"
 #define ECC_ATTR_PERICENTER_TIMES "pericenter_times"

@@ -32,6 +32,8 @@ typedef void ecc_definition(const void *context, size_t count, const double *t, 
 /* Publishes the table of e and l at the reference points, or over the whole valid range if there are none. */
 ecc_status ecc_publish_result(const ecc_call *call, ecc_definition *definition, const void *context);
 
+/* The same for a definition that reads more than the envelopes, and so has an `error` that no estimator knows of. */
+ecc_status ecc_publish_with_error(const ecc_call *call, ecc_definition *definition, const void *context, double error);
 /* Warns of a result's rows that have no eccentricity, naming the valid range, and fails if none has one. */
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result);
 
