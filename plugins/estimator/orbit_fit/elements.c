@@ -6,11 +6,19 @@
  * The wobble and the beat are left out, which is what the paper's low-pass filter is for. */
 #include "fit.h"
 
+#include <float.h>
+
 /* Radiation reaction skews the modulation, which moves its extrema a little from chi = 0 and pi. They are taken from
  * the parabola through points CHI_STEP apart, which is trusted out to LARGEST_SHIFT. Both are empirical, in radians. */
 static const double CHI_STEP = 0.05, LARGEST_SHIFT = 0.3;
+/* In a whirl the maximum is flat, and the least slope would move it far. So its curvature counts as at least this
+ * times e, where a Kepler ellipse of small e has 1.5. */
+static const double LEAST_CURVATURE = 0.3;
 /* The step of a numerical derivative by ln(omega_p / omega_a). */
 static const double LOG_RATIO_STEP = 1e-4;
+/* A misfit of the shape moves ln(omega_p / omega_a) by about so many times its r.m.s., and the pericenters by so many
+ * radians times its share of the swing. Empirical, from geodesics near the separatrix. */
+static const double MISFIT_IN_RATIO = 2, MISFIT_IN_PHASE = 3;
 
 typedef struct {
     double value, shift;
@@ -22,7 +30,10 @@ static extremum extremum_near(const model *orbit, coordinates at, double chi, do
     const double here = eccentric_part(orbit, &at, chi, gradient, 1);
     const double slope = (after - before) / (2 * CHI_STEP);
     const double curvature = (before - 2 * here + after) / (CHI_STEP * CHI_STEP);
-    const double shift = curvature != 0 ? ecc_clamp(-slope / curvature, -LARGEST_SHIFT, LARGEST_SHIFT) : 0;
+    double e_slope;
+    const double least = LEAST_CURVATURE * model_eccentricity(orbit, &at, &e_slope);
+    const double bend = chi == 0 ? fmin(curvature, -least) : curvature;
+    const double shift = bend != 0 ? ecc_clamp(-slope / bend, -LARGEST_SHIFT, LARGEST_SHIFT) : 0;
     return (extremum){here + shift * (slope + curvature * shift / 2), shift};
 }
 
@@ -53,11 +64,15 @@ static void elements_at(const window *fit, double phase, double values[ELEMENTS]
     for (size_t j = 0; j < fit->active; j++)
         gradient[j] -= apocenter_gradient[j]; /* now that of log_ratio */
     const double e_by_log_ratio = (e_gw_of(log_ratio + LOG_RATIO_STEP) - e_gw_of(log_ratio)) / LOG_RATIO_STEP;
-    values[E_ERROR] = e_by_log_ratio * sqrt(variance_of(fit, gradient));
+    const double misfit = fit->shape_misfit[ecc_locate(fit->count, fit->phase, phase)];
+    const double decay = exp(peters_slope(orbit) * at.zeta);
+    const double log_ratio_error = hypot(sqrt(variance_of(fit, gradient)), MISFIT_IN_RATIO * misfit);
+    values[E_ERROR] = hypot(e_by_log_ratio * log_ratio_error, fit->chirp_error * decay);
     /* An e that is not detected has an error of at least e / ECC_DETECTION. */
     const double least_error = fmax(values[E_ERROR], e / ECC_DETECTION);
-    values[BOUND_ERROR] = fmax(least_error, fit->bound_error * exp(peters_slope(orbit) * at.zeta));
-    values[RADIAL_PHASE_ERROR] = sqrt(variance_of(fit, chi_gradient));
+    values[BOUND_ERROR] = fmax(least_error, fit->bound_error * decay);
+    const double misplacement = (MISFIT_IN_PHASE * misfit / SWING_PER_E + fit->chirp_error * decay) / fmax(e, DBL_MIN);
+    values[RADIAL_PHASE_ERROR] = hypot(sqrt(variance_of(fit, chi_gradient)), fmin(misplacement, ECC_PI));
     values[SIGNIFICANCE] = fit->significance;
     values[MISFIT] = misfit_near(fit, phase);
 }

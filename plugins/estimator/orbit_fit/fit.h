@@ -91,19 +91,23 @@ modulation kepler_modulation(double e, double frequency_ratio, double chi, doubl
 /* A longer inspiral is fitted in overlapping windows, which keeps the polynomials short and the cost linear. Below
  * FEW_ORBITS the trend can mimic part of an oscillation. The three lengths are empirical. */
 enum { WINDOW_ORBITS = 32, OVERLAP_ORBITS = 8, FEW_ORBITS = 8 };
+/* A run with fewer orbits before its merger is short: its two radial periods or less leave much to the priors. */
+enum { SHORT_RUN_ORBITS = 6 };
 enum { MAX_BINS = WINDOW_ORBITS * STEPS_PER_ORBIT / NARROW_BIN + 1 };
 
 typedef struct {
     const ecc_call *call;
-    bool precessing;
+    bool precessing, is_short_run;
     double expected_advance; /* for equal masses without spin; NaN without a merger */
     model orbit;
     size_t active; /* leading terms in use: the linear ones alone until a radial frequency has been found */
     double prior_mean[MAX_TERMS], prior_width[MAX_TERMS];
     double width_factor[GROUPS]; /* on the prior widths of each group, from the evidence */
     double significance, bound_error;
+    double chirp_error; /* the error of e, at the middle, from what the trend cannot follow of the chirp */
     size_t count, bins_per_orbit;
     double phase[MAX_BINS], log_omega[MAX_BINS], residual[MAX_BINS], weight[MAX_BINS]; /* weight: 1 / variance */
+    double shape_misfit[MAX_BINS];
     coordinates at[MAX_BINS];
     double work[4][MAX_BINS];
     double cholesky[MAX_TERMS][MAX_TERMS]; /* L, where L L^T is the inverse of the posterior covariance */
@@ -116,11 +120,15 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
 /* priors.c */
 void set_priors(window *fit);
 void update_prior_widths(window *fit);
+/* The slope of the trend over that of the leading-order chirp. */
+double relative_chirp(const model *orbit);
 /* A factor, up to 1, on the power of an oscillation with this periastron advance. */
 double advance_prior(const window *fit, double advance);
 
 /* solve.c. Returns the cost, -2 ln(posterior), or NaN if the normal equations are singular. */
 double maximise_posterior(window *fit, int steps);
+/* ln of the probability of the data under the model, its priors and the weights, by Laplace's approximation. */
+double log_evidence(window *fit);
 /* The posterior variance of the quantity with this gradient, which is overwritten. */
 double variance_of(const window *fit, double *gradient);
 /* Sets `projection` to L^-1 J^T x for the first `terms` terms. Returns its square: what they absorb of x. */
@@ -137,8 +145,14 @@ typedef struct {
     double error; /* of the amplitude */
 } sinusoid;
 size_t find_peaks(window *fit, sinusoid peaks[MAX_PEAKS]);
+/* The oscillation with this periastron advance. */
+sinusoid fit_sinusoid(window *fit, double advance);
 /* The error of e for an upper bound. It holds at any likely radial frequency, however much the trend would hide. */
 double bound_error(window *fit);
+
+/* misfit.c. Both are in ln omega_gw. */
+void find_shape_misfit(window *fit);
+double secular_fall(window *fit);
 
 /* ---- elements.c: the fitted orbit at knots, even in phase, joined over all windows ---- */
 

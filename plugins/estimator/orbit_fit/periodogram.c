@@ -19,7 +19,7 @@ static const double RIVAL_POWER = 0.4;
 static const double BOUND_RATIO = 1.7, BOUND_ADVANCE = 0.45, BOUND_INTERVALS = 4;
 
 /* Least squares for (1) with no drift, allowing for the part of it that the linear groups can mimic. */
-static sinusoid fit_sinusoid(window *fit, double advance) {
+sinusoid fit_sinusoid(window *fit, double advance) {
     double *cosine = fit->work[0], *sine = fit->work[1];
     double cc = 0, cs = 0, ss = 0; /* weighted sums of products of the cosine, the sine and the residual r */
     for (size_t i = 0; i < fit->count; i++) {

@@ -26,6 +26,13 @@ static const double HARMONIC_AMPLITUDE = 0.1, HARMONIC_FALLOFF = 0.7;
  * ln(advance / expected), with a floor so that a strong signal may have any advance. */
 static const double LIKELIEST_RATIO = 1.1, RATIO_HALF_WIDTH = 0.4, PRIOR_FLOOR = 0.1;
 
+/* A short run cannot find these itself, so it takes them from fits to the last 5.5 orbits of SEOBNRv5EHM binaries: the
+ * advance over the expected one, with a width of its own; and the second harmonic. Near a separatrix the orbit lingers
+ * at the pericenter, by an amount that grows as (orbital frequency / radial frequency)^2 - 1. The cosine's
+ * coefficient is WHIRL_HARMONIC times that, and grows by WHIRL_GROWTH h of itself with zeta; the sine's is SKEW. */
+static const double SHORT_RUN_RATIO = 1.15, SHORT_RUN_ADVANCE_WIDTH = 0.07;
+static const double WHIRL_HARMONIC = -0.15, WHIRL_GROWTH = 0.7, SKEW = -0.08;
+
 /* The evidence may change each group's widths by factors in this range. Only the wobble and the beat may shrink, since
  * most waveforms have neither. The harmonics may grow least, or they would stand in for the wobble. */
 static const double LEAST_NUISANCE_FACTOR = 1e-4, MOST_FACTOR = 10, MOST_HARMONICS_FACTOR = 3;
@@ -50,6 +57,16 @@ static void set_higher_orders(window *fit, group which, double width, double fal
         set(fit, j, 0, fit->width_factor[which] * (width + extra_width));
         width *= falloff;
     }
+}
+
+static void set_short_run_priors(window *fit, double h) {
+    const model *orbit = &fit->orbit;
+    set(fit, orbit->start[CHI] + 1, SHORT_RUN_RATIO * fit->expected_advance, SHORT_RUN_ADVANCE_WIDTH);
+    const double whirl = WHIRL_HARMONIC * (pow(1 - orbit->advance, -2) - 1);
+    double *second_harmonic = fit->prior_mean + orbit->start[HARMONICS];
+    second_harmonic[0] = whirl;
+    second_harmonic[1] = SKEW;
+    second_harmonic[2] = WHIRL_GROWTH * h * whirl;
 }
 
 void set_priors(window *fit) {
@@ -77,6 +94,12 @@ void set_priors(window *fit) {
             set(fit, j + k, 0, k < 2 ? width : width * h);
         width *= HARMONIC_FALLOFF;
     }
+    if (fit->is_short_run)
+        set_short_run_priors(fit, h);
+}
+
+double relative_chirp(const model *orbit) {
+    return orbit->terms[1] / (CHIRP_EXPONENT * orbit->half_span);
 }
 
 double advance_prior(const window *fit, double advance) {

@@ -139,3 +139,12 @@ double maximise_posterior(window *fit, int steps) {
     }
     return cost;
 }
+
+double log_evidence(window *fit) {
+    double sum = -evaluate(fit) / 2;
+    for (size_t i = 0; i < fit->count; i++)
+        sum += log(fit->weight[i]) / 2;
+    for (size_t j = 0; j < fit->active; j++)
+        sum -= log(fit->cholesky[j][j] * fit->prior_width[j]);
+    return sum;
+}

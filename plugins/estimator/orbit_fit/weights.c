@@ -15,6 +15,15 @@ static const double FAST_NOISE_SHARE = 0.1, BURST_LIMIT = 10;
 static const double BAND_REACH = 0.35, LEAST_BAND_REACH = 5, PROBES_PER_SIDE = 6;
 /* Floors that keep the weights finite on noise-free data, and when the band happens to be empty. */
 static const double LEAST_VARIANCE = 1e-20, LEAST_BAND_POWER = 0.02;
+/* The model's shape is trusted to this share of e. A short run would buy a closer fit with a wrong trend. */
+static const double SHAPE_ACCURACY = 0.003;
+
+static double shape_variance(const window *fit) {
+    const size_t log_e = fit->orbit.start[LOG_E];
+    if (!fit->is_short_run || fit->active == log_e)
+        return 0;
+    return pow(SHAPE_ACCURACY * exp(fmin(0, fit->orbit.terms[log_e])), 2);
+}
 
 static void moving_mean(const window *fit, const double *x, double orbits, double *means) {
     const size_t reach = (size_t)(orbits * fit->bins_per_orbit);
@@ -39,7 +48,7 @@ void weigh_by_scatter(window *fit) {
     const size_t stride = fit->bins_per_orbit / 4, samples = (fit->count + stride - 1) / stride;
     for (size_t k = 0; k < samples; k++)
         squares[k] = stretch[k * stride];
-    const double typical = ecc_median(samples, squares) + LEAST_VARIANCE;
+    const double typical = ecc_median(samples, squares) + LEAST_VARIANCE + shape_variance(fit);
     for (size_t i = 0; i < fit->count; i++)
         fit->weight[i] = 1 / fmax(typical, fmin(stretch[i], BURST_LIMIT * burst[i]));
 }
@@ -69,6 +78,7 @@ void scale_weights_to_noise(window *fit, double frequency) {
         expected += 1 - project(fit, fit->active, sine, projection);
     }
     const double scale = fmax(power / fmax(expected, 1), LEAST_BAND_POWER);
+    const double least_variance = shape_variance(fit);
     for (size_t i = 0; i < count; i++)
-        fit->weight[i] /= scale;
+        fit->weight[i] = 1 / fmax(scale / fit->weight[i], least_variance);
 }

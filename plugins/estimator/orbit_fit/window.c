@@ -2,12 +2,15 @@
  *   1. detrend: fit the linear groups alone;
  *   2. choose_orbit: fit the whole model from each peak of the periodogram, and keep the best;
  *   3. refine: fit it again, in turn with the weights (weights.c) and the widths of the priors (priors.c).
+ * A short run has no clear peak. It goes through all this from a few likely advances, and the evidence chooses.
  * Constants with no derivation beside them are empirical, and trade time against a poorer fit. */
 #include "fit.h"
 
 /* The polynomials grow with the window: the trend and the wobble by a term for every ORBITS_PER_TERM, ln e and chi by
  * one for every ORBITS_PER_POWER. A binary that does not seem to precess keeps a short wobble. */
 enum { MIN_TREND = 5, MIN_WOBBLE = 2, MIN_POWERS = 4, ORBITS_PER_TERM = 3, ORBITS_PER_POWER = 6, SHORT_WOBBLE = 3 };
+/* Towards the plunge the wobble changes faster, and what is missed of it would pass for eccentricity. */
+enum { SHORT_RUN_WOBBLE = 3 };
 /* The highest harmonic grows with e. Below BEAT_ADVANCE a once-an-orbit beat cannot be told from the radial motion. */
 static const double CIRCULAR_HARMONICS = 2.5, HARMONICS_PER_E = 10, BEAT_ADVANCE = 0.1;
 /* How often the weights are renewed, and how many Gauss-Newton steps each stage may take. */
@@ -27,13 +30,24 @@ static const double PAST_MERGER = ECC_ORBIT / 2, NEAREST_COALESCENCE = 2 * ECC_O
 /* The periodogram holds about one independent frequency for every ORBITS_PER_TRIAL. The significance is probed at so
  * many values of zeta on each side of 0. */
 enum { ORBITS_PER_TRIAL = 4, PROBES_PER_SIDE = 4 };
+/* A short run starts from these multiples of the expected advance, which rises with the mass ratio. Its weights are
+ * renewed so many times before the priors may widen, or they would widen to suit a fit that is still far off. */
+static const double STARTING_RATIOS[] = {1, 1.2, 1.4};
+enum { SETTLING_ROUNDS = 4 };
+/* Under ROUGH_ORBITS, a kink in the chirp can pass for an oscillation. With c the rise of ln omega_gw an orbit at the
+ * end, circular IMRPhenomTPHM binaries show an e of a few times CHIRP_ROUGHNESS c^4, and round-off one under ROUND_OFF.
+ */
+static const double ROUGH_ORBITS = 5, CHIRP_ROUGHNESS = 0.008, ROUND_OFF = 1e-9;
+/* The trend may fall by this share of the swing that the model finds, or that its bound allows. */
+static const double LARGEST_FALL = 0.5;
 
 /* `e` is the largest eccentricity in the window. */
 static void size_groups(window *fit, double e) {
     const size_t orbits = (size_t)orbits_of(&fit->orbit);
     const size_t trend = ecc_min_size(MIN_TREND + orbits / ORBITS_PER_TERM, MAX_TREND);
     const size_t longest_wobble = fit->precessing ? MAX_WOBBLE : SHORT_WOBBLE;
-    const size_t wobble = 2 * ecc_min_size(MIN_WOBBLE + orbits / ORBITS_PER_TERM, longest_wobble);
+    const size_t least_wobble = fit->precessing && fit->is_short_run ? SHORT_RUN_WOBBLE : MIN_WOBBLE;
+    const size_t wobble = 2 * ecc_min_size(least_wobble + orbits / ORBITS_PER_TERM, longest_wobble);
     const size_t beat = fit->expected_advance > BEAT_ADVANCE ? BEAT_TERMS : 0;
     const size_t powers = ecc_min_size(MIN_POWERS + orbits / ORBITS_PER_POWER, MAX_POWERS);
     const size_t highest_harmonic = (size_t)fmin(CIRCULAR_HARMONICS + HARMONICS_PER_E * e, MAX_HARMONIC);
@@ -146,6 +160,37 @@ static bool refine(window *fit) {
     return !isnan(maximise_posterior(fit, FINAL_STEPS));
 }
 
+/* Returns the log of the evidence, or NaN. */
+static double fit_from(window *fit, const phase_grid *grid, size_t width, double coalescence, double advance) {
+    if (!detrend(fit, grid, width, coalescence))
+        return NAN;
+    const sinusoid start = fit_sinusoid(fit, advance);
+    guess_orbit(fit, &start);
+    for (int round = 0; round < SETTLING_ROUNDS; round++) {
+        if (isnan(maximise_posterior(fit, STEPS_PER_PEAK)))
+            return NAN;
+        weigh_by_scatter(fit);
+    }
+    return refine(fit) ? log_evidence(fit) : NAN;
+}
+
+static bool fit_short_run(window *fit, const phase_grid *grid, size_t width, double coalescence) {
+    double best = NAN, highest = -INFINITY;
+    for (size_t k = 0; k < ECC_COUNT(STARTING_RATIOS); k++) {
+        const double advance = STARTING_RATIOS[k] * fit->expected_advance;
+        const double evidence = fit_from(fit, grid, width, coalescence, advance);
+        if (evidence > highest)
+            best = advance;
+        highest = fmax(highest, evidence);
+    }
+    return !isnan(best) && !isnan(fit_from(fit, grid, width, coalescence, best));
+}
+
+static double chirp_error(const model *orbit) {
+    const double rise_per_orbit = CHIRP_EXPONENT * ECC_ORBIT / (orbit->coalescence - orbit->last);
+    return orbits_of(orbit) < ROUGH_ORBITS ? CHIRP_ROUGHNESS * pow(rise_per_orbit, 4) + ROUND_OFF : 0;
+}
+
 /* significance^2 = [(e / its error)^2 - 2 ln(frequencies tried)] times the prior on the advance, at the zeta where ln e
  * is known best. */
 static double significance(const window *fit) {
@@ -157,6 +202,7 @@ static double significance(const window *fit) {
             gradient[orbit->start[LOG_E] + j] = pow((double)k / PROBES_PER_SIDE, j);
         variance = fmin(variance, variance_of(fit, gradient));
     }
+    variance += pow(fit->chirp_error / exp(orbit->terms[orbit->start[LOG_E]]), 2);
     const double trials = fmax(1, orbits_of(orbit) / ORBITS_PER_TRIAL);
     return sqrt(fmax(0, 1 / variance - 2 * log(trials)) * advance_prior(fit, orbit->terms[orbit->start[CHI] + 1]));
 }
@@ -180,6 +226,18 @@ static size_t bin_width(const window *fit, size_t widest) {
     return swing > MEDIUM_SWING ? MEDIUM_BIN : widest;
 }
 
+static ecc_status check_secular_rise(window *fit) {
+    const model *orbit = &fit->orbit;
+    const double e = exp(orbit->terms[orbit->start[LOG_E]]), fall = secular_fall(fit);
+    if (fall <= LARGEST_FALL * SWING_PER_E * (e + ECC_DETECTION * fit->bound_error))
+        return ECC_OK;
+    return ecc_fail(fit->call,
+                    "between orbits %.1f and %.1f omega_gw falls by a factor of %.4g in a cycle too slow for the "
+                    "orbit fit, as in a zoom-whirl orbit of over 4 turns a radial period; use `--estimator extrema` "
+                    "on 3 radial periods or more",
+                    orbit->first / ECC_ORBIT, orbit->last / ECC_ORBIT, exp(fall));
+}
+
 ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t last, double merger_phase) {
     model *orbit = &fit->orbit;
     *orbit = (model){.first = first * PHASE_STEP, .last = last * PHASE_STEP};
@@ -188,6 +246,7 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
     /* At leading order the advance is 3x, and for equal masses x^(-5/2) = 4u. */
     const double u_mid = sqrt((coalescence - orbit->first) * (coalescence - orbit->last));
     fit->expected_advance = merges ? 3 * pow(4 * u_mid, -PN_EXPONENT) : NAN;
+    fit->is_short_run = merger_phase - orbit->first < SHORT_RUN_ORBITS * ECC_ORBIT;
 
     /* A short window cannot spare wide bins, since two are lost at each end. */
     const size_t widest = orbits_of(orbit) < FEW_ORBITS ? MEDIUM_BIN : WIDE_BIN;
@@ -198,12 +257,18 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
         found = detrend(fit, grid, widest, coalescence_from_trend(orbit)) && choose_orbit(fit);
         coalescence = coalescence_from_trend(orbit);
     }
-    if (!found || !detrend(fit, grid, width, coalescence) || !choose_orbit(fit) || !refine(fit))
+    if (fit->is_short_run)
+        found = found && fit_short_run(fit, grid, width, coalescence);
+    else
+        found = found && detrend(fit, grid, width, coalescence) && choose_orbit(fit) && refine(fit);
+    if (!found)
         return ecc_fail(fit->call,
                         "omega_gw does not follow an inspiral between orbits %.1f and %.1f; if junk radiation "
                         "lies there, leave it out with `--junk-orbits`",
                         orbit->first / ECC_ORBIT, orbit->last / ECC_ORBIT);
+    fit->chirp_error = chirp_error(orbit);
     fit->significance = significance(fit);
-    fit->bound_error = bound_error(fit);
-    return ECC_OK;
+    fit->bound_error = hypot(bound_error(fit), fit->chirp_error);
+    find_shape_misfit(fit);
+    return check_secular_rise(fit);
 }
