@@ -47,7 +47,7 @@ def rates(a: float, p: Array, e: Array, v: Array) -> tuple[Array, Array]:
 def separatrix(a: float, e: float) -> float:
     """The p below which the radial potential has no pericenter."""
     p = np.arange(14, 1, -1e-4)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         is_bound = rates(a, p, np.array(e), np.array(0.0))[0] > 0
     return float(p[np.argmin(is_bound) - 1])
 
