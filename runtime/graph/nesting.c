@@ -84,7 +84,7 @@ static cJSON *outer_value(nest *self, const cJSON *value, eccflow_error *error) 
 static void prefix_references(nest *self, cJSON *value) {
     for (cJSON *item = value ? value->child : NULL; item; item = item->next)
         prefix_references(self, item);
-    if (!cJSON_IsString(value))
+    if (!value || !cJSON_IsString(value))
         return;
     char *written = text_before(value->valuestring, '.');
     const char *name = current_node_name(self->inner.runtime, self->inner.document, written);

@@ -257,7 +257,7 @@ static cJSON *whole_spec(resolver *r, const cJSON *spec) {
     /* An input of a nested pipeline leads on to the outer node. */
     for (size_t hops = 0; json_text(model, "is") && !json_get(model, "outputs") && hops < DEEPEST_RECURSION; hops++)
         model = spec_of(r, json_text(model, "is"));
-    if (json_get(model, "is"))
+    if (model && json_get(model, "is"))
         set_error(r->error, ECCFLOW_INVALID, "'%s' is no stage; nest its pipeline once more instead", model->string);
     if (!model || json_get(model, "is") || !enter(r, model->string))
         return NULL;

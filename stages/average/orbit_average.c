@@ -45,7 +45,8 @@ static double midpoint(const ecc_passages *passages, size_t i) {
 static bool list_means(const ecc_passages *const kinds[2], means *list) {
     size_t next[2] = {0, 0};
     for (list->count = 0; next[0] + 1 < kinds[0]->count || next[1] + 1 < kinds[1]->count; list->count++) {
-        const int kind = midpoint(kinds[0], next[0]) < midpoint(kinds[1], next[1]) ? 0 : 1;
+        const bool has_second = next[1] + 1 < kinds[1]->count;
+        const int kind = has_second && midpoint(kinds[1], next[1]) <= midpoint(kinds[0], next[0]) ? 1 : 0;
         const ecc_passages *from = kinds[kind];
         const size_t i = next[kind], k = list->count;
         next[kind]++;
