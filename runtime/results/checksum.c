@@ -65,14 +65,46 @@ char *without_group(const char *path) {
     return file;
 }
 
-char *checksum_of(const char *path) {
+static int folder_length(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash + 1 - path) : 0;
+}
+
+char *name_beside(const char *path, const char *other) {
+    char *file = without_group(path);
+    const size_t length = strlen(file), folder = (size_t)folder_length(file);
+    const bool is_within =
+        !strncmp(other, file, length) && (!other[length] || other[length] == '/' || ends_with(file, "/"));
+    const bool is_below = !strncmp(other, file, folder) && other[folder] != '/';
+    free(file);
+    return is_within ? NULL : is_below ? copy_text(other + folder) : realpath(other, NULL);
+}
+
+/* A file's place in the list stands for its name, which changes when the input is renamed. */
+static void hash_beside(XXH3_state_t *state, const char *file, const cJSON *beside) {
+    int64_t place = 0;
+    for (const cJSON *item = beside ? beside->child : NULL; item; item = item->next, place++) {
+        const char *name = cJSON_GetStringValue(item);
+        char *path = name ? format_text("%.*s%s", *name == '/' ? 0 : folder_length(file), file, name) : NULL;
+        if (path && hash_path(state, path, FOLDER_LEVELS))
+            XXH3_128bits_update(state, &place, sizeof place);
+        free(path);
+    }
+}
+
+char *checksum_with(const char *path, const cJSON *beside) {
     XXH3_state_t *state = XXH3_createState();
     char *text = NULL, *file = without_group(path);
     if (state && XXH3_128bits_reset(state) == XXH_OK && hash_path(state, file, FOLDER_LEVELS)) {
+        hash_beside(state, file, beside);
         const XXH128_hash_t hash = XXH3_128bits_digest(state);
         text = format_text("xxh128:%016" PRIx64 "%016" PRIx64, hash.high64, hash.low64);
     }
     free(file);
     XXH3_freeState(state);
     return text;
+}
+
+char *checksum_of(const char *path) {
+    return checksum_with(path, NULL);
 }

@@ -91,14 +91,54 @@ cJSON *swept_pipeline(const eccflow_job *job) {
     return document;
 }
 
-static void add_file(cJSON *files, const char *path) {
+static bool lists(const cJSON *names, const char *name) {
+    for (const cJSON *item = names->child; item; item = item->next)
+        if (same(item->valuestring, name))
+            return true;
+    return false;
+}
+
+/* What a node has read as an input; NULL for any other node. */
+static const char *input_path(const eccflow_job *job, const bool *only, size_t n) {
+    const node *current = &job->graph->nodes[n];
+    const variant *chosen = (only ? only[n] : current->live) && !current->is_sink ? variant_of(job, n) : NULL;
+    return chosen ? options_path(job_options(job, n, chosen), chosen->stage) : NULL;
+}
+
+cJSON *files_beside(const eccflow_job *job, const bool *only, size_t node_count, const char *path) {
+    cJSON *names = cJSON_CreateArray();
+    lock_named(NOTED_FILES);
+    for (size_t n = 0; n < node_count; n++) {
+        const node_run *run = &job->runs[n];
+        const bool reads_it = run->noted_count && same(input_path(job, only, n), path);
+        for (size_t i = 0; reads_it && i < run->noted_count; i++) {
+            char *name = name_beside(path, run->noted_files[i]);
+            if (name && !lists(names, name))
+                cJSON_AddItemToArray(names, cJSON_CreateString(name));
+            free(name);
+        }
+    }
+    unlock_named(NOTED_FILES);
+    return names;
+}
+
+static bool has_file(const cJSON *files, const char *path) {
     for (const cJSON *file = files->child; file; file = file->next)
         if (same(json_text(file, "name"), path))
-            return;
-    char *checksum = checksum_of(path);
+            return true;
+    return false;
+}
+
+/* Takes ownership of `beside`, which may be NULL. */
+static void add_file(cJSON *files, const char *path, cJSON *beside) {
+    char *checksum = checksum_with(path, beside);
     cJSON *file = cJSON_CreateObject();
     cJSON_AddStringToObject(file, "name", path);
     json_put(file, "checksum", checksum ? cJSON_CreateString(checksum) : cJSON_CreateNull());
+    if (cJSON_GetArraySize(beside))
+        json_put(file, "beside", beside);
+    else
+        cJSON_Delete(beside);
     cJSON_AddItemToArray(files, file);
     free(checksum);
 }
@@ -121,10 +161,10 @@ cJSON *common_provenance(const eccflow_job *job, const char *placeholder) {
         for (size_t v = 0; current->live && v < current->variant_count; v++) {
             const char *path = options_path(&current->variants[v].options, current->variants[v].stage);
             const char *plugin = outside_plugin_path(graph->pipeline->runtime, current->variants[v].stage);
-            if (path && !current->is_sink && !strstr(path, placeholder))
-                add_file(inputs, path);
-            if (plugin)
-                add_file(plugins, plugin);
+            if (path && !current->is_sink && !strstr(path, placeholder) && !has_file(inputs, path))
+                add_file(inputs, path, NULL);
+            if (plugin && !has_file(plugins, plugin))
+                add_file(plugins, plugin, NULL);
         }
     cJSON_DeleteItemFromObjectCaseSensitive(json_get(json_get(pipeline, "parameters"), "input"), "default");
     json_put(record, "pipeline", pipeline);
@@ -137,14 +177,15 @@ static cJSON *record_of(const eccflow_job *job, const bool *only, endpoint resul
     cJSON_AddStringToObject(versions, "libuv", uv_version_string());
     cJSON_AddStringToObject(versions, "vectors", eccflow_vectors());
     cJSON *inputs = cJSON_AddArrayToObject(record, "inputs"), *plugins = cJSON_AddArrayToObject(record, "plugins");
-    for (size_t n = 0; n < (only ? result.node + 1 : graph->node_count); n++) {
+    const size_t node_count = only ? result.node + 1 : graph->node_count;
+    for (size_t n = 0; n < node_count; n++) {
         const variant *chosen = (only ? only[n] : graph->nodes[n].live) ? variant_of(job, n) : NULL;
-        const char *path = chosen ? options_path(job_options(job, n, chosen), chosen->stage) : NULL;
+        const char *path = input_path(job, only, n);
         const char *plugin = chosen ? outside_plugin_path(graph->pipeline->runtime, chosen->stage) : NULL;
-        if (path && !graph->nodes[n].is_sink)
-            add_file(inputs, path);
-        if (plugin)
-            add_file(plugins, plugin);
+        if (path && !has_file(inputs, path))
+            add_file(inputs, path, files_beside(job, only, node_count, path));
+        if (plugin && !has_file(plugins, plugin))
+            add_file(plugins, plugin, NULL);
     }
     json_put(record, "pipeline",
              graph->axis_count && !only ? swept_pipeline(job) : resolved_pipeline(job, only, result));

@@ -99,13 +99,45 @@ static bool is_missing(const cJSON *input, const char *path) {
     return json_text(input, "checksum") && access(path, F_OK) != 0;
 }
 
+/* The name of a file up to and with its last dot, without its folder. Free it. */
+static char *stem_of(const char *path) {
+    char *file = without_group(path);
+    const char *slash = strrchr(file, '/'), *name = slash ? slash + 1 : file, *dot = strrchr(name, '.');
+    char *stem = format_text("%.*s.", (int)(dot ? (size_t)(dot - name) : strlen(name)), name);
+    free(file);
+    return stem;
+}
+
+/* The files that count in the checksum with the one that is now at `path`. One that shared its stem still does. */
+static cJSON *now_beside(const cJSON *file, const char *path) {
+    char *old_stem = stem_of(json_text(file, "name")), *new_stem = stem_of(path);
+    cJSON *names = cJSON_CreateArray();
+    const cJSON *item;
+    cJSON_ArrayForEach(item, json_get(file, "beside")) {
+        const char *old_name = cJSON_IsString(item) ? item->valuestring : "";
+        const bool shares_stem = !strncmp(old_name, old_stem, strlen(old_stem));
+        char *name = shares_stem ? format_text("%s%s", new_stem, old_name + strlen(old_stem)) : copy_text(old_name);
+        if (*old_name)
+            cJSON_AddItemToArray(names, cJSON_CreateString(name));
+        free(name);
+    }
+    free(old_stem);
+    free(new_stem);
+    return names;
+}
+
 static void compare_checksums(recollection *self, const cJSON *file, const char *path, const char *flag) {
     const char *then = json_text(file, "checksum");
-    char *now = checksum_of(path);
+    cJSON *beside = now_beside(file, path);
+    char *now = checksum_with(path, beside), *names = json_as_typed(beside);
+    char *what = beside->child ? format_text("%s, or a file beside it (%s),", path, names) : copy_text(path);
     if ((then || now) && !same(then, now))
         warn(self, flag,
-             format_text("%s has changed since the result was made: its checksum was %s, and is %s", path,
+             format_text("%s has changed since the result was made: its checksum was %s, and is %s", what,
                          then ? then : "unknown", now ? now : "unknown"));
+    cJSON_Delete(beside);
+    free(what);
+    free(names);
     free(now);
 }
 

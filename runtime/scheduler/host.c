@@ -175,6 +175,13 @@ static const char *provenance(const ecc_call *call) {
     return kept_copy(call, text, strlen(text) + 1);
 }
 
+static void note_file(const ecc_call *call, const char *path) {
+    node_run *run = run_of(call);
+    lock_named(NOTED_FILES);
+    APPEND(run->noted_files, run->noted_count) = copy_text(path);
+    unlock_named(NOTED_FILES);
+}
+
 static const char *draft_file(const ecc_call *call, const char *path) {
     stage_call *own = whole(call);
     eccflow_error error;
@@ -243,7 +250,7 @@ static ecc_host host = {
     sizeof host, ECC_ABI_VERSION, ECC_PORTABLE, scratch,   keep,          publish,   wanted,         fail,
     warn,        log_message,     diagnose,     cancelled, input_failure, disregard, input_warnings, input_diagnostic,
     provenance,  draft_file,      parallel,     lock,      unlock,        shared,    fail_as,        input_failure_kind,
-    input_stage};
+    input_stage, note_file};
 
 /* The best that the processor has, unless ECCFLOW_VECTORS asks for less. */
 static void choose_vector_level(void) {

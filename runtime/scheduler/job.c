@@ -39,7 +39,10 @@ static void free_run(node_run *run, size_t variant_count) {
         free(run->diagnostics[i].name);
     for (size_t i = 0; i < run->resource_count; i++)
         run->resources[i].release(run->resources[i].resource);
+    for (size_t i = 0; i < run->noted_count; i++)
+        free(run->noted_files[i]);
     store_release(run->memory);
+    free(run->noted_files);
     free(run->resources);
     free(run->overrides);
     free(run->warnings);

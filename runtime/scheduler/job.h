@@ -17,6 +17,8 @@ typedef struct {
     void *resource;
 } held_resource;
 
+#define NOTED_FILES "noted files"
+
 /* Only the thread that runs a node writes this, and others read it only after the node has finished. */
 typedef struct {
     eccflow_node_state state;
@@ -30,7 +32,8 @@ typedef struct {
     ecc_warning *warnings;
     diagnostic *diagnostics;
     held_resource *resources;
-    size_t warning_count, diagnostic_count, resource_count;
+    char **noted_files; /* under the lock NOTED_FILES, since a sink may ask for the provenance at any time */
+    size_t warning_count, diagnostic_count, resource_count, noted_count;
     uint64_t disregarded; /* a bit for each wire */
     double start, seconds;
     size_t waiting, consumers; /* under the scheduler's lock */
@@ -84,6 +87,8 @@ endpoint kept_output(const eccflow_job *job, size_t combination_index, const cha
 enum { PROVENANCE_FORMAT = 1 };
 /* The pipeline unexpanded, with what was set written in as the defaults: how a sweep or many files are recorded. */
 cJSON *swept_pipeline(const eccflow_job *job);
+/* The names of the files that the readers of `path` have noted, for checksum_with. `only` flags nodes; NULL is all. */
+cJSON *files_beside(const eccflow_job *job, const bool *only, size_t node_count, const char *path);
 cJSON *provenance_record(const eccflow_job *job);
 /* The same as text. Free it. */
 char *build_provenance(const eccflow_job *job);

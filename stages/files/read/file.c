@@ -64,9 +64,15 @@ ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes) {
     return bytes->data ? ECC_OK : ECC_FAILED;
 }
 
+void ecc_note_file(const ecc_call *call, const char *path) {
+    if (call->host->size > offsetof(ecc_host, note_file))
+        call->host->note_file(call, path);
+}
+
 ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *bytes) {
     enum { PORTION = 1 << 26 };
     struct stat about;
+    ecc_note_file(call, path);
     if (stat(path, &about) || access(path, R_OK) || !S_ISREG(about.st_mode))
         return ecc_check_file(call, path) ? ECC_FAILED : fail_with_errno(call, path);
     if (ecc_check_expansion(call, path, (double)about.st_size, (double)about.st_size))

@@ -53,7 +53,7 @@ typedef struct {
     double junk_orbits; /* orbits at the start that the source advises to leave out */
     const char *origin; /* the format or model in a few words, or NULL */
     bool has_t_relaxed;
-    double t_relaxed; /* when the junk radiation has passed, if the source says so */
+    double t_relaxed;  /* when the junk radiation has passed, if the source says so */
 } ecc_modes;
 
 /* amp_gw, phase_gw and omega_gw of an inspiral. The phase grows, by 4 pi an orbit. */
@@ -227,6 +227,8 @@ struct ecc_host {
     const char *(*input_failure_kind)(const ecc_call *, size_t input);
     /* The name of the stage that gave an input, or NULL. */
     const char *(*input_stage)(const ecc_call *, size_t input);
+    /* A file that the stage read, or looked for, besides its `path`. It then counts in that input's checksum. */
+    void (*note_file)(const ecc_call *, const char *path);
 };
 
 struct ecc_stage {

@@ -29,6 +29,9 @@ size_t ecc_peek(const char *path, uint64_t offset, void *buffer, size_t room);
 ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes);
 ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *bytes);
 
+/* Puts a file into the input's checksum. ecc_read_file and ecc_h5_open do it; so should a search that finds none. */
+void ecc_note_file(const ecc_call *call, const char *path);
+
 /* Adds a copy of `name`. */
 ecc_status ecc_add_name(const ecc_call *call, ecc_names *names, const char *name);
 /* The paths in a folder, hidden ones aside, sorted with numbers in their natural order. */
@@ -41,6 +44,8 @@ const char *ecc_known_fault(const unsigned char *head, size_t size);
 /* Fails if the file is missing, unreadable or has such a fault. */
 ecc_status ecc_check_file(const ecc_call *call, const char *path);
 
+enum { ECC_HDF5_SIGNATURE_SIZE = 8 };
+bool ecc_is_hdf5(const unsigned char *data, size_t size);
 bool ecc_is_gzip(const unsigned char *data, size_t size);
 /* Replaces gzipped bytes by what they hold, and leaves any others. */
 ecc_status ecc_gunzip(const ecc_call *call, const char *where, ecc_bytes *bytes);
