@@ -1,8 +1,18 @@
 /* The reader with the weakest claim: it says why no reader wants a path. */
-#include <eccflow/read/file.h>
-#include <eccflow/read/reader.h>
+#include <eccflow/read/hdf5.h>
 
 #define FORMATS "eccflow's HDF5, SXS, LVCNR, MAYA, Einstein Toolkit and CoRe files, NumPy arrays, and columns of text"
+
+/* A file that does not open may be why no reader has claimed its folder. */
+static ecc_status check_hdf5(const ecc_call *call, const char *path) {
+    ecc_h5 file;
+    const bool is_named_so = ecc_ends_with(path, ".h5") || ecc_ends_with(path, ".hdf5");
+    if (!is_named_so || ecc_is_folder(path))
+        return ECC_OK;
+    if (!ecc_h5_has_signature(path))
+        return ecc_check_file(call, path);
+    return ecc_h5_open(call, path, &file) ? ECC_FAILED : ecc_h5_close(&file, ECC_OK);
+}
 
 static ecc_status explain_folder(const ecc_call *call, const char *folder) {
     ecc_names paths;
@@ -12,7 +22,7 @@ static ecc_status explain_folder(const ecc_call *call, const char *folder) {
     if (!paths.count)
         return ecc_fail(call, "%s is an empty folder", folder);
     for (size_t i = 0; i < paths.count; i++) {
-        if (ecc_ends_with(paths.items[i], ".h5") && ecc_check_file(call, paths.items[i]))
+        if (check_hdf5(call, paths.items[i]))
             return ECC_FAILED;
         ecc_list_item(&held, "%s", ecc_base_name(paths.items[i]));
     }
@@ -29,6 +39,8 @@ static ecc_status run(const ecc_call *call) {
     if (ecc_check_file(call, path))
         return ECC_FAILED;
     unsigned char head[64];
+    if (ecc_is_hdf5(head, ecc_peek_through_gzip(path, head, sizeof head)))
+        return ecc_fail(call, "%s is a gzipped HDF5 file. Unpack it with gunzip first", path);
     const size_t size = ecc_peek(path, 0, head, sizeof head);
     if (ecc_is_gzip(head, size))
         return ecc_fail(call, "%s is gzipped, and damaged or not text inside. Unpack it with gunzip first", path);

@@ -39,47 +39,6 @@ const char *ecc_h5_reason(char *text, size_t room) {
     return text;
 }
 
-bool ecc_h5_has_signature(const char *path) {
-    char signature[8];
-    for (uint64_t offset = 0; ecc_peek(path, offset, signature, 8) == 8; offset = offset ? 2 * offset : 512)
-        if (!memcmp(signature, "\211HDF\r\n\032\n", 8))
-            return true;
-    return false;
-}
-
-ecc_status ecc_h5_open(const ecc_call *call, const char *path, ecc_h5 *file) {
-    *file = ecc_h5_enter(call, path);
-    file->id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    if (file->id >= 0)
-        return ECC_OK;
-    char why[200];
-    ecc_h5_reason(why, sizeof why);
-    ecc_h5_leave(file);
-    if (!ecc_h5_has_signature(path))
-        return ecc_check_file(call, path) ? ECC_FAILED : ecc_fail(call, "%s is not an HDF5 file", path);
-    if (strstr(why, "truncated"))
-        return ecc_fail(call, "%s is a truncated HDF5 file (%s). Copy or download it again", path, why);
-    if (strstr(why, "temporarily unavailable") || strstr(why, "already open"))
-        return ecc_fail(call, "%s is open for writing in another program. Close it there, or read a copy", path);
-    return ecc_fail(call, "%s is a damaged or truncated HDF5 file (%s). Copy or download it again", path, why);
-}
-
-ecc_status ecc_h5_close(ecc_h5 *file, ecc_status status) {
-    H5Fclose(file->id);
-    ecc_h5_leave(file);
-    return status;
-}
-
-bool ecc_h5_passes(const ecc_call *call, const char *path, const char *group, ecc_h5_test *test) {
-    if (!ecc_h5_has_signature(path))
-        return false;
-    ecc_h5 file = ecc_h5_enter(call, path);
-    file.id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    const bool passes = file.id >= 0 && test(&file, group);
-    ecc_h5_close(&file, ECC_OK);
-    return passes;
-}
-
 const char *ecc_h5_find(const ecc_call *call, const char *path, ecc_h5_test *test) {
     enum { MOST_FILES = 32 }; /* a folder with more is a collection */
     ecc_names paths;
@@ -114,10 +73,37 @@ bool ecc_h5_split(const ecc_call *call, const char *path, const char *preset, co
     return copy != NULL;
 }
 
-hid_t ecc_h5_open_object(const ecc_h5 *file, const char *group, const char *name) {
-    char path[1024];
-    const int length = snprintf(path, sizeof path, "/%s/%s", group, strcmp(name, ".") ? name : "");
-    return length < (int)sizeof path ? H5Oopen(file->id, path, H5P_DEFAULT) : H5I_INVALID_HID;
+static ecc_status explain_unopened(const ecc_h5 *file, const char *path) {
+    char why[200];
+    const hid_t object = H5Oopen(file->id, path, H5P_DEFAULT); /* again, for the reason */
+    ecc_h5_reason(why, sizeof why);
+    H5Oclose(object);
+    if (strstr(why, "version number"))
+        return ecc_fail(file->call,
+                        "%s: %s cannot be opened: it is in a newer format than HDF5 %d.%d reads (%s). Save it without "
+                        "libver='latest'",
+                        file->path, path, H5_VERS_MAJOR, H5_VERS_MINOR, why);
+    return ecc_fail(file->call, "%s is damaged: %s cannot be opened (%s). Copy or download it again", file->path, path,
+                    why);
+}
+
+ecc_status ecc_h5_explain_absence(const ecc_h5 *file, const char *group, const char *name) {
+    const char *path = ecc_join(file->call, group, name), *target_file = NULL, *target = NULL;
+    char value[4096] = "";
+    H5L_info_t link;
+    if (!path)
+        return ECC_FAILED;
+    if (H5Lget_info(file->id, path, &link, H5P_DEFAULT) < 0)
+        return ecc_fail(file->call, "%s lacks the dataset %s", file->path, path);
+    if (link.type == H5L_TYPE_HARD)
+        return explain_unopened(file, path);
+    H5Lget_val(file->id, path, value, sizeof value - 2, H5P_DEFAULT);
+    if (link.type == H5L_TYPE_EXTERNAL && H5Lunpack_elink_val(value, sizeof value, NULL, &target_file, &target) >= 0)
+        return ecc_fail(file->call,
+                        "%s: %s is a broken link to %s in %s. See that this file is there, readable, and not open for "
+                        "writing",
+                        file->path, path, target, target_file);
+    return ecc_fail(file->call, "%s: %s is a broken link to %s", file->path, path, value);
 }
 
 static H5I_type_t type_of(const ecc_h5 *file, const char *group, const char *name) {

@@ -27,6 +27,8 @@ bool ecc_h5_has_signature(const char *path);
 
 /* Opens a file and holds the lock. After a failure there is nothing to close. */
 ecc_status ecc_h5_open(const ecc_call *call, const char *path, ecc_h5 *file);
+/* The same for a file in memory, such as a member of an archive. No file on disk may have that name. */
+ecc_status ecc_h5_open_bytes(const ecc_call *call, const char *name, ecc_bytes bytes, ecc_h5 *file);
 /* Closes the file, releases the lock, and returns `status`. */
 ecc_status ecc_h5_close(ecc_h5 *file, ecc_status status);
 
@@ -41,6 +43,8 @@ bool ecc_h5_split(const ecc_call *call, const char *path, const char *preset, co
 /* Objects are named by their group, "" for the root, and their path from there, "." for the group itself. */
 bool ecc_h5_has(const ecc_h5 *file, const char *group, const char *name);
 bool ecc_h5_is_group(const ecc_h5 *file, const char *group, const char *name);
+/* Fails, saying why an object does not open: it is missing, a broken link, or damaged. */
+ecc_status ecc_h5_explain_absence(const ecc_h5 *file, const char *group, const char *name);
 /* Whether it is a dataset of numbers, real or complex, with one or two dimensions. */
 bool ecc_h5_is_array(const ecc_h5 *file, const char *group, const char *name);
 /* The names in a group; if `deep`, also the paths of all below it. */
@@ -48,6 +52,9 @@ ecc_status ecc_h5_list(const ecc_h5 *file, const char *group, bool deep, ecc_nam
 
 /* Reads an array of numbers into kept memory. */
 ecc_status ecc_h5_read(ecc_h5 *file, const char *group, const char *name, ecc_array *array);
+/* The fields that hold numbers, real or complex, in a dataset of records. Any other object has none. */
+ecc_status ecc_h5_list_fields(const ecc_h5 *file, const char *group, const char *name, ecc_names *fields);
+ecc_status ecc_h5_read_field(ecc_h5 *file, const char *group, const char *name, const char *field, ecc_array *array);
 /* The bytes of a dataset as its own type lays them out. */
 ecc_status ecc_h5_read_bytes(const ecc_h5 *file, const char *group, const char *name, ecc_bytes *bytes);
 /* A dataset of one number; NaN if there is none. */
