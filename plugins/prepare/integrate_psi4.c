@@ -5,6 +5,7 @@
  * an eccentricity of 1e-3. Here a parabola joins |omega| smoothly. The cutoff is found from the data, and all modes get
  * the same one, so that the result does not depend on the frame. stages/prepare/merger.c finds the ringdown. */
 #include <eccflow/kit.h>
+#include <eccflow/read/reader.h>
 #include <fftw3.h>
 #include <limits.h>
 #include <stdio.h>
@@ -203,8 +204,18 @@ static ecc_status allocate_strain(const ecc_call *call, const ecc_modes *psi4, e
     strain->modes = modes;
     strain->quantity = ECC_STRAIN;
     strain->has_merger = strain->has_memory = false;
+    strain->has_t_relaxed = strain->awaits_shift = false; /* the integration spoils more than the junk did */
     strain->junk_orbits = fmax(psi4->junk_orbits, SPOILT_ORBITS);
     return modes ? ECC_OK : ECC_FAILED;
+}
+
+/* psi4 peaks later than the strain, so a catalogue's t = 0 can only be found here. */
+static ecc_status publish_with_merger_at_zero(const ecc_call *call, ecc_modes *strain) {
+    double *t = ECC_KEEP(call, double, strain->length);
+    if (!t)
+        return ECC_FAILED;
+    strain->t = memcpy(t, strain->t, strain->length * sizeof *t);
+    return ecc_publish_catalogue(call, "the strain integrated from psi4", strain);
 }
 
 static ecc_status run(const ecc_call *call) {
@@ -232,7 +243,7 @@ static ecc_status run(const ecc_call *call) {
     if (!strain.origin || ecc_table_diagnose(&figures, "psi4_integration") || integrate(&job, cutoff, INT_MAX, &strain))
         return ECC_FAILED;
     strain.length = job.merges ? strain.length : job.end + 1;
-    return ecc_publish(call, 0, &strain);
+    return given->awaits_shift ? publish_with_merger_at_zero(call, &strain) : ecc_publish(call, 0, &strain);
 }
 
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "psi4, or the strain"}, {0}};

@@ -89,6 +89,8 @@ static void put_modes(writer *out, hid_t group, const ecc_modes *modes) {
         put_number(out, group, "memory_from", modes->memory_from);
     if (modes->junk_orbits > 0)
         put_number(out, group, "junk_orbits", modes->junk_orbits);
+    if (modes->has_t_relaxed)
+        put_number(out, group, "t_relaxed", modes->t_relaxed);
     put_text(out, group, "frame", modes->frame == ECC_COPRECESSING ? "coprecessing" : NULL);
     put_text(out, group, "quantity", modes->quantity == ECC_PSI4 ? "psi4" : "strain");
     put_text(out, group, "origin", modes->origin);

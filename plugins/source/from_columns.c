@@ -29,6 +29,7 @@ static ecc_status run(const ecc_call *call) {
     const double memory_from = ecc_attribute_number(table, "memory_from");
     ecc_modes about = {.has_memory = !isnan(memory_from), .origin = "columns in memory"};
     about.memory_from = about.has_memory ? memory_from : 0;
+    ecc_set_relaxed(&about, ecc_attribute_number(table, "t_relaxed"));
     if (frame && frame->kind == ECC_TEXTS && frame->count && !strcmp(frame->texts[0], "coprecessing"))
         about.frame = ECC_COPRECESSING;
     return ecc_publish_columns(&source, columns.count, columns.items, &about);
@@ -37,7 +38,7 @@ static ecc_status run(const ecc_call *call) {
 static const ecc_port inputs[] = {
     {"table", ECC_TABLE,
      "columns t and, for each mode, re_l2_m2 and im_l2_m2, or amp_l2_m2 with phase_l2_m2 or omega_l2_m2; "
-     "attributes frame, memory_from, and the counterpart's lists t_zeroecc, amp_l2_m2_zeroecc, ..."},
+     "attributes frame, memory_from, t_relaxed, and the counterpart's lists t_zeroecc, amp_l2_m2_zeroecc, ..."},
     {0}};
 
 ECC_STAGE(.name = "from_columns", .family = "source",

@@ -152,6 +152,8 @@ static ecc_status run(const ecc_call *call) {
     ecc_modes *pieces = ECC_SCRATCH(call, ecc_modes, found.count), modes;
     if (!pieces || read_tables(call, &found, pieces) || ecc_merge_pieces(call, path, found.count, pieces, &modes))
         return ECC_FAILED;
+    if (ecc_check_quantity(call, path, quantity, found.entries->quantity, &modes))
+        return ECC_FAILED;
     modes.quantity = quantity == ECC_SAYS_PSI4 ? ECC_PSI4 : ECC_STRAIN;
     modes.origin = ecc_text(call, "%s HDF5, at radius %g",
                             strchr(found.entries->dataset, '/') ? "CoRe" : "Einstein Toolkit", radius);
@@ -159,10 +161,16 @@ static ecc_status run(const ecc_call *call) {
 }
 
 static int claim(const ecc_call *call, const char *path) {
+    const ecc_label asked = ((const ecc_reader_options *)call->options)->quantity;
     ecc_names files;
-    if (ecc_is_folder(path))
-        return !list_files(call, path, &files) && files.count ? 50 : 0;
-    return ecc_h5_passes(call, path, "", is_multipole) ? 85 : 0;
+    if (!ecc_is_folder(path))
+        return ecc_h5_passes(call, path, "", is_multipole) ? 85 : 0;
+    if (list_files(call, path, &files) || !files.count)
+        return 0;
+    bool has_quantity = false;
+    for (size_t f = 0; f < files.count; f++)
+        has_quantity |= !ecc_labels_clash(asked, ecc_parse_file_name(ecc_base_name(files.items[f])).quantity);
+    return ecc_folder_bid(50, has_quantity);
 }
 
 static const ecc_option option_table[] = {ECC_COMMON_READER_OPTIONS, ECC_RADIUS_OPTION, ECC_QUANTITY_OPTION, {0}};

@@ -172,3 +172,43 @@ def test_lvcnr_splines_reproduce_polynomials_of_their_degree(read, tmp_path, x, 
     with h5py.File(tmp_path / "wave.h5", "a") as file:
         del file["phase_l2_m2"]
     read.refuses(tmp_path, saying="lacks the dataset phase_l2_m2")
+
+
+def test_when_the_junk_of_an_sxs_run_ends(read, tmp_path, binary):
+    path = save_rpdmb(tmp_path / "Strain_N2.h5", binary)
+    early, late = binary.t[[40, 60]]
+
+    def sample(name, text):
+        (tmp_path / name).write_text(text)
+        wave = read(path)
+        return np.interp(wave.attributes.get("t_relaxed", np.nan), wave.t, np.arange(len(wave.t)))
+
+    assert sample("metadata.txt", f"relaxed-measurement-time = {early}\n") == pytest.approx(40)
+    assert sample("metadata.txt", f"reference-time = {late}\n") == pytest.approx(60)
+    assert sample("metadata.json", json.dumps({"relaxation_time": early, "reference_time": late})) == pytest.approx(40)
+    converted = read.output.rename(tmp_path / "converted.hdf5")
+    wave = read(converted, "--mass", 10)
+    assert wave.attributes["t_relaxed"] == pytest.approx(wave.t[40])
+    assert np.isnan(sample("metadata.json", '{"relaxation_time": 5000}')), "that is after the merger"
+    assert np.isnan(sample("metadata.json", '{"relaxation_time": '))
+    assert read(path).flags == ["metadata_unread"]
+
+
+def test_when_the_junk_of_an_lvcnr_file_ends(read, tmp_path, binary):
+    path = tmp_path / "ExtrapStrain_RIT-eBBH-1282-n100.h5"
+    t = binary.t - 1000
+    with h5py.File(path, "w") as file:
+        for name, values in ("amp", np.abs(binary.h22)), ("phase", np.unwrap(np.angle(binary.h22))):
+            file.update({f"{name}_l2_m2/X": t, f"{name}_l2_m2/Y": values})
+
+    def after_start():
+        wave = read(path)
+        return wave.attributes.get("t_relaxed", np.nan) - wave.t[0]
+
+    (tmp_path / "RIT:eBBH:1281-n100-ecc_Metadata.txt").write_text("relaxed-time = 10\n")
+    assert np.isnan(after_start())
+    (tmp_path / "RIT:eBBH:1282-n100-ecc_Metadata.txt").write_text("# a run\nrelaxed-time  = 200\n")
+    assert after_start() == pytest.approx(200)
+    with h5py.File(path, "a") as file:
+        file.attrs.update(NR_peak_time=4000, NR_reference_time=4000 + t[0] + 30)
+    assert after_start() == pytest.approx(30)

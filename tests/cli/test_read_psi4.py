@@ -3,23 +3,7 @@
 import h5py
 import numpy as np
 import pytest
-from waveform_files import Reader, rows, save
-
-
-def differentiate_twice(t, h):
-    padded = np.pad(h, 2, mode="edge")
-    psi4 = np.convolve(padded, [-1, 16, -30, 16, -1], "valid") / (12 * (t[1] - t[0]) ** 2)
-    psi4[:2] = psi4[-2:] = 0
-    return psi4
-
-
-def assert_strain(got, t, h, tolerance):
-    """From 3 orbits after the start up to the merger, or the end."""
-    phase = np.abs(np.unwrap(np.angle(got.h22 * np.conj(got.h22[0]))))
-    sound = (phase > 12 * np.pi) & (got.t < 0)
-    wanted = np.interp(got.t, t, h)
-    assert sound.sum() > len(t) / 10
-    assert np.abs(got.h22 / wanted - 1)[sound].max() < tolerance
+from waveform_files import Reader, Waveform, assert_strain, differentiate_twice, rows, save, save_rpdmb
 
 
 @pytest.fixture(scope="module")
@@ -113,3 +97,100 @@ def test_core_offers_the_strain_first(read, tmp_path, binary):
         file["rpsi4_22/Rpsi4_l2_m2_r00400.txt"] = rows(t, 3 * psi4)
     assert np.array_equal(read(tmp_path).h22, h)
     assert_strain(read(tmp_path, "--quantity", "psi4"), t, 3 * h, 3e-3)
+
+
+def test_sxs_psi4_is_on_the_time_axis_of_its_strain(read, tmp_path, binary):
+    t, h, psi4 = binary
+    extra = tmp_path / "ExtraWaveforms.h5"
+    save_rpdmb(tmp_path / "Strain_N2.h5", Waveform(t + 3000, {(2, 2): h}), sidecar={})
+    save_rpdmb(extra, Waveform(t + 3020, {(2, 2): h}), group="Strain_N3.dir")
+    for order, factor, delay in (2, 2, 3000), (3, 3, 3020):
+        save_rpdmb(extra, Waveform(t + delay, {(2, 2): factor * psi4}), group=f"Psi4_N{order}.dir")
+    strain = read(tmp_path)
+    for arguments, factor in [
+        ([tmp_path, "--quantity", "psi4"], 2),
+        ([tmp_path / "Strain_N2.h5", "--quantity", "psi4"], 2),
+        ([extra, "--quantity", "psi4"], 2),
+        ([extra, "--quantity", "psi4", "--order", 3], 3),
+        ([extra / "Psi4_N3.dir"], 3),
+    ]:
+        wave = read(*arguments)
+        assert wave.t[-1] == pytest.approx(strain.t[-1], abs=1e-9)
+        assert_strain(wave, strain.t, factor * strain.h22, 3e-3)
+        assert not wave.flags
+    read.refuses(tmp_path, "--quantity", "psi4", "--order", 4, saying="no psi4 at the extrapolation order 4")
+    read.refuses(extra / "Strain_N3.dir", "--quantity", "psi4", saying="has no psi4")
+    extra.unlink()
+    read.refuses(tmp_path, "--quantity", "psi4", saying="has no psi4: its data type is 'h'")
+
+
+def test_sxs_psi4_alone_has_the_peak_of_its_strain_at_zero(read, tmp_path, binary):
+    t, h, psi4 = binary
+    for name, mode in ("a/rhOverM", h), ("b/rMPsi4", psi4):
+        (tmp_path / name).parent.mkdir()
+        with h5py.File(tmp_path / f"{name}_Asymptotic_GeometricUnits.h5", "w") as file:
+            file["Extrapolated_N2.dir/Y_l2_m2.dat"] = rows(t + 3000, mode)
+    assert read(tmp_path / "b").t[-1] == pytest.approx(read(tmp_path / "a").t[-1], abs=0.2)
+
+
+def write_text(folder, name, t, mode):
+    np.savetxt(folder / f"{name}_l2_m2.dat", rows(t, mode))
+    return folder / f"{name}_l2_m2.dat"
+
+
+def write_text_folder(folder, name, t, mode):
+    return write_text(folder, name, t, mode).parent
+
+
+def write_numpy(folder, name, t, mode):
+    np.savez(folder / "wave.npz", **{"t": t, name: mode})
+    return folder / "wave.npz"
+
+
+def write_hdf5(folder, name, t, mode):
+    with h5py.File(folder / "wave.h5", "w") as file:
+        file.update({"t": t, name: mode})
+    return folder / "wave.h5"
+
+
+def write_multipole(folder, name, t, mode):
+    with h5py.File(folder / f"mp_{name}.h5", "w") as file:
+        file["l2_m2_r100.00"] = rows(t, mode)
+    return folder
+
+
+def write_sxs(folder, name, t, mode):
+    with h5py.File(folder / f"{'rMPsi4' if name == 'psi4' else 'rhOverM'}_Asymptotic.h5", "w") as file:
+        file["Extrapolated_N2.dir/Y_l2_m2.dat"] = rows(t, mode)
+    return folder
+
+
+@pytest.mark.parametrize("write", [write_text, write_text_folder, write_numpy, write_hdf5, write_multipole, write_sxs])
+@pytest.mark.parametrize(("named", "asked"), [("strain", "psi4"), ("psi4", "strain")])
+def test_a_quantity_that_the_file_lacks(read, tmp_path, binary, write, named, asked):
+    t, h, psi4 = binary
+    modes = {"strain": h, "psi4": psi4}
+    read.refuses(write(tmp_path, named, t, modes[named]), "--quantity", asked, saying=f"has no {asked}")
+    assert not read(write(tmp_path, named, t, modes[asked]), "--quantity", asked).flags
+    early = t < -600
+    assert (
+        "quantity_overruled" in read(write(tmp_path, named, t[early], modes[named][early]), "--quantity", asked).flags
+    )
+
+
+@pytest.mark.parametrize("with_strain", [write_text_folder, write_multipole, write_sxs])
+@pytest.mark.parametrize("with_psi4", [write_text_folder, write_multipole, write_sxs])
+def test_a_folder_goes_to_the_reader_that_has_the_quantity(read, tmp_path, binary, with_strain, with_psi4):
+    t, h, psi4 = binary
+    with_strain(tmp_path, "strain", t, h)
+    with_psi4(tmp_path, "psi4", t, 3 * psi4)
+    assert np.array_equal(read(tmp_path, "--quantity", "strain").h22, h)
+    assert np.abs(read(tmp_path, "--quantity", "psi4").h22).max() == pytest.approx(3 * np.abs(h).max(), rel=1e-2)
+
+
+def test_each_quantity_has_its_own_times(read, tmp_path, binary):
+    t, h, psi4 = binary
+    with h5py.File(tmp_path / "wave.h5", "w") as file:
+        file.update({"psi4/t": t + 70, "psi4/l2_m2": 3 * psi4, "strain/t": t, "strain/l2_m2": h})
+    assert np.array_equal(read(tmp_path / "wave.h5").t, t)
+    assert_strain(read(tmp_path / "wave.h5", "--quantity", "psi4"), t + 70, 3 * h, 3e-3)

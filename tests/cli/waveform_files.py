@@ -125,3 +125,19 @@ def save_rpdmb(path, wave, *, xor=False, widths=DEFAULT_WIDTHS, group="", sideca
 
 def rows(t, h):
     return np.column_stack([t, h.real, h.imag])
+
+
+def differentiate_twice(t, h):
+    padded = np.pad(h, 2, mode="edge")
+    psi4 = np.convolve(padded, [-1, 16, -30, 16, -1], "valid") / (12 * (t[1] - t[0]) ** 2)
+    psi4[:2] = psi4[-2:] = 0
+    return psi4
+
+
+def assert_strain(got, t, h, tolerance):
+    """From 3 orbits after the start up to the merger, or the end."""
+    phase = np.abs(np.unwrap(np.angle(got.h22 * np.conj(got.h22[0]))))
+    sound = (phase > 12 * np.pi) & (got.t < 0)
+    wanted = np.interp(got.t, t, h)
+    assert sound.sum() > len(t) / 10
+    assert np.abs(got.h22 / wanted - 1)[sound].max() < tolerance

@@ -32,12 +32,13 @@ static ecc_status unpack(const ecc_call *call, uint8_t part, const uint8_t *data
 
 static ecc_status read_companions(const ecc_call *call, uint8_t part, const uint8_t *data, size_t size) {
     sidecar about;
-    double time;
+    metadata times;
     write_input("input.h5", data, size % 7);
     write_input("input.json", data, size);
     write_input("metadata.txt", data, size);
-    return part & 1 ? read_relaxation_time(call, "input.h5", &time)
-                    : read_sidecar(call, "input.h5", part & 2 ? "group" : "", &about);
+    const sxs_files files = {call};
+    return part & 1 ? read_metadata(&files, "input.h5", &times)
+                    : read_sidecar(&files, &(sxs_place){"input.h5", part & 2 ? "group" : ""}, &about);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -1,5 +1,6 @@
 /* The LIGO-Virgo format for NR waveforms: the amplitude and the phase of each mode as splines through a few points,
  * with h = amplitude exp(+i phase). They are X and Y in its final layout, and knots and data in the early one. */
+#include "relaxation.h"
 #include "spline.h"
 #include <eccflow/read/hdf5.h>
 #include <math.h>
@@ -117,9 +118,12 @@ static ecc_status run(const ecc_call *call) {
     size_t count = 0;
     stored_mode *stored = NULL;
     ecc_modes modes;
+    relaxation junk;
     if (ecc_h5_open(call, path = path ? path : given, &file) ||
-        ecc_h5_close(&file, read_splines(&file, &count, &stored)) || make_grid(call, path, count, stored, &modes))
+        ecc_h5_close(&file, read_relaxation(&file, &junk) ? ECC_FAILED : read_splines(&file, &count, &stored)) ||
+        make_grid(call, path, count, stored, &modes))
         return ECC_FAILED;
+    ecc_set_relaxed(&modes, junk.after_start > 0 ? modes.t[0] + junk.after_start : junk.time);
     ecc_mode *list = ECC_KEEP(call, ecc_mode, count);
     double *amplitude = ECC_SCRATCH(call, double, modes.length), *phase = ECC_SCRATCH(call, double, modes.length);
     for (size_t k = 0; k < count; k++) {

@@ -24,7 +24,7 @@ static ecc_status unpack(const ecc_source *source, zip_t *zip, const zip_stat_t 
                                source->where, entry->name, is_whole ? "checksum" : "size or checksum");
 }
 
-/* Of the scalars, memory_from means what it does in HDF5. */
+/* Of the scalars, memory_from and t_relaxed mean what they do in HDF5. */
 static ecc_status read_if_scalar(const ecc_source *source, zip_t *zip, const zip_stat_t *entry, bool *is_scalar,
                                  ecc_modes *about) {
     enum { LARGEST = 512 };
@@ -43,6 +43,8 @@ static ecc_status read_if_scalar(const ecc_source *source, zip_t *zip, const zip
         about->has_memory = true;
         about->memory_from = value;
     }
+    if (!strcmp(entry->name, "t_relaxed"))
+        ecc_set_relaxed(about, value);
     return ECC_OK;
 }
 

@@ -1,9 +1,17 @@
-/* From a folder, a file or a group, and an extrapolation order, to one waveform. */
+/* From a folder, an archive, a file or a group, and a quantity, an order and a radius, to one waveform. */
 #include "sxs.h"
 #include <math.h>
 #include <string.h>
 
-enum { OUTERMOST = 0, NO_ORDER = -1 };
+typedef struct {
+    size_t count;
+    sxs_place *items;
+} place_list;
+
+/* GR-Athena++ names a group by its radius alone, as 100.00. */
+static bool is_bare_radius(const char *name) {
+    return ecc_is_digit(*name) && strchr(name, '.') && !name[strspn(name, "0123456789.")];
+}
 
 static bool is_waveform(const ecc_h5 *file, const char *group) {
     char format[64];
@@ -21,8 +29,8 @@ static ecc_status list_waveforms(const ecc_h5 *file, const char *group, int dept
         return ECC_OK;
     for (size_t k = 0; k < children.count; k++) {
         const char *name = children.items[k];
-        if (children.count > 1 && !ecc_ends_with(name, ".dir") && !strstr(name, "Strain") &&
-            !strstr(name, "Asymptotic"))
+        if (children.count > 1 && !ecc_ends_with(name, ".dir") && !strstr(name, "Strain") && !strstr(name, "Psi4") &&
+            !strstr(name, "Asymptotic") && !is_bare_radius(name))
             continue;
         const char *child = ecc_join(file->call, group, name);
         if (!child || list_waveforms(file, child, depth + 1, found))
@@ -36,157 +44,213 @@ bool holds_sxs_waveform(const ecc_h5 *file, const char *group) {
     return (!list_waveforms(file, group, 0, &found) && found.count) || (*group && holds_sxs_waveform(file, ""));
 }
 
-static int order_in(const char *name) {
-    for (const char *at = name; (at = strstr(at, "_N")); at++)
-        if (ecc_is_digit(at[2]))
-            return at[2] - '0';
-    return strstr(name, "Outer") ? OUTERMOST : NO_ORDER;
+static const char *title_of(const sxs_place *place) {
+    return *place->group ? place->group : ecc_base_name(place->path);
 }
 
-/* N = 2 is the catalogue's default. */
-static int rank_order(int order) {
-    return order >= 2 ? 20 - order : order + 1;
-}
-
-static int rank_file(const char *path) {
-    const char *name = ecc_base_name(path), *level = NULL;
-    if (!ecc_ends_with(name, ".h5"))
-        return 0;
-    const int kind = strstr(name, "Strain_") && order_in(name) != NO_ORDER && !strstr(name, "ExtrapStrain")
-                         ? 10 + rank_order(order_in(name))
-                     : strstr(name, "rhOverM_")       ? 2 + !!strstr(name, "_CoM")
-                     : strstr(name, "ExtraWaveforms") ? 1
-                                                      : 0;
-    for (const char *at = path; (at = strstr(at, "Lev")); at++)
-        level = ecc_is_digit(at[3]) ? at + 3 : level;
-    const int resolution = !level ? 0 : ecc_is_digit(level[1]) ? 10 * (level[0] - '0') + level[1] - '0' : *level - '0';
-    return kind ? 100 * resolution + kind : 0;
-}
-
-static const char *better_file(const ecc_call *call, const char *folder, bool descend, const char *best) {
-    ecc_names paths;
-    if (ecc_list_folder(call, folder, &paths))
-        return NULL;
-    for (size_t i = 0; i < paths.count; i++) {
-        const char *path = paths.items[i];
-        if (descend && !strncmp(ecc_base_name(path), "Lev", 3) && ecc_is_folder(path))
-            best = better_file(call, path, false, best);
-        else if (rank_file(path) > (best ? rank_file(best) : 0))
-            best = path;
-    }
-    return best;
-}
-
-/* The length of what comes before the resolution or the kind of file, as in SXS:BBH:0001_Lev3_Strain_N2.h5. */
-static size_t run_name_length(const char *name) {
-    static const char *const marks[] = {"Lev", "Strain_", "ExtraWaveforms", "rhOverM_"};
-    size_t length = strlen(name);
-    for (size_t k = 0; k < ECC_COUNT(marks); k++)
-        if (strstr(name, marks[k]))
-            length = ecc_min_size(length, (size_t)(strstr(name, marks[k]) - name));
-    return length;
-}
-
-static bool holds_other_runs(const ecc_call *call, const char *folder, const char *chosen) {
-    ecc_names paths;
-    const size_t length = run_name_length(chosen);
-    bool found = ecc_list_folder(call, folder, &paths) != ECC_OK;
-    for (size_t i = 0; !found && i < paths.count; i++) {
-        const char *name = ecc_base_name(paths.items[i]);
-        found = rank_file(paths.items[i]) && (run_name_length(name) != length || strncmp(name, chosen, length) != 0);
-    }
-    return found;
-}
-
-const char *find_strain_file(const ecc_call *call, const char *folder) {
-    const char *best = better_file(call, folder, true, NULL);
-    if (best && holds_other_runs(call, folder, ecc_base_name(best)))
-        return NULL;
-    return best ? best : ecc_h5_find(call, folder, holds_sxs_waveform);
-}
-
-const char *find_companion(const ecc_call *call, const char *path, const char *name) {
-    static const char *const stems[] = {"Strain_", "ExtraWaveforms", "rhOverM_", "Psi4_"};
-    const char *const base = ecc_base_name(path), *stem = NULL;
-    for (size_t k = 0; k < ECC_COUNT(stems) && !stem; k++)
-        stem = strstr(base, stems[k]);
-    const char *prefixed = ecc_text(call, "%.*s%s", (int)((stem ? stem : base) - path), path, name);
-    const char *plain = ecc_text(call, "%.*s%s", (int)(base - path), path, name);
-    return !prefixed || !plain ? NULL : ecc_is_file(prefixed) ? prefixed : ecc_is_file(plain) ? plain : "";
-}
-
-/* Sets `group` to the best waveform below it, or to NULL if none has the order that was asked for. */
-static ecc_status choose_group(const ecc_h5 *file, const char **group, ecc_listing *held) {
-    const sxs_options *options = file->call->options;
-    ecc_names found = {0};
-    if (list_waveforms(file, *group, 0, &found))
+static ecc_status add_places(const ecc_call *call, const char *path, const ecc_names *groups, place_list *places) {
+    sxs_place *items = ECC_SCRATCH(call, sxs_place, places->count + groups->count);
+    if (!items)
         return ECC_FAILED;
-    if (!found.count) {
-        if (list_waveforms(file, "", 0, &found))
+    for (size_t k = 0; k < places->count; k++)
+        items[k] = places->items[k];
+    places->items = items;
+    for (size_t k = 0; k < groups->count; k++) {
+        const char *group = groups->items[k], *last = ecc_base_name(group);
+        const char *spelled = is_bare_radius(last) ? ecc_text(call, "r%s", last) : group;
+        if (!spelled)
             return ECC_FAILED;
-        for (size_t k = 0; k < found.count; k++)
-            ecc_list_item(held, "/%s", found.items[k]);
-        return ecc_fail(file->call, "%s has no SXS waveform in the group /%s; those that it has: %s", file->path,
-                        *group, found.count ? held->text : "none");
-    }
-    double *radii = ECC_SCRATCH(file->call, double, found.count), radius;
-    for (size_t k = 0; radii && k < found.count; k++)
-        radii[k] = ecc_parse_file_name(found.items[k]).radius;
-    if (!radii || ecc_choose_radius(file->call, file->path, found.count, radii, &radius))
-        return ECC_FAILED;
-    int best = -1;
-    *group = NULL;
-    for (size_t k = 0; k < found.count; k++) {
-        const char *name = *found.items[k] ? found.items[k] : ecc_base_name(file->path);
-        const bool is_strain = ecc_parse_file_name(name).quantity <= ECC_SAYS_STRAIN;
-        const int rank =
-            100 * is_strain + 4 * rank_order(order_in(name)) + 2 * (radii[k] == radius) + !!strstr(name, "CoM");
-        ecc_list_item(held, "%s", name);
-        if (rank > best &&
-            (isnan(options->order) || (order_in(name) == options->order && (is_strain || found.count == 1)))) {
-            best = rank;
-            *group = found.items[k];
-        }
+        const ecc_label own = ecc_parse_file_name(group).quantity;
+        sxs_place *place = &items[places->count++];
+        *place = (sxs_place){path, group, own ? own : ecc_parse_file_name(ecc_base_name(path)).quantity};
+        place->order = order_in(title_of(place));
+        place->radius = ecc_parse_file_name(spelled).radius;
     }
     return ECC_OK;
 }
 
-static ecc_status search_file(const ecc_call *call, const char *path, const char **group, ecc_listing *held) {
-    ecc_h5 file;
-    return ecc_h5_open(call, path, &file) ? ECC_FAILED : ecc_h5_close(&file, choose_group(&file, group, held));
+static ecc_status explain_no_waveform(const ecc_h5 *file, const char *group) {
+    ecc_names found = {0};
+    ecc_listing held = {0};
+    if (list_waveforms(file, "", 0, &found))
+        return ECC_FAILED;
+    for (size_t k = 0; k < found.count; k++)
+        ecc_list_item(&held, "/%s", found.items[k]);
+    return ecc_fail(file->call, "%s has no SXS waveform in the group /%s; those that it has: %s", file->path, group,
+                    found.count ? held.text : "none");
 }
 
-ecc_status locate_waveform(const ecc_call *call, const char **path, const char **group) {
+/* Adds the waveforms at or below a group. The first file must have some. */
+static ecc_status search_file(const sxs_files *files, const char *path, const char *group, place_list *places) {
+    ecc_h5 file;
+    ecc_names groups = {0};
+    if (open_hdf5(files, path, &file))
+        return ECC_FAILED;
+    ecc_status status = list_waveforms(&file, group, 0, &groups);
+    if (!status && !groups.count && !places->count)
+        status = explain_no_waveform(&file, group);
+    return ecc_h5_close(&file, status) ? ECC_FAILED : add_places(files->call, path, &groups, places);
+}
+
+/* A NaN is any order. */
+static bool fits(const sxs_place *place, ecc_label quantity, double order) {
+    return (place->quantity == quantity || !place->quantity) && (isnan(order) || place->order == order);
+}
+
+static bool offers(const place_list *places, ecc_label quantity, double order) {
+    for (size_t k = 0; k < places->count; k++)
+        if (fits(&places->items[k], quantity, order))
+            return true;
+    return false;
+}
+
+static ecc_label best_quantity(const place_list *places) {
+    return offers(places, ECC_SAYS_STRAIN, NAN) ? ECC_SAYS_STRAIN
+           : offers(places, ECC_SAYS_PSI4, NAN) ? ECC_SAYS_PSI4
+                                                : ECC_SAYS_OTHER;
+}
+
+/* Other orders and quantities are in files of their own up to version 2 of the catalogue, and in ExtraWaveforms.h5 in
+ * version 3. Those beside the first place are searched until one fits. */
+static ecc_status search_companions(const sxs_files *files, ecc_label quantity, double order, place_list *places) {
+    enum { TWIN, OWN_FILE, EXTRA, ATTEMPTS };
+    const char *const first = places->items[0].path, *stem = quantity == ECC_SAYS_PSI4 ? "Psi4" : "Strain";
+    for (int attempt = TWIN; attempt < ATTEMPTS && !offers(places, quantity, order); attempt++) {
+        const char *own = order == OUTERMOST ? ecc_text(files->call, "%s_Outer.h5", stem)
+                                             : ecc_text(files->call, "%s_N%g.h5", stem, isnan(order) ? 2 : order);
+        if (!own)
+            return ECC_FAILED;
+        const char *other = attempt == TWIN
+                                ? find_twin(files, first, quantity)
+                                : find_companion(files, first, attempt == EXTRA ? "ExtraWaveforms.h5" : own);
+        if (!other || (*other && strcmp(other, first) != 0 && search_file(files, other, "", places)))
+            return ECC_FAILED;
+    }
+    return ECC_OK;
+}
+
+/* A name that says the quantity comes first, then the order, then a corrected centre of mass. */
+static int rank_place(const sxs_place *place) {
+    return 100 * (place->quantity != ECC_UNSAID) + 2 * rank_order(place->order) + !!strstr(title_of(place), "CoM");
+}
+
+/* The best that fits at this radius, or at none if that is NaN; NULL if there is none. */
+static const sxs_place *best_place(const place_list *places, ecc_label quantity, double order, double radius) {
+    const sxs_place *best = NULL;
+    for (const sxs_place *place = places->items; place < places->items + places->count; place++) {
+        const bool is_there = isnan(radius) ? isnan(place->radius) : place->radius == radius;
+        if (is_there && fits(place, quantity, order) && (!best || rank_place(place) > rank_place(best)))
+            best = place;
+    }
+    return best;
+}
+
+static ecc_status choose_place(const ecc_call *call, const place_list *places, ecc_label quantity, sxs_place *chosen) {
     const sxs_options *options = call->options;
+    double *radii = ECC_SCRATCH(call, double, places->count), radius;
+    size_t count = 0;
     ecc_listing held = {0};
-    if (!ecc_h5_split(call, options->reader.path, options->reader.group, path, group))
+    if (!radii)
         return ECC_FAILED;
-    *group += strspn(*group, "/");
-    const bool names_group = **group;
-    if (ecc_is_folder(*path)) {
-        if (!(*path = find_strain_file(call, *path)))
-            return ecc_fail(call, "%s has no SXS waveform, such as Strain_N2.h5 or rhOverM_*.h5", options->reader.path);
-        const char *extra = names_group ? find_companion(call, *path, "ExtraWaveforms.h5") : "";
-        if (!extra)
-            return ECC_FAILED;
-        *path = *extra ? extra : *path;
+    for (const sxs_place *place = places->items; place < places->items + places->count; place++) {
+        ecc_list_item(&held, "%s", title_of(place));
+        if (fits(place, quantity, options->order))
+            radii[count++] = place->radius;
     }
-    if (search_file(call, *path, group, &held))
+    if (!count)
+        return ecc_fail(call, "%s has no %s at the extrapolation order %g; it has %s", options->reader.path,
+                        quantity == ECC_SAYS_PSI4 ? "psi4" : "strain", options->order, held.text);
+    if (ecc_choose_radius(call, places->items[0].path, count, radii, &radius))
         return ECC_FAILED;
-    /* Other orders are in files of their own in version 2 of the catalogue, and in ExtraWaveforms.h5 in version 3. */
-    const char *own = options->order > 0 ? ecc_text(call, "Strain_N%g.h5", options->order) : "Strain_Outer.h5";
-    for (int attempt = 0; attempt < 2 && !*group && !names_group; attempt++) {
-        const char *other = own ? find_companion(call, *path, attempt ? "ExtraWaveforms.h5" : own) : NULL;
-        if (!other)
-            return ECC_FAILED;
-        if (!*other || !strcmp(other, *path))
+    /* An extrapolated waveform has no radius, and lies beyond the outermost. */
+    const sxs_place *extrapolated = best_place(places, quantity, options->order, NAN);
+    const bool goes_beyond = extrapolated && extrapolated->order != NO_ORDER && isnan(options->reader.radius);
+    *chosen = goes_beyond ? *extrapolated : *best_place(places, quantity, options->order, radius);
+    return ECC_OK;
+}
+
+/* The deepest folder of an archive that holds all of its waveform files. */
+static const char *common_folder(const sxs_files *files, const char *archive) {
+    const char *first = NULL;
+    size_t length = strlen(archive);
+    for (size_t k = 0; k < files->members.count; k++) {
+        const char *path = files->members.items[k].path;
+        if (!is_waveform_file(path))
             continue;
-        *path = other;
-        *group = "";
-        if (search_file(call, *path, group, &held))
-            return ECC_FAILED;
+        length = first ? length : (size_t)(ecc_base_name(path) - 1 - path);
+        first = first ? first : path;
+        while (strncmp(path, first, length + 1) != 0 || first[length] != '/')
+            length--;
     }
-    return *group ? ECC_OK
-                  : ecc_fail(call, "%s has no strain at the extrapolation order %g; it has %s", options->reader.path,
-                             options->order, held.text);
+    return ecc_text(files->call, "%.*s", (int)length, first ? first : archive);
+}
+
+/* In an archive, the group may start with a member's name, as in 384/rh_CCE_GeometricUnits.h5/50.00. */
+static ecc_status enter_member(const sxs_files *files, const char **path, const char **group) {
+    const char *end = strstr(*group, ".h5") + strlen(".h5");
+    const char *ending = ecc_text(files->call, "/%.*s", (int)(end - *group), *group), *archive = *path;
+    size_t matches = 0;
+    if (!ending)
+        return ECC_FAILED;
+    for (size_t k = 0; k < files->members.count; k++)
+        if (ecc_ends_with(files->members.items[k].path, ending)) {
+            *path = files->members.items[k].path;
+            matches++;
+        }
+    *group = end + strspn(end, "/");
+    return matches == 1
+               ? ECC_OK
+               : ecc_fail(files->call, "%s holds %zu files called %s. Give the name that tar -tf lists for one",
+                          archive, matches, ending + 1);
+}
+
+/* From a folder or an archive to the file in which to look first. */
+static ecc_status enter_folder(const sxs_files *files, const char **path, const char *group) {
+    const char *given = *path, *folder = files->members.items ? common_folder(files, given) : given;
+    if (!folder)
+        return ECC_FAILED;
+    *path = find_waveform_file(files, folder);
+    if (!*path && files->members.items)
+        return ecc_fail(files->call,
+                        "%s does not hold the waveform files of one simulation. Name one of them, as in "
+                        "`--group 384/rh_CCE_GeometricUnits.h5`, or unpack it",
+                        given);
+    if (!*path)
+        return ecc_fail(files->call, "%s has no SXS waveform, such as Strain_N2.h5 or rhOverM_*.h5", given);
+    const char *extra = *group ? find_companion(files, *path, "ExtraWaveforms.h5") : "";
+    *path = extra && *extra ? extra : *path;
+    return extra ? ECC_OK : ECC_FAILED;
+}
+
+ecc_status locate_waveform(const ecc_call *call, sxs_files *files, sxs_place *place) {
+    const sxs_options *options = call->options;
+    const char *path, *group;
+    if (!ecc_h5_split(call, options->reader.path, options->reader.group, &path, &group) ||
+        open_files(call, path, files))
+        return ECC_FAILED;
+    group += strspn(group, "/");
+    const bool names_member = files->members.items && strstr(group, ".h5");
+    const bool is_folder = !names_member && (files->members.items || ecc_is_folder(path));
+    place_list places = {0};
+    if ((names_member && enter_member(files, &path, &group)) || (is_folder && enter_folder(files, &path, group)) ||
+        search_file(files, path, group, &places))
+        return ECC_FAILED;
+    const ecc_label at_hand = best_quantity(&places);
+    const ecc_label wanted = options->reader.quantity ? options->reader.quantity : at_hand;
+    if (!*group && search_companions(files, wanted, options->order, &places))
+        return ECC_FAILED;
+    /* If nothing is named so, the option overrules the names, and the stage checks that. */
+    return choose_place(call, &places, offers(&places, wanted, NAN) ? wanted : at_hand, place);
+}
+
+ecc_status locate_strain(const sxs_files *files, const sxs_place *psi4, sxs_place *strain) {
+    const double order = psi4->order == NO_ORDER ? NAN : (double)psi4->order;
+    place_list places = {0};
+    if (add_places(files->call, psi4->path, &(ecc_names){1, 1, (const char *[]){psi4->group}}, &places) ||
+        search_file(files, psi4->path, "", &places) || search_companions(files, ECC_SAYS_STRAIN, order, &places))
+        return ECC_FAILED;
+    const sxs_place *best = best_place(&places, ECC_SAYS_STRAIN, order, psi4->radius);
+    const bool is_other = best && (strcmp(best->path, psi4->path) != 0 || strcmp(best->group, psi4->group) != 0);
+    *strain = is_other && best->quantity == ECC_SAYS_STRAIN ? *best : (sxs_place){0};
+    return ECC_OK;
 }

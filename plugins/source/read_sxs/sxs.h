@@ -2,6 +2,7 @@
 #ifndef ECCFLOW_READ_SXS_H
 #define ECCFLOW_READ_SXS_H
 
+#include <eccflow/read/archive.h>
 #include <eccflow/read/hdf5.h>
 
 typedef struct {
@@ -10,16 +11,54 @@ typedef struct {
     bool verify;
 } sxs_options;
 
+/* ---- A simulation's files, on disk or in a tar archive ---- */
+
+typedef struct {
+    const ecc_call *call;
+    ecc_members members; /* of the archive; `items` is NULL on disk */
+} sxs_files;
+
+/* Also loads the file at `path`, if it is an archive. */
+ecc_status open_files(const ecc_call *call, const char *path, sxs_files *files);
+/* NULL on disk. */
+const ecc_member *find_member(const sxs_files *files, const char *path);
+/* The answer shapes the result either way, so the file counts in the input's checksum. */
+bool has_file(const sxs_files *files, const char *path);
+ecc_status list_files(const sxs_files *files, const char *folder, ecc_names *paths);
+ecc_status open_hdf5(const sxs_files *files, const char *path, ecc_h5 *file);
+
+/* ---- Their names ---- */
+
+enum { OUTERMOST = 0, NO_ORDER = -1 };
+
+/* The extrapolation order in the name of a file or group, and how good it is. */
+int order_in(const char *name);
+int rank_order(int order);
+bool is_waveform_file(const char *path);
+/* The waveform file of the highest resolution in a folder, with the quantity that is asked for if any has it; NULL if
+ * there is none, or the folder holds several runs. */
+const char *find_waveform_file(const sxs_files *files, const char *folder);
+/* The file beside `path` that has this name after the same prefix, such as "Lev3:", or without it. "" if none. */
+const char *find_companion(const sxs_files *files, const char *path, const char *name);
+/* The file that is named as `path` is, but for that quantity. "" if none. */
+const char *find_twin(const sxs_files *files, const char *path, ecc_label quantity);
+
 /* ---- Finding the waveform ---- */
+
+/* Where a waveform is, and what its names say. */
+typedef struct {
+    const char *path, *group;
+    ecc_label quantity;
+    int order;
+    double radius;
+} sxs_place;
 
 /* Whether the group is a waveform, or has one within two levels below it. */
 bool holds_sxs_waveform(const ecc_h5 *file, const char *group);
-/* The strain file of the highest resolution in a folder, or NULL. */
-const char *find_strain_file(const ecc_call *call, const char *folder);
-/* The file and the group that the options ask for. */
-ecc_status locate_waveform(const ecc_call *call, const char **path, const char **group);
-/* The file beside `path` that has this name after the same prefix, such as "Lev3:", or without it. "" if none. */
-const char *find_companion(const ecc_call *call, const char *path, const char *name);
+/* The waveform that the options ask for, and the files that it is among. */
+ecc_status locate_waveform(const ecc_call *call, sxs_files *files, sxs_place *place);
+/* The strain that goes with this psi4. Its path is NULL if there is none. */
+ecc_status locate_strain(const sxs_files *files, const sxs_place *psi4, sxs_place *strain);
 
 /* ---- The JSON beside it ---- */
 
@@ -29,9 +68,14 @@ typedef struct {
 } sidecar;
 
 /* Also checks the file against the sidecar's size and checksum. */
-ecc_status read_sidecar(const ecc_call *call, const char *path, const char *group, sidecar *about);
-/* NaN if there is no metadata, or it lacks one. */
-ecc_status read_relaxation_time(const ecc_call *call, const char *path, double *time);
+ecc_status read_sidecar(const sxs_files *files, const sxs_place *place, sidecar *about);
+
+typedef struct {
+    double relaxation_time, reference_time; /* NaN if there are no metadata, or they lack it */
+    const char *fault;                      /* why they cannot be read, or NULL */
+} metadata;
+
+ecc_status read_metadata(const sxs_files *files, const char *path, metadata *found);
 
 /* ---- RPDMB and RPXMB ---- */
 

@@ -98,10 +98,13 @@ static void offer(const ecc_source *source, const name_list *names, text_table *
     const bool indexed = names->count + 1 == table->count && first->length > 2 &&
                          (first->numbers[0] == 0 || first->numbers[0] == 1) &&
                          first->numbers[2 * first->stride] == first->numbers[0] + 2;
-    if (names->count != table->count && !labelled && !indexed && !(table->has_notes && names->count > table->count))
+    const bool runs_on =
+        names->count > table->count && (table->has_notes || names->count <= table->count + table->spare);
+    if (names->count != table->count && !labelled && !indexed && !runs_on)
         return;
+    const size_t named = runs_on && !labelled ? ecc_min_size(names->count, table->count + table->spare) : table->count;
     size_t times = 0, others = 0, picked = 0;
-    for (size_t k = labelled; k + indexed < table->count + labelled; k++) {
+    for (size_t k = labelled; k + indexed < named + labelled; k++) {
         const ecc_role role = ecc_parse_column_name(names->items[k]).role;
         times += role == ECC_TIME;
         others += role > ECC_TIME;
@@ -114,7 +117,9 @@ static void offer(const ecc_source *source, const name_list *names, text_table *
     if ((int)value <= *best)
         return;
     *best = (int)value;
-    for (size_t k = 0; k < table->count; k++) {
+    for (size_t k = named; k < table->count + table->spare; k++)
+        table->columns[k].name = NULL;
+    for (size_t k = 0; k < named; k++) {
         table->columns[k].name = ecc_join(source->call, "", indexed && !k ? "" : names->items[k + labelled - indexed]);
         *best = table->columns[k].name ? *best : -1;
         if (*best < 0)
@@ -147,8 +152,8 @@ ecc_status read_header(ecc_source *source, text_table *table) {
     enum { MOST_LINES = 200 };
     const size_t length = ecc_min_size((size_t)(table->first_row - table->text), ECC_MAX_LINE);
     const char *const header = table->first_row - length;
-    name_list names = {0, table->count + 2, ECC_SCRATCH(source->call, char *, table->count + 2),
-                       ECC_SCRATCH(source->call, char, length + 1)};
+    const size_t room = table->count + table->spare + 2;
+    name_list names = {0, room, ECC_SCRATCH(source->call, char *, room), ECC_SCRATCH(source->call, char, length + 1)};
     if (!names.items || !names.copy)
         return ECC_FAILED;
     int best = MEANINGLESS;

@@ -77,16 +77,29 @@ static char find_separator(const char *line) {
 void probe_line(const char *line, layout *rules) {
     *rules = (layout){find_separator(line), line[strcspn(line, "\t\n")] == '\t', .kinds = rules->kinds};
     line = skip_blanks(line);
-    for (size_t cells = 0; !ends_row(*line); cells++) {
+    for (size_t cells = 0, empties = 0; !ends_row(*line); cells++) {
         double value[2];
         bool is_complex;
         const char *next = leave_cell(read_cell(line, rules, value, &is_complex), rules);
         if (cells < ECC_MAX_COLUMNS)
             rules->kinds[cells] = next ? (is_complex ? COMPLEX : REAL) : *line == rules->separator ? REAL : WORDS;
         rules->numbers += next != NULL;
+        empties += *line == rules->separator;
         rules->count = next ? cells + 1 : rules->count;
+        rules->empties = next ? empties : rules->empties;
         line = next ? next : skip_words(line, rules);
     }
+}
+
+size_t glean_numbers(const char *line, layout rules, double *numbers, size_t room) {
+    const char gaps[] = {' ', '\t', '"', rules.separator, '\0'}, ends[] = {'\n', ' ', '\t', '"', rules.separator, '\0'};
+    size_t count = 0;
+    for (const char *at = line + strspn(line, gaps); *at && *at != '\n' && count < room; at += strspn(at, gaps)) {
+        const char *const end = at + strcspn(at, ends);
+        count += read_number(at, rules.separator != ',', &numbers[count], &rules.marks) == end;
+        at = end;
+    }
+    return count;
 }
 
 size_t read_line(const char **at, layout *rules, double *row) {

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-bool names_a_mode(const ecc_file_name *name) {
+static bool names_a_mode(const ecc_file_name *name) {
     return name->has_mode && name->ell >= 2 && name->quantity != ECC_SAYS_OTHER;
 }
 
@@ -18,10 +18,28 @@ ecc_status list_mode_files(const ecc_call *call, const char *folder, member_list
         if (!names_a_mode(&file.name) || !ecc_wants_ell(call->options, false, file.name.ell) ||
             ecc_is_folder(file.path))
             continue;
-        unsigned char head[TAR_BLOCK];
+        unsigned char head[ECC_TAR_BLOCK];
         if (is_text(head, ecc_peek_through_gzip(file.path, head, sizeof head)))
             members->items[members->count++] = file;
     }
+    return members->items ? ECC_OK : ECC_FAILED;
+}
+
+ecc_status list_mode_members(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
+    ecc_members all;
+    if (ecc_list_archive(call, path, archive, &all))
+        return ECC_FAILED;
+    *members = (member_list){0, ECC_SCRATCH(call, member, all.count)};
+    for (const ecc_member *each = all.items; members->items && each < all.items + all.count; each++) {
+        const member file = {each->path, each->bytes, ecc_parse_file_name(ecc_base_name(each->path))};
+        if (names_a_mode(&file.name) && is_text(file.bytes.data, file.bytes.size))
+            members->items[members->count++] = file;
+    }
+    if (members->items && !members->count)
+        return ecc_fail(call,
+                        "%s has neither text files named after their modes, as in strain_l2_m2.dat, nor files named as "
+                        "SXS and GR-Athena++ name them. Unpack it, and give the waveform's file",
+                        path);
     return members->items ? ECC_OK : ECC_FAILED;
 }
 
@@ -54,7 +72,8 @@ static ecc_status choose_members(const ecc_call *call, const char *where, member
         radii[count] = file->name.radius;
         members->items[count++] = *file;
     }
-    if (!radii || ecc_choose_radius(call, where, count, radii, radius))
+    *radius = NAN; /* files whose names have none may list their radii inside */
+    if (!radii || (!isnan(best.name.radius) && ecc_choose_radius(call, where, count, radii, radius)))
         return ECC_FAILED;
     for (size_t k = 0; k < count; k++)
         if ((isnan(*radius) || radii[k] == *radius) && ecc_wants_ell(options, false, members->items[k].name.ell))
@@ -63,8 +82,8 @@ static ecc_status choose_members(const ecc_call *call, const char *where, member
     return ECC_OK;
 }
 
-/* A restart that wrote no rows gives a piece without modes. */
-static ecc_status read_member(const ecc_call *call, const member *file, ecc_modes *piece) {
+/* A restart that wrote no rows gives a piece without modes. Adds what the header says to the file's `name`. */
+static ecc_status read_member(const ecc_call *call, member *file, ecc_modes *piece) {
     ecc_source source = ecc_source_named(call, file->path, file->path);
     ecc_bytes bytes = file->bytes;
     text_table table;
@@ -80,6 +99,8 @@ static ecc_status read_member(const ecc_call *call, const member *file, ecc_mode
         return ECC_FAILED;
     if (!table.count && !strstr(file->path, "output-"))
         return ecc_fail(call, "%s is empty: it has no rows of numbers. Restore it, or remove it", file->path);
+    file->name.quantity = ecc_named_quantity(&source, table.count, table.columns);
+    file->name.radius = source.file.radius;
     return table.count ? ecc_columns_to_modes(&source, table.count, table.columns, piece) : ECC_OK;
 }
 
@@ -93,6 +114,14 @@ ecc_status read_members(const ecc_call *call, const char *where, member_list mem
             return ECC_FAILED;
     if (!pieces || ecc_merge_pieces(call, where, members.count, pieces, &modes))
         return ECC_FAILED;
+    const ecc_label asked = ((const ecc_reader_options *)call->options)->quantity;
+    if (ecc_check_quantity(call, where, asked, members.items[0].name.quantity, &modes))
+        return ECC_FAILED;
+    radius = members.items[0].name.radius;
+    for (const member *file = members.items; file < members.items + members.count; file++)
+        if (fabs(file->name.radius - radius) > 0)
+            return ecc_fail(call, "%s reaches the radius %g, and %s %g. Pick one that both have with `--radius`",
+                            members.items[0].path, radius, file->path, file->name.radius);
     const char *family = members.items[0].name.family;
     modes.origin = isnan(radius) ? ecc_text(call, "text, one file a mode (%s)", family)
                                  : ecc_text(call, "text, one file a mode (%s), at radius %g", family, radius);

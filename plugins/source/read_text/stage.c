@@ -9,13 +9,12 @@ static ecc_status run(const ecc_call *call) {
     ecc_bytes bytes;
     if (ecc_check_file(call, path) || ecc_read_file(call, path, &bytes) || ecc_gunzip(call, path, &bytes))
         return ECC_FAILED;
-    if (is_archive(bytes.data, bytes.size))
-        return list_archive(call, path, bytes, &members) ? ECC_FAILED : read_members(call, path, members);
+    if (ecc_is_archive(bytes.data, bytes.size))
+        return list_mode_members(call, path, bytes, &members) ? ECC_FAILED : read_members(call, path, members);
 
     ecc_source source = ecc_source_named(call, path, path);
     text_table table;
-    double radius;
-    if (ecc_choose_radius(call, path, 1, &source.file.radius, &radius) || read_table(&source, bytes, &table))
+    if (read_table(&source, bytes, &table))
         return ECC_FAILED;
     if (!table.count)
         return ecc_fail(call,
@@ -25,19 +24,28 @@ static ecc_status run(const ecc_call *call) {
     return ecc_publish_columns(&source, table.count, table.columns, &(ecc_modes){.origin = "text"});
 }
 
-static int claim(const ecc_call *call, const char *path) {
-    if (ecc_is_folder(path)) {
-        member_list members;
-        int bid = 0;
-        if (list_mode_files(call, path, &members))
-            return 0;
-        for (size_t k = 0; k < members.count && bid < 60; k++)
-            bid = members.items[k].name.quantity == ECC_SAYS_PSI4 ? 45 : 60;
-        return bid;
+static int claim_folder(const ecc_call *call, const char *folder) {
+    const ecc_label asked = ((const ecc_reader_options *)call->options)->quantity;
+    member_list members;
+    int bid = 0;
+    if (list_mode_files(call, folder, &members))
+        return 0;
+    for (size_t k = 0; k < members.count; k++) {
+        const ecc_label named = members.items[k].name.quantity;
+        const bool is_in_doubt = asked == ECC_SAYS_PSI4 && !named;
+        const int own =
+            ecc_folder_bid(named == ECC_SAYS_PSI4 || is_in_doubt ? 45 : 60, !ecc_labels_clash(asked, named));
+        bid = own > bid ? own : bid;
     }
-    unsigned char head[TAR_BLOCK];
+    return bid;
+}
+
+static int claim(const ecc_call *call, const char *path) {
+    if (ecc_is_folder(path))
+        return claim_folder(call, path);
+    unsigned char head[ECC_TAR_BLOCK];
     const size_t size = ecc_peek_through_gzip(path, head, sizeof head);
-    return !ecc_known_fault(head, size) && (is_archive(head, size) || is_text(head, size)) ? 30 : 0;
+    return !ecc_known_fault(head, size) && (ecc_is_archive(head, size) || is_text(head, size)) ? 30 : 0;
 }
 
 static const ecc_option option_table[] = {

@@ -2,8 +2,8 @@
 #ifndef ECCFLOW_READ_TEXT_H
 #define ECCFLOW_READ_TEXT_H
 
+#include <eccflow/read/archive.h>
 #include <eccflow/read/columns.h>
-#include <eccflow/read/file.h>
 
 enum { POINT_SEEN = 1, COMMA_SEEN = 2 };
 
@@ -16,6 +16,7 @@ typedef struct {
     char separator;               /* ' ' stands for any white space */
     size_t count;
     ecc_column *columns;
+    size_t spare;   /* further columns, in the array but not in the count, whose cells are empty */
     bool has_notes; /* in further columns */
 } text_table;
 
@@ -24,6 +25,9 @@ ecc_status read_rows(const ecc_source *source, const char *text, size_t length, 
 
 /* Names the columns, and adds to `source` what the comments say of the mode and the quantity. */
 ecc_status read_header(ecc_source *source, text_table *table);
+
+/* Keeps one extraction radius of a table that holds several, and checks the option `radius`. */
+ecc_status choose_sphere(ecc_source *source, text_table *table);
 
 /* From a file's bytes, which it overwrites, to named columns. */
 ecc_status read_table(ecc_source *source, ecc_bytes bytes, text_table *table);
@@ -43,13 +47,9 @@ typedef struct {
     member *items;
 } member_list;
 
-enum { TAR_BLOCK = 512 };
-
-bool names_a_mode(const ecc_file_name *name);
 /* Both list the text files that are named after a mode of the strain or psi4. */
 ecc_status list_mode_files(const ecc_call *call, const char *folder, member_list *members);
-ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members);
-bool is_archive(const unsigned char *head, size_t size);
+ecc_status list_mode_members(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members);
 
 /* Publishes the waveform that those files make up. */
 ecc_status read_members(const ecc_call *call, const char *where, member_list members);

@@ -10,8 +10,8 @@ ecc_status ecc_label_columns(const ecc_source *source, size_t count, const ecc_c
 /* Fills in the meanings of columns without names, where their numbers leave no doubt. */
 ecc_status ecc_guess_columns(const ecc_source *source, size_t count, const ecc_column *columns, ecc_meaning *meanings);
 
-/* Whether the amplitude grows with the frequency as psi4's does, and far faster than any strain's. */
-bool ecc_grows_like_psi4(const ecc_modes *modes);
+/* Whether the amplitude grows with the frequency as the strain's does, or as psi4's; ECC_UNSAID if in doubt. */
+ecc_label ecc_quantity_by_growth(const ecc_modes *modes);
 
 /* One mode, as whichever packed arrays the file gives: h, or else any of the others. */
 typedef struct {

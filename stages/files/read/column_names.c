@@ -27,14 +27,14 @@ static const word syllables[] = {{"time times tret", ECC_TIME},
                                  {"over lm gw r m l y"}};
 
 /* These only count on their own. */
-static const word whole_words[] = {{"t u ts", ECC_TIME},
+static const word whole_words[] = {{"t u ts tsim", ECC_TIME},
                                    {"a alm", ECC_AMPLITUDE},
                                    {"f fgw", ECC_OMEGA, CYCLES},
                                    {"hp", ECC_PLUS, STRAIN},
                                    {"hx hc", ECC_CROSS, STRAIN},
                                    {"deg degrees", .note = DEGREES},
                                    {"s ms sec seconds gps rad radians hz msun in of part mode modes data dat txt "
-                                    "waveform ext retarded coord unwrapped angular n neg p"}};
+                                    "waveform ext retarded coord unwrapped angular n neg p sim integral"}};
 
 typedef struct {
     ecc_role role;
@@ -73,9 +73,9 @@ static bool read_word(const char *text, size_t length, reading *so_far) {
 /* Rewrites the symbols that stand for words, and drops column numbers: 2:re, re:2 and [2] re. */
 static void respell(const char *name, char *text, size_t room) {
     static const char *const symbols[][2] = {
-        {"psi4", " weyl "}, {"psi_4", " weyl "}, {"h+", " hp "},   {"h_+", " hp "},          {"h×", " hx "},
-        {"h_×", " hx "},    {"h_x", " hx "},     {"|h", " abs h"}, {"ω", " omega "},         {"φ", " phi "},
-        {"ϕ", " phi "},     {"−", "-"},          {"ψ4", " weyl "}, {"zero_ecc", " zeroecc "}};
+        {"psi4", " weyl "}, {"psi_4", " weyl "}, {"h+", " hp "},   {"h_+", " hp "},           {"h×", " hx "},
+        {"h_×", " hx "},    {"h_x", " hx "},     {"|h", " abs h"}, {"ω", " omega "},          {"φ", " phi "},
+        {"ϕ", " phi "},     {"−", "-"},          {"ψ4", " weyl "}, {"zero_ecc", " zeroecc "}, {"weyl4", " weyl "}};
     char lower[SPELLING_ROOM];
     lower_case(name, lower);
     const char *from = lower + (lower[0] == '[');
@@ -112,14 +112,32 @@ static bool read_mode(const char *text, ecc_meaning *meaning) {
     meaning->m = *second ? atoi(second) : first[1] - '0';
     /* An m is the index's name after an l, as in l2m2, and a minus sign otherwise, as in h2m2 and l2mm2. */
     const bool named = memchr(text, 'l', (size_t)(first - text)) && (first[-1] == 'l' || first[-1] == '=');
+    const char *index = named ? memchr(gap, 'm', (size_t)(second - gap)) : NULL; /* a - before it only parts l=2-m=2 */
     int letters = 0;
-    for (const char *c = gap; *second && c < second; c++)
+    for (const char *c = index ? index : gap; *second && c < second; c++)
         letters += *c == 'm' ? 1 : *c == '-' || *c == 'n' ? 2 : 0;
     meaning->m *= letters > named ? -1 : 1;
     return abs(meaning->m) <= meaning->ell;
 }
 
+/* AMSS-NCKU prints R or I, l in two places, m, and m in three: R02m-01, I02m001. */
+bool ecc_is_amss_name(const char *name) {
+    return name && strlen(name) == 7 && (name[0] == 'R' || name[0] == 'I') && ecc_is_digit(name[1]) &&
+           ecc_is_digit(name[2]) && name[3] == 'm' && (name[4] == '-' || name[4] == '0') && ecc_is_digit(name[5]) &&
+           ecc_is_digit(name[6]);
+}
+
+static ecc_meaning parse_amss_name(const char *name) {
+    const int ell = atoi(name + 1), m = atoi(name + 4);
+    const ecc_role part = name[0] == 'R' ? ECC_REAL : ECC_IMAGINARY;
+    return abs(m) <= ell
+               ? (ecc_meaning){part, .has_mode = true, .ell = ell, .m = m, .scale = 1, .quantity = ECC_SAYS_PSI4}
+               : (ecc_meaning){.scale = 1};
+}
+
 ecc_meaning ecc_parse_column_name(const char *name) {
+    if (ecc_is_amss_name(name))
+        return parse_amss_name(name);
     const ecc_meaning unknown = {.scale = 1};
     char text[2 * SPELLING_ROOM];
     respell(name ? name : "", text, sizeof text);

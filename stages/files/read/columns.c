@@ -1,6 +1,7 @@
 #include "assembly.h"
 #include <eccflow/read/file.h>
 #include <eccflow/read/restarts.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* The columns that make up one mode, by role. */
@@ -15,7 +16,7 @@ typedef struct {
     size_t count;
     const ecc_column *columns;
     ecc_meaning *meanings;
-    ecc_label quantity;
+    ecc_label quantity, named;
 } labelled;
 
 ecc_source ecc_source_named(const ecc_call *call, const char *where, const char *name) {
@@ -26,19 +27,36 @@ static const char *name_of(const ecc_column *column) {
     return column->name ? column->name : "a column";
 }
 
-/* CoRe heads its psi4 files with Reh and Imh, so a column's h does not overrule a file's psi4. */
+/* Where the columns hold both, this is the one that is asked for. CoRe heads its psi4 files with Reh and Imh, so a
+ * column's h does not overrule a file's psi4. */
+static ecc_label name_quantity(const ecc_source *source, const bool said[ECC_SAYS_OTHER]) {
+    if (said[ECC_SAYS_STRAIN] && said[ECC_SAYS_PSI4])
+        return source->options->quantity ? source->options->quantity : ECC_SAYS_STRAIN;
+    if (source->file.quantity == ECC_SAYS_OTHER) /* AMSS-NCKU heads the news as it does psi4 */
+        return ECC_SAYS_OTHER;
+    return said[ECC_SAYS_PSI4]     ? ECC_SAYS_PSI4
+           : source->file.quantity ? source->file.quantity
+           : said[ECC_SAYS_STRAIN] ? ECC_SAYS_STRAIN
+                                   : ECC_UNSAID;
+}
+
+ecc_label ecc_named_quantity(const ecc_source *source, size_t count, const ecc_column *columns) {
+    bool said[ECC_SAYS_OTHER] = {0};
+    for (size_t k = 0; k < count; k++) {
+        const ecc_meaning meaning = ecc_parse_column_name(columns[k].name);
+        said[meaning.quantity] |= meaning.role > ECC_TIME;
+    }
+    return name_quantity(source, said);
+}
+
 static ecc_status settle_quantity(labelled *table) {
     const ecc_source *source = table->source;
     bool said[ECC_SAYS_OTHER] = {0};
     for (size_t k = 0; k < table->count; k++)
         said[table->meanings[k].quantity] |= table->meanings[k].role > ECC_TIME;
     const bool both = said[ECC_SAYS_STRAIN] && said[ECC_SAYS_PSI4];
-    table->quantity = source->options->quantity ? source->options->quantity
-                      : both                    ? ECC_SAYS_STRAIN
-                      : said[ECC_SAYS_PSI4]     ? ECC_SAYS_PSI4
-                      : source->file.quantity   ? source->file.quantity
-                      : said[ECC_SAYS_STRAIN]   ? ECC_SAYS_STRAIN
-                                                : ECC_UNSAID;
+    table->named = name_quantity(source, said);
+    table->quantity = source->options->quantity ? source->options->quantity : table->named;
     for (size_t k = 0; both && k < table->count; k++)
         if ((table->meanings[k].quantity == ECC_SAYS_PSI4) != (table->quantity == ECC_SAYS_PSI4) &&
             table->meanings[k].role > ECC_TIME)
@@ -146,12 +164,47 @@ static ecc_status take_mode(const ecc_source *source, const ecc_timeline *line, 
     return mode->h ? ECC_OK : ECC_FAILED;
 }
 
-/* The first time column of the waveform; the counterpart shares it if it has none of its own. */
+/* The time column that names the waveform's quantity, else one that names none, else any; the first among equals. The
+ * counterpart shares the waveform's if it has none of its own. */
 static const ecc_column *find_time(const labelled *table, bool zeroecc) {
-    for (size_t k = 0; k < table->count; k++)
-        if (table->meanings[k].role == ECC_TIME && table->meanings[k].zeroecc == zeroecc)
-            return &table->columns[k];
-    return zeroecc ? find_time(table, false) : NULL;
+    const ecc_column *best = NULL;
+    int best_rank = 0;
+    for (size_t k = 0; k < table->count; k++) {
+        const ecc_meaning meaning = table->meanings[k];
+        const int rank = meaning.quantity == table->quantity ? 3 : !meaning.quantity ? 2 : 1;
+        if (meaning.role == ECC_TIME && meaning.zeroecc == zeroecc && rank > best_rank) {
+            best = &table->columns[k];
+            best_rank = rank;
+        }
+    }
+    return best || !zeroecc ? best : find_time(table, false);
+}
+
+bool ecc_is_empty(const ecc_column *column) {
+    size_t i = 0;
+    while (i < column->length && isnan(column->numbers[i * column->stride]))
+        i++;
+    return i > 0 && i == column->length;
+}
+
+static ecc_status refuse_empty(const ecc_source *source, const ecc_column *column) {
+    return ecc_fail(source->call,
+                    "%s: %s%s is empty: it holds no numbers. Fill it in, or choose other columns with `--columns`",
+                    source->where, column->name ? "the column " : "", name_of(column));
+}
+
+/* An empty column does no harm if the others make a whole mode. */
+static ecc_status drop_empty_columns(const ecc_source *source, slot *mode) {
+    const ecc_column **has = mode->columns, *empty = NULL;
+    for (size_t role = 0; role < ECC_ROLES; role++)
+        if (has[role] && ecc_is_empty(has[role])) {
+            empty = has[role];
+            has[role] = NULL;
+        }
+    const bool is_whole = has[ECC_COMPLEX] || (has[ECC_REAL] && has[ECC_IMAGINARY]) ||
+                          (has[ECC_PLUS] && has[ECC_CROSS]) ||
+                          (has[ECC_AMPLITUDE] && (has[ECC_PHASE] || has[ECC_OMEGA]));
+    return empty && !is_whole ? refuse_empty(source, empty) : ECC_OK;
 }
 
 static int compare_slots(const void *first, const void *second) {
@@ -182,13 +235,16 @@ static ecc_status assemble(const labelled *table, bool zeroecc, ecc_modes *modes
     }
     if (!used || !witness)
         return ECC_OK;
+    if (ecc_is_empty(time))
+        return refuse_empty(source, time);
     qsort(slots, used, sizeof *slots, compare_slots);
     ecc_timeline line = {.length = time->length, .stored = time->length};
     const double *t = ecc_gather(call, &line, time->numbers, time->stride, 1);
     if (!t || ecc_make_timeline(call, source->where, time->length, t, witness->numbers, witness->stride, &line))
         return ECC_FAILED;
     for (size_t k = 0; k < used; k++)
-        if (ecc_cancelled(call) || take_mode(source, &line, &slots[k], &given[k]))
+        if (ecc_cancelled(call) || drop_empty_columns(source, &slots[k]) ||
+            take_mode(source, &line, &slots[k], &given[k]))
             return ECC_FAILED;
     modes->size = sizeof *modes;
     modes->length = line.length;
@@ -215,7 +271,9 @@ ecc_status ecc_publish_columns(const ecc_source *source, size_t count, const ecc
     if (modes.length < 2)
         return ecc_fail(call, "%s is too short: it has %zu samples, and several orbits are needed", source->where,
                         modes.length);
-    if (table.quantity == ECC_UNSAID && ecc_grows_like_psi4(&modes)) {
+    if (ecc_check_quantity(call, source->where, table.quantity, table.named, &modes))
+        return ECC_FAILED;
+    if (table.quantity == ECC_UNSAID && ecc_quantity_by_growth(&modes) == ECC_SAYS_PSI4) {
         modes.quantity = ECC_PSI4;
         ecc_warn(call, "psi4_inferred",
                  "%s does not say what it holds. It grows towards the merger as psi4 does, and is read as psi4; "

@@ -28,10 +28,10 @@ static const char *match_named_mode(const char *text, ecc_file_name *name) {
     return *text == 'm' ? read_signed_m(text + 1 + strspn(text + 1, "=_ "), 3, name) : NULL;
 }
 
-/* h22, h_2_-2, h2m1, strain_22, psi4_22 */
+/* h22, h_2_-2, h2m1, strain_22, psi4_22, GRChombo's Weyl4_mode_2-1 and Weyl_integral_22 */
 static const char *match_short_mode(const char *text, ecc_file_name *name) {
     const size_t length = !strncmp(text, "psi4", 4) ? 4 : word_length(text);
-    if (strncmp(text, "psi4", 4) != 0 && !is_among(text, length, "h rh hlm strain mode"))
+    if (strncmp(text, "psi4", 4) != 0 && !is_among(text, length, "h rh hlm strain mode integral"))
         return NULL;
     text = read_index(text + length + (text[length] == '_'), 1, &name->ell);
     text = text && name->ell >= 2 ? read_signed_m(text + (*text == '_'), 1, name) : NULL;
@@ -68,14 +68,14 @@ static ecc_label find_quantity(const char *text) {
         return ECC_SAYS_STRAIN;
     if (strstr(text, "psi4") || strstr(text, "psi_4"))
         return ECC_SAYS_PSI4;
-    ecc_label label = ECC_UNSAID;
+    ecc_label label = strstr(text, "weyl4") || strstr(text, "weyl_") ? ECC_SAYS_PSI4 : ECC_UNSAID;
     for (size_t length; *text; text += ecc_max_size(length, 1)) {
         length = word_length(text);
         const bool is_weyl = is_among(text, length, "psi rpsi") && text[length] >= '0' && text[length] < '4' &&
                              !ecc_is_digit(text[length + 1]) &&
                              !(text[length + 1] == '.' && ecc_is_digit(text[length + 2]));
         if (is_weyl || is_among(text, length, "news rnews hdot rhdot") ||
-            (text[-1] == '_' && !strncmp(text, "phi2_l", 6)))
+            (text[-1] == '_' && !strncmp(text, "phi2_l", 6)) || !strncmp(text, "bssn_phi", 8))
             return ECC_SAYS_OTHER;
         if (is_among(text, length, "h rh hlm") && text[-1] != '.') /* not the ending .h5 */
             label = ECC_SAYS_STRAIN;

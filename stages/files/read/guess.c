@@ -1,6 +1,5 @@
 /* Telling from the numbers alone what columns hold. Whatever could be read in two ways is refused. */
 #include "assembly.h"
-#include <eccflow/prepare/cycles.h>
 #include <math.h>
 
 typedef struct {
@@ -135,30 +134,4 @@ ecc_status ecc_guess_columns(const ecc_source *source, size_t count, const ecc_c
     if (columns[first].is_complex)
         return refuse(source, "several are complex (name those as in t,h22,h21)");
     return guess_pair(source, &columns[time], &columns[first], end - first - 2, &meanings[first]);
-}
-
-static double mean_amplitude(const ecc_modes *modes, size_t first, size_t last) {
-    double sum = 0;
-    for (size_t i = first; i < last; i++)
-        sum += sqrt(ecc_power_at(modes, i)) * (modes->t[i + 1] - modes->t[i]);
-    return sum / (modes->t[last] - modes->t[first]);
-}
-
-/* The strain grows as omega^(2/3) and psi4 as omega^(8/3). This compares the loudest cycle with four earlier ones. */
-bool ecc_grows_like_psi4(const ecc_modes *modes) {
-    size_t peak = 0;
-    double loudest = 0;
-    for (size_t i = 0; i < modes->length; i++) {
-        const double power = ecc_power_at(modes, i);
-        peak = power > loudest ? i : peak;
-        loudest = power > loudest ? power : loudest;
-    }
-    const ecc_walk late = ecc_walk_phase(modes, peak, -1, 2 * ECC_PI);
-    const ecc_walk between = ecc_walk_phase(modes, late.index, -1, ECC_ORBIT);
-    const ecc_walk early = ecc_walk_phase(modes, between.index, -1, 2 * ECC_ORBIT);
-    if (early.index == 0)
-        return false;
-    const double faster = (late.phase / late.duration) / (early.phase / early.duration);
-    const double louder = mean_amplitude(modes, late.index, peak) / mean_amplitude(modes, early.index, between.index);
-    return faster > 1.5 && louder > fmax(10, pow(faster, 1.8));
 }

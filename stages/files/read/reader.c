@@ -41,22 +41,26 @@ ecc_modes ecc_quadrupole(const ecc_modes *modes, ecc_mode room[5]) {
     return view;
 }
 
-ecc_status ecc_publish_catalogue(const ecc_call *call, const char *where, ecc_modes *modes) {
+ecc_status ecc_find_catalogue_merger(const ecc_call *call, const ecc_modes *modes, double *merger) {
     /* From l = 2 alone, so that the time axis does not depend on which modes were decoded. */
     ecc_mode room[5];
     const ecc_modes quadrupole = ecc_quadrupole(modes, room);
-    double merger;
+    size_t peak;
     if (ecc_check_modes(call, &quadrupole))
         return ECC_FAILED;
+    if (!ecc_find_merger(call, &quadrupole, merger))
+        *merger = ecc_find_ringdown(&quadrupole, &peak) ? modes->t[peak] : NAN;
+    return ECC_OK;
+}
+
+ecc_status ecc_publish_shifted(const ecc_call *call, const char *where, ecc_modes *modes, double merger) {
     modes->junk_orbits = 2;
-    if (!ecc_find_merger(call, &quadrupole, &merger)) {
-        size_t peak;
-        if (!ecc_find_ringdown(&quadrupole, &peak)) {
-            ecc_warn(call, "time_not_shifted", "%s holds no merger to put at t = 0, so it keeps its own time axis",
-                     where);
-            return ecc_publish(call, ECC_MODES_OUTPUT, modes);
-        }
-        merger = modes->t[peak];
+    /* Metadata that put the junk after the inspiral speak of another time axis. */
+    modes->has_t_relaxed &= modes->t_relaxed < fmin(merger, modes->t[modes->length - 1]);
+    modes->t_relaxed = modes->has_t_relaxed ? modes->t_relaxed : 0;
+    if (isnan(merger)) {
+        ecc_warn(call, "time_not_shifted", "%s holds no merger to put at t = 0, so it keeps its own time axis", where);
+        return ecc_publish(call, ECC_MODES_OUTPUT, modes);
     }
     double *t = (double *)modes->t;
     for (size_t i = 0; i < modes->length; i++)
@@ -67,6 +71,19 @@ ecc_status ecc_publish_catalogue(const ecc_call *call, const char *where, ecc_mo
     modes->t_merger = 0;
     modes->origin = ecc_text(call, "%s; t = 0 is its time %.10g", modes->origin, merger);
     return modes->origin ? ecc_publish(call, ECC_MODES_OUTPUT, modes) : ECC_FAILED;
+}
+
+ecc_status ecc_publish_catalogue(const ecc_call *call, const char *where, ecc_modes *modes) {
+    double merger;
+    return ecc_find_catalogue_merger(call, modes, &merger) ? ECC_FAILED
+                                                           : ecc_publish_shifted(call, where, modes, merger);
+}
+
+void ecc_set_relaxed(ecc_modes *modes, double t_relaxed) {
+    if (isfinite(t_relaxed)) {
+        modes->has_t_relaxed = true;
+        modes->t_relaxed = t_relaxed;
+    }
 }
 
 ecc_status ecc_choose_radius(const ecc_call *call, const char *where, size_t count, const double *radii,

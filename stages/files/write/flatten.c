@@ -16,6 +16,8 @@ static ecc_table_builder flatten_modes(const ecc_call *call, const ecc_modes *mo
     }
     if (modes->has_memory)
         ecc_table_number(&table, "memory_from", modes->memory_from);
+    if (modes->has_t_relaxed)
+        ecc_table_number(&table, "t_relaxed", modes->t_relaxed);
     return table;
 }
 

@@ -54,6 +54,7 @@ typedef struct {
     const char *origin; /* the format or model in a few words, or NULL */
     bool has_t_relaxed;
     double t_relaxed;  /* when the junk radiation has passed, if the source says so */
+    bool awaits_shift; /* psi4 of a catalogue: t = 0 is to be the merger of the strain that is integrated from it */
 } ecc_modes;
 
 /* amp_gw, phase_gw and omega_gw of an inspiral. The phase grows, by 4 pi an orbit. */

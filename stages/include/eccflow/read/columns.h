@@ -28,6 +28,12 @@ ecc_source ecc_source_named(const ecc_call *call, const char *where, const char 
 /* The waveform in the columns. It may be a piece of a longer one, and as short as one sample. */
 ecc_status ecc_columns_to_modes(const ecc_source *source, size_t count, const ecc_column *columns, ecc_modes *modes);
 
+/* The quantity that the names of the source and its columns speak of, whatever is asked for. */
+ecc_label ecc_named_quantity(const ecc_source *source, size_t count, const ecc_column *columns);
+
+/* Whether a column has nothing but NaN, which is what empty cells and words become. */
+bool ecc_is_empty(const ecc_column *column);
+
 /* Publishes the whole waveform, and its counterpart if that is wanted. `about` lends origin, frame, memory and junk. */
 ecc_status ecc_publish_columns(const ecc_source *source, size_t count, const ecc_column *columns,
                                const ecc_modes *about);

@@ -28,6 +28,8 @@ typedef struct {
 
 /* Understands t, "Time [s]", h22, h_l2_m-2, "Re(h_{2,1})", 4:ampl, phi22_zeroecc, hplus and the like. */
 ecc_meaning ecc_parse_column_name(const char *name);
+/* Whether it is one of AMSS-NCKU's names for psi4, such as R02m-01. */
+bool ecc_is_amss_name(const char *name);
 
 typedef struct {
     bool has_mode;

@@ -56,6 +56,23 @@ ecc_modes ecc_quadrupole(const ecc_modes *modes, ecc_mode room[5]);
  */
 ecc_status ecc_publish_catalogue(const ecc_call *call, const char *where, ecc_modes *modes);
 
+/* Its two halves: the time that becomes t = 0, or NaN if there is no merger; and the rest, for any such time. */
+ecc_status ecc_find_catalogue_merger(const ecc_call *call, const ecc_modes *modes, double *merger);
+ecc_status ecc_publish_shifted(const ecc_call *call, const char *where, ecc_modes *modes, double merger);
+
+/* Sets the time at which the junk has passed, unless it is NaN or infinite. */
+void ecc_set_relaxed(ecc_modes *modes, double t_relaxed);
+
+/* Whether one label says strain and the other psi4. */
+bool ecc_labels_clash(ecc_label first, ecc_label second);
+/* Where the quantity that was `asked` for overrules the one that is `named`, the modes decide: this fails if they bear
+ * out the name, and warns if they cannot tell. */
+ecc_status ecc_check_quantity(const ecc_call *call, const char *where, ecc_label asked, ecc_label named,
+                              const ecc_modes *modes);
+/* A reader's bid for a folder. It is lowered if the folder lacks the quantity that is asked for, so that a reader
+ * which finds that quantity there wins. */
+int ecc_folder_bid(int bid, bool has_quantity);
+
 /* The radius of `radii` that the option `radius` asks for. A NaN among them stands for a name without a radius. */
 ecc_status ecc_choose_radius(const ecc_call *call, const char *where, size_t count, const double *radii,
                              double *chosen);

@@ -1,5 +1,5 @@
 /* Our waveform file, and any HDF5 file whose datasets have the usual names: t, h22, h_l2_m-2, t_zeroecc, ... */
-#include <eccflow/read/hdf5.h>
+#include "records.h"
 #include <math.h>
 #include <string.h>
 
@@ -23,6 +23,7 @@ static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading
     found->source.has_memory = found->about.has_memory = !isnan(memory_from);
     found->about.memory_from = found->about.has_memory ? memory_from : 0;
     found->about.junk_orbits = junk_orbits > 0 && junk_orbits < INFINITY ? junk_orbits : 0;
+    ecc_set_relaxed(&found->about, ecc_h5_number(file, group, "t_relaxed"));
     if (!strcmp(ecc_h5_text(file, group, "frame", frame, sizeof frame), "coprecessing"))
         found->about.frame = ECC_COPRECESSING;
     /* Our own file holds the strain unless it says otherwise, whatever it is called. */
@@ -44,10 +45,7 @@ static ecc_status keep_arrays(const ecc_h5 *file, const char *group, ecc_names *
         if (ecc_h5_is_array(file, group, name))
             names->items[count++] = name;
         else if ((meaning.role || names->count == 1) && !ecc_h5_has(file, group, name))
-            return ecc_fail(file->call,
-                            "%s: %s cannot be opened. It is damaged, a broken link, or in a newer format than HDF5 "
-                            "%d.%d reads; in that case save it without libver='latest'",
-                            file->path, name, H5_VERS_MAJOR, H5_VERS_MINOR);
+            return ecc_h5_explain_absence(file, group, name);
         else if (meaning.has_mode && !ecc_h5_is_group(file, group, name))
             return ecc_fail(file->call, "%s: %s is not a list of real or complex numbers", file->path, name);
     }
@@ -55,14 +53,12 @@ static ecc_status keep_arrays(const ecc_h5 *file, const char *group, ecc_names *
     return ECC_OK;
 }
 
-static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
-    ecc_names names;
-    if (ecc_h5_list(file, group, false, &names))
+static ecc_status read_datasets(ecc_h5 *file, const char *group, ecc_names names, reading *found) {
+    if (read_records(file, group, &names, &found->source, &found->columns))
         return ECC_FAILED;
-    if (!*group && names.count == 1 && ecc_h5_is_group(file, group, names.items[0]))
-        group = names.items[0];
-    if (read_attributes(file, group, found) || ecc_h5_list(file, group, true, &names) ||
-        keep_arrays(file, group, &names))
+    if (found->columns.count)
+        return ECC_OK;
+    if (keep_arrays(file, group, &names))
         return ECC_FAILED;
     const size_t count = names.count;
     bool *wanted = ECC_SCRATCH(file->call, bool, count);
@@ -75,6 +71,21 @@ static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
             return ECC_FAILED;
     }
     return ECC_OK;
+}
+
+static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
+    ecc_names names = {0};
+    if (*group && ecc_h5_has(file, "", group) && !ecc_h5_is_group(file, "", group)) /* a dataset, so a table */
+        return ecc_add_name(file->call, &names, group) || read_attributes(file, group, found)
+                   ? ECC_FAILED
+                   : read_datasets(file, "", names, found);
+    if (ecc_h5_list(file, group, false, &names))
+        return ECC_FAILED;
+    if (!*group && names.count == 1 && ecc_h5_is_group(file, group, names.items[0]))
+        group = names.items[0];
+    if (read_attributes(file, group, found) || ecc_h5_list(file, group, true, &names))
+        return ECC_FAILED;
+    return read_datasets(file, group, names, found);
 }
 
 static ecc_status run(const ecc_call *call) {

@@ -1,7 +1,9 @@
-/* The files of a tar archive in the ustar, GNU or pax format. They are read where they lie in memory. */
-#include "text.h"
+/* The files of a tar archive in the ustar, GNU or pax format. */
+#include <eccflow/read/archive.h>
+#include <eccflow/read/reader.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 /* Numbers are octal text, and a field that is full has no zero at its end. */
 typedef struct {
@@ -11,8 +13,8 @@ typedef struct {
 
 enum { REGULAR = '0', OLD_REGULAR = '\0', GNU_LONG_NAME = 'L', PAX_RECORDS = 'x' };
 
-bool is_archive(const unsigned char *head, size_t size) {
-    return size >= TAR_BLOCK && !memcmp(head + offsetof(tar_header, magic), "ustar", 5);
+bool ecc_is_archive(const unsigned char *head, size_t size) {
+    return size >= ECC_TAR_BLOCK && !memcmp(head + offsetof(tar_header, magic), "ustar", 5);
 }
 
 static size_t read_octal(const char *field, size_t width) {
@@ -47,38 +49,75 @@ static const char *name_of(const ecc_call *call, const tar_header *header, const
                       : ecc_text(call, "%.100s", header->name);
 }
 
+static bool is_plain_file(const tar_header *header, const char *name) {
+    return (header->kind == REGULAR || header->kind == OLD_REGULAR) && *ecc_base_name(name) != '.';
+}
+
+static size_t in_whole_blocks(size_t size) {
+    return (size + ECC_TAR_BLOCK - 1) / ECC_TAR_BLOCK * ECC_TAR_BLOCK;
+}
+
 /* The order of the restarts. Files of one name stay in the order of the archive. */
 static int by_path(const void *first, const void *second) {
-    const member *a = first, *b = second;
+    const ecc_member *a = first, *b = second;
     const int order = strverscmp(a->path, b->path);
     return order ? order : (a->bytes.data > b->bytes.data) - (a->bytes.data < b->bytes.data);
 }
 
-ecc_status list_archive(const ecc_call *call, const char *path, ecc_bytes archive, member_list *members) {
+ecc_status ecc_list_archive(const ecc_call *call, const char *path, ecc_bytes archive, ecc_members *members) {
     static const tar_header end_mark;
     const tar_header *before = &end_mark;
-    *members = (member_list){0, ECC_SCRATCH(call, member, archive.size / TAR_BLOCK)};
+    *members = (ecc_members){0, ECC_SCRATCH(call, ecc_member, archive.size / ECC_TAR_BLOCK)};
     if (!members->items)
         return ECC_FAILED;
     for (size_t at = 0; at < archive.size;) {
         const tar_header *header = (const tar_header *)(archive.data + at);
         const size_t left = archive.size - at;
-        if (!memcmp(header, &end_mark, ecc_min_size(left, TAR_BLOCK)))
+        if (!memcmp(header, &end_mark, ecc_min_size(left, ECC_TAR_BLOCK)))
             break;
-        const size_t size = left < TAR_BLOCK ? 0 : read_octal(header->size, sizeof header->size);
-        if (left < TAR_BLOCK + size || !has_right_checksum(header))
+        const size_t size = left < ECC_TAR_BLOCK ? 0 : read_octal(header->size, sizeof header->size);
+        if (left < ECC_TAR_BLOCK + size || !has_right_checksum(header))
             return ecc_fail(call, "%s is a truncated or damaged tar archive, at byte %zu. Copy or download it again",
                             path, at);
         const char *name = name_of(call, header, before), *whole = name ? ecc_join(call, path, name) : NULL;
         if (!whole)
             return ECC_FAILED;
-        const member file = {whole, {archive.data + at + TAR_BLOCK, size}, ecc_parse_file_name(ecc_base_name(name))};
-        if ((header->kind == REGULAR || header->kind == OLD_REGULAR) && names_a_mode(&file.name) &&
-            *ecc_base_name(name) != '.' && is_text(file.bytes.data, size))
-            members->items[members->count++] = file;
+        if (is_plain_file(header, name))
+            members->items[members->count++] = (ecc_member){whole, {archive.data + at + ECC_TAR_BLOCK, size}};
         before = header;
-        at += TAR_BLOCK + (size + TAR_BLOCK - 1) / TAR_BLOCK * TAR_BLOCK;
+        at += ECC_TAR_BLOCK + in_whole_blocks(size);
     }
     qsort(members->items, members->count, sizeof *members->items, by_path);
     return ECC_OK;
+}
+
+static const char *search_stream(const ecc_call *call, gzFile stream, bool (*test)(const char *name)) {
+    struct {
+        tar_header header;
+        char body[8 * ECC_TAR_BLOCK + 1];
+    } before = {0};
+    tar_header header;
+    while (gzread(stream, &header, sizeof header) == sizeof header && has_right_checksum(&header) &&
+           !ecc_cancelled(call)) {
+        const char *name = name_of(call, &header, &before.header);
+        if (!name || (is_plain_file(&header, name) && test(name)))
+            return name;
+        const size_t size = in_whole_blocks(read_octal(header.size, sizeof header.size));
+        const bool holds_name =
+            (header.kind == GNU_LONG_NAME || header.kind == PAX_RECORDS) && size < sizeof before.body;
+        before.header = holds_name ? header : (tar_header){0};
+        if (holds_name ? gzread(stream, before.body, (unsigned)size) < 0 : gzseek(stream, (z_off_t)size, SEEK_CUR) < 0)
+            break;
+    }
+    return NULL;
+}
+
+const char *ecc_find_in_archive(const ecc_call *call, const char *path, bool (*test)(const char *name)) {
+    unsigned char head[ECC_TAR_BLOCK];
+    gzFile stream = ecc_is_archive(head, ecc_peek_through_gzip(path, head, sizeof head)) ? gzopen(path, "rbe") : NULL;
+    if (!stream)
+        return NULL;
+    const char *name = search_stream(call, stream, test);
+    gzclose(stream);
+    return name;
 }

@@ -1,0 +1,26 @@
+#include <eccflow/read/metadata.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What follows "KEY =" in a line, or NULL. */
+static const char *value_in(const char *line, const char *key) {
+    const char *at = line + strspn(line, " \t");
+    for (; *key; key++, at++)
+        if (*at != *key && !(*key == '-' && *at == '_'))
+            return NULL;
+    at += strspn(at, " \t");
+    return *at == '=' ? at + 1 + strspn(at + 1, " \t") : NULL;
+}
+
+double ecc_metadata_number(const char *text, const char *key) {
+    for (const char *line = text; *line; line += *line == '\n') {
+        const char *value = value_in(line, key);
+        char *end = NULL;
+        const double number = value && *value != '\n' ? strtod(value, &end) : NAN;
+        if (end != value && isfinite(number))
+            return number;
+        line = strchrnul(line, '\n');
+    }
+    return NAN;
+}

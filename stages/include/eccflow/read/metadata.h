@@ -1,0 +1,8 @@
+/* The metadata files of catalogues. */
+#ifndef ECCFLOW_READ_METADATA_H
+#define ECCFLOW_READ_METADATA_H
+
+/* The number in the first line "KEY = NUMBER" of a decoded text, where _ may stand for - in the key; else NaN. */
+double ecc_metadata_number(const char *text, const char *key);
+
+#endif
