@@ -34,6 +34,13 @@ def test_the_bars_hold_on_a_zoom_whirl_orbit(a, e, gap, periods, shrink, bar):
     assert expect_truth(zoom_whirl(a, e, gap, periods, shrink=shrink)) < bar
 
 
+@pytest.mark.parametrize(("a", "e", "gap"), [(0.9, 0.06, 0.37), (-0.6, 0.63, 0.19), (0.5, 0.14, 0.31)])
+def test_noise_does_not_hide_a_misfit(a, e, gap):
+    orbit = zoom_whirl(a, e, gap, 10)
+    orbit.h22 += 1e-3 * abs(orbit.h22).min() * (np.random.default_rng(0).normal(size=(len(orbit.t), 2)) @ [1, 1j])
+    assert expect_truth(orbit) < 0.005
+
+
 @pytest.mark.parametrize(("a", "e", "gap"), [(0, 0.34, 0.006), (0.9, 0.85, 0.02), (-0.6, 0.07, 0.005)])
 def test_too_many_whirls_are_refused_and_left_to_the_extrema(a, e, gap):
     orbit = zoom_whirl(a, e, gap, 6)

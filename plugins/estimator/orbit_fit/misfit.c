@@ -15,6 +15,9 @@
 
 /* The most that those harmonics leave, over e^3. Empirical: more would widen the bars of noisy runs of moderate e. */
 static const double LARGEST_DRIFT = 0.06;
+/* Noise can hide either. For each turn that a radial period has beyond USUAL_TURNS, this times e / (1 - e) is presumed
+ * to lie under it. Empirical, from geodesics with and without noise. */
+static const double HIDDEN_MISFIT = 0.002, USUAL_TURNS = 2;
 
 /* The residual at radial phase `at`, which `chi` brackets. `index` is where the search starts, and only rises. */
 static double residual_at(const window *fit, const double *chi, double at, size_t *index) {
@@ -60,10 +63,14 @@ void find_shape_misfit(window *fit) {
     }
     average_over_periods(fit, chi, repeating);
     average_over_periods(fit, chi, smooth);
+    const double scatter = sqrt(ecc_vector_dot(count, r, r) / count);
+    const double turns = (fit->at[count - 1].orbital_phase - fit->at[0].orbital_phase) / (chi[count - 1] - chi[0]);
+    const double whirls = turns - USUAL_TURNS;
     for (size_t i = 0; i < count; i++) {
         double slope;
         const double e = model_eccentricity(&fit->orbit, &fit->at[i], &slope);
         fit->shape_misfit[i] = fmax(repeating[i], fmin(smooth[i], LARGEST_DRIFT * e * e * e));
+        fit->shape_misfit[i] = fmax(fit->shape_misfit[i], fmin(scatter, whirls * HIDDEN_MISFIT * e / (1 - e)));
     }
 }
 

@@ -34,10 +34,11 @@ enum { ORBITS_PER_TRIAL = 4, PROBES_PER_SIDE = 4 };
  * renewed so many times before the priors may widen, or they would widen to suit a fit that is still far off. */
 static const double STARTING_RATIOS[] = {1, 1.2, 1.4};
 enum { SETTLING_ROUNDS = 4 };
-/* Under ROUGH_ORBITS, a kink in the chirp can pass for an oscillation. With c the rise of ln omega_gw an orbit at the
- * end, circular IMRPhenomTPHM binaries show an e of a few times CHIRP_ROUGHNESS c^4, and round-off one under ROUND_OFF.
+/* In a window under ROUGH_ORBITS, or within ROUGH_REACH of the coalescence, a kink in the chirp can pass for an
+ * oscillation. With c the rise of ln omega_gw an orbit at the end, circular IMRPhenomTPHM binaries show an e of a few
+ * times CHIRP_ROUGHNESS c^4, and round-off one under ROUND_OFF.
  */
-static const double ROUGH_ORBITS = 5, CHIRP_ROUGHNESS = 0.008, ROUND_OFF = 1e-9;
+static const double ROUGH_ORBITS = 5, ROUGH_REACH = 7.5 * ECC_ORBIT, CHIRP_ROUGHNESS = 0.008, ROUND_OFF = 1e-9;
 /* The trend may fall by this share of the swing that the model finds, or that its bound allows. */
 static const double LARGEST_FALL = 0.5;
 
@@ -188,7 +189,8 @@ static bool fit_short_run(window *fit, const phase_grid *grid, size_t width, dou
 
 static double chirp_error(const model *orbit) {
     const double rise_per_orbit = CHIRP_EXPONENT * ECC_ORBIT / (orbit->coalescence - orbit->last);
-    return orbits_of(orbit) < ROUGH_ORBITS ? CHIRP_ROUGHNESS * pow(rise_per_orbit, 4) + ROUND_OFF : 0;
+    const bool is_rough = orbits_of(orbit) < ROUGH_ORBITS || orbit->coalescence - orbit->first < ROUGH_REACH;
+    return is_rough ? CHIRP_ROUGHNESS * pow(rise_per_orbit, 4) + ROUND_OFF : 0;
 }
 
 /* significance^2 = [(e / its error)^2 - 2 ln(frequencies tried)] times the prior on the advance, at the zeta where ln e
