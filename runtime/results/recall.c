@@ -83,20 +83,28 @@ static void rename_input(cJSON *record, const char *old_name, const char *new_na
         cJSON_Delete(made[i]);
 }
 
+/* A path may go on into a file, as FILE/GROUP. */
+static bool exists(const char *path) {
+    char *file = without_group(path);
+    const bool found = access(file, F_OK) == 0;
+    free(file);
+    return found;
+}
+
 /* A relative name is sought from the working directory, and then from the result's folder. Free it. */
 static char *find_input_file(const char *name, const char *result) {
     const char *slash = strrchr(result, '/');
-    if (*name == '/' || !slash || access(name, F_OK) == 0)
+    if (*name == '/' || !slash || exists(name))
         return copy_text(name);
     char *beside = format_text("%.*s%s", (int)(slash + 1 - result), result, name);
-    if (access(beside, F_OK) == 0)
+    if (exists(beside))
         return beside;
     free(beside);
     return copy_text(name);
 }
 
 static bool is_missing(const cJSON *input, const char *path) {
-    return json_text(input, "checksum") && access(path, F_OK) != 0;
+    return json_text(input, "checksum") && !exists(path);
 }
 
 /* The name of a file up to and with its last dot, without its folder. Free it. */

@@ -162,12 +162,15 @@ def test_a_record_without_files_beside_is_compared_without_them(eccflow, tmp_pat
     assert not has_changed(eccflow, result)
 
 
-@pytest.mark.parametrize("way", ["order", "link", "virtual"])
+@pytest.mark.parametrize("way", ["order", "group", "link", "virtual"])
 def test_data_from_another_file_are_in_the_checksum(eccflow, tmp_path, binary, inputs, way):
     result, other, arguments = tmp_path / "result.json", tmp_path / "plain.h5", [tmp_path / "link.h5"]
     if way == "order":
         other = save_rpdmb(tmp_path / "sxs/ExtraWaveforms.h5", binary, group="Strain_N3.dir")
         arguments = [tmp_path / "sxs/Strain_N2.h5", "--order", 3]
+    if way == "group":
+        other = save_rpdmb(tmp_path / "sxs/ExtraWaveforms.h5", binary, group="Strain_N3.dir")
+        arguments = [other / "Strain_N3.dir"]
     if way == "virtual":
         layout = h5py.VirtualLayout(binary.t.shape, float)
         layout[:] = h5py.VirtualSource("plain.h5", "t", binary.t.shape)
