@@ -142,7 +142,7 @@ static bool note_shard_columns(batch_table *table, const shard *part, const char
 static bool import_input(batch_table *table, const shard *part, size_t input, const cJSON *spec, const char *text,
                          eccflow_error *error) {
     const char *checksum = json_text(spec, "checksum");
-    message *answer = new_message(MEASURED, text);
+    message *answer = with_files_beside(new_message(MEASURED, text), json_get(spec, "beside"));
     answer->rows = (uint64_t)json_get(spec, "rows")->valuedouble;
     snprintf(answer->checksum, sizeof answer->checksum, "%s", checksum ? checksum : "");
     memcpy(answer->vectors, part->vectors, sizeof answer->vectors);

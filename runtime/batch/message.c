@@ -19,6 +19,25 @@ message *new_answer(const message *task, message_kind kind, const char *text) {
     return answer;
 }
 
+message *with_files_beside(message *answer, const cJSON *beside) {
+    if (!cJSON_GetArraySize(beside))
+        return answer;
+    char *list = json_print(beside);
+    const size_t size = strlen(list) + 1;
+    message *longer = allocate(1, message_bytes(answer) + size);
+    memcpy(longer, answer, message_bytes(answer));
+    memcpy(longer->text + answer->size, list, size);
+    longer->size += size;
+    free(list);
+    free(answer);
+    return longer;
+}
+
+const char *files_beside_in(const message *answer) {
+    const size_t end = strlen(answer->text) + 1;
+    return end < answer->size ? answer->text + end : NULL;
+}
+
 static bool transfer(int socket, char *bytes, size_t size, bool sending) {
     while (size) {
         const ssize_t moved = sending ? send(socket, bytes, size, MSG_NOSIGNAL) : recv(socket, bytes, size, 0);

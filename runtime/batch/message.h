@@ -2,7 +2,7 @@
 #ifndef ECCFLOW_MESSAGE_H
 #define ECCFLOW_MESSAGE_H
 
-#include "base/base.h"
+#include "base/json.h"
 
 /* Journals store these numbers. */
 typedef enum {
@@ -37,6 +37,11 @@ static inline size_t message_bytes(const message *item) {
 /* Free it with free(). */
 message *new_message(message_kind kind, const char *text) NEVER_NULL;
 message *new_answer(const message *task, message_kind kind, const char *text) NEVER_NULL;
+
+/* An answer may end, past its text, with the files that count in its checksum, as a JSON list. This frees `answer`. */
+message *with_files_beside(message *answer, const cJSON *beside) NEVER_NULL;
+/* That list, or NULL. */
+const char *files_beside_in(const message *answer);
 
 /* Both wait for the whole message. False or NULL if the other end has gone. */
 bool send_message(int socket, const message *item);

@@ -178,6 +178,10 @@ static bool write_inputs(const batch_table *table, FILE *out, eccflow_error *err
         fprintf(out, "%s{\"name\": ", comma);
         ecc_write_json_text(out, table->inputs.items[i]);
         fprintf(out, *answer->checksum ? ", \"checksum\": \"%s\"" : ", \"checksum\": null%s", answer->checksum);
+        if (files_beside_in(answer)) {
+            fputs(", \"beside\": ", out);
+            ecc_write_json(out, files_beside_in(answer));
+        }
         fprintf(out, ", \"rows\": %zu}", (size_t)answer->rows);
         free(answer);
     }

@@ -83,9 +83,11 @@ message *perform_task(const batch_plan *plan, const message *task, atomic_bool *
     eccflow_job *job = job_for(plan, task->text);
     eccflow_job_watch(job, is_stopped, stop);
     eccflow_run(job, 1);
-    message *answer = rows_of_job(task, job, NULL);
+    cJSON *beside = files_beside(job, NULL, plan->graph->node_count, task->text);
+    message *answer = with_files_beside(rows_of_job(task, job, NULL), beside);
     eccflow_job_free(job);
-    char *checksum = checksum_of(task->text);
+    char *checksum = checksum_with(task->text, beside);
+    cJSON_Delete(beside);
     snprintf(answer->checksum, sizeof answer->checksum, "%s", checksum ? checksum : "");
     free(checksum);
     return answer;

@@ -182,3 +182,13 @@ def test_data_from_another_file_are_in_the_checksum(eccflow, tmp_path, binary, i
     with h5py.File(other, "a") as file:
         file.attrs["note"] = 1
     assert has_changed(eccflow, result)
+
+
+def test_a_batch_keeps_the_files_beside_through_a_merge(eccflow, tmp_path, inputs):
+    files, shards = [tmp_path / "plain.h5", tmp_path / "sxs/Strain_N2.h5"], [tmp_path / f"{k}.csv" for k in range(2)]
+    for k, shard in enumerate(shards):
+        eccflow("batch", *files, "--shard", f"{k}/2", "-o", shard)
+    eccflow("merge", *shards, "-o", tmp_path / "all.csv")
+    assert not has_changed(eccflow, tmp_path / "all.csv")
+    (tmp_path / "sxs/Strain_N2.json").write_text("{}")
+    assert has_changed(eccflow, tmp_path / "all.csv")
