@@ -184,3 +184,10 @@ def test_the_manuals_examples_run(file):
         "True",
         "True",
     ]
+
+
+def test_the_end_of_the_junk_survives_a_file(tmp_path):
+    waveform = ef.synthetic(orbits=8)
+    waveform.t_relaxed = float(waveform.t[100])
+    ef.save(waveform, tmp_path / "relaxed.h5")
+    assert ef.load(tmp_path / "relaxed.h5").t_relaxed == waveform.t_relaxed

@@ -19,11 +19,12 @@ static bool take_optional_number(PyObject *object, bool *is_given, double *numbe
 }
 
 static bool take_modes(holding **held, PyObject *object, ecc_modes *modes) {
-    PyObject *t, *arrays, *memory_from, *t_merger, *origin, *key, *h;
+    PyObject *t, *arrays, *memory_from, *t_merger, *origin, *t_relaxed, *key, *h;
     int is_psi4, is_coprecessing;
     *modes = (ecc_modes){.size = sizeof *modes};
-    if (!PyArg_ParseTuple(object, "OO!ppOOdO", &t, &PyDict_Type, &arrays, &is_psi4, &is_coprecessing, &memory_from,
-                          &t_merger, &modes->junk_orbits, &origin) ||
+    if (!PyArg_ParseTuple(object, "OO!ppOOdOO", &t, &PyDict_Type, &arrays, &is_psi4, &is_coprecessing, &memory_from,
+                          &t_merger, &modes->junk_orbits, &origin, &t_relaxed) ||
+        !take_optional_number(t_relaxed, &modes->has_t_relaxed, &modes->t_relaxed) ||
         !take_optional_number(memory_from, &modes->has_memory, &modes->memory_from) ||
         !take_optional_number(t_merger, &modes->has_merger, &modes->t_merger) ||
         !(modes->origin = hold_text(held, origin)) || !(modes->t = hold_numbers(held, t, 1, &modes->length)))

@@ -96,12 +96,13 @@ static PyObject *modes_to_python(const ecc_modes *modes, PyObject *owner) {
     for (size_t k = 0; arrays && k < modes->count; k++)
         put_or_clear(&arrays, Py_BuildValue("ii", modes->modes[k].ell, modes->modes[k].m),
                      samples_to_python(modes->length, modes->modes[k].h, 2, owner));
-    return !arrays ? NULL
-                   : Py_BuildValue("NNiiNNdN", samples_to_python(modes->length, modes->t, 1, owner), arrays,
-                                   modes->quantity == ECC_PSI4, modes->frame == ECC_COPRECESSING,
-                                   optional_number(modes->has_memory, modes->memory_from),
-                                   optional_number(modes->has_merger, modes->t_merger), modes->junk_orbits,
-                                   text_to_python(modes->origin));
+    return !arrays
+               ? NULL
+               : Py_BuildValue("NNiiNNdNN", samples_to_python(modes->length, modes->t, 1, owner), arrays,
+                               modes->quantity == ECC_PSI4, modes->frame == ECC_COPRECESSING,
+                               optional_number(modes->has_memory, modes->memory_from),
+                               optional_number(modes->has_merger, modes->t_merger), modes->junk_orbits,
+                               text_to_python(modes->origin), optional_number(modes->has_t_relaxed, modes->t_relaxed));
 }
 
 static PyObject *series_to_python(const ecc_series *series, PyObject *owner) {

@@ -33,6 +33,8 @@ class Waveform:
     origin: str = "arrays"
     truth: Table | None = None
     """The true e(t) and l(t), where the source knows them."""
+    t_relaxed: float | None = None
+    """When the junk radiation has passed, if the source says so."""
 
     def __getitem__(self, mode: tuple[int, int]) -> Complexes:
         return self.modes[mode]
@@ -55,12 +57,15 @@ class Waveform:
             self.t_merger,
             self.junk_orbits,
             self.origin,
+            self.t_relaxed,
         )
 
     @classmethod
     def _unpack(cls, packed: Any) -> Waveform:
-        t, modes, is_psi4, is_coprecessing, *rest = packed
-        return cls(t, modes, None, bool(is_psi4), bool(is_coprecessing), *rest)
+        t, modes, is_psi4, is_coprecessing, *rest, t_relaxed = packed
+        waveform = cls(t, modes, None, bool(is_psi4), bool(is_coprecessing), *rest)
+        waveform.t_relaxed = t_relaxed
+        return waveform
 
 
 @dataclass(eq=False)
