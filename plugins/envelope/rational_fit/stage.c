@@ -6,14 +6,15 @@
  *
  * Departures: the paper starts from degrees set by the number of orbits, and raises them while the derivative stays
  * monotonic. Here they rise from (2,2), only while the scatter falls by more than noise would give, and a fit need only
- * rise and have no pole. Residuals are relative, so that the last few extrema do not outweigh the rest.
+ * rise and have no pole. Residuals are relative, so that the last few extrema do not outweigh the rest. Too few
+ * points for degrees (2,2) are joined by a spline of omega^(-8/3): lower degrees miss the chirp by more than a small e.
  *
  * The rest: iteration.c (the fit at fixed degrees), shape.c (proof that it rises) and stages/envelope/envelope.c. */
 #include "rational.h"
 
 /* A misfit of this share of the gap between the envelopes changes e by the same share of itself. */
 #define CLOSE_ENOUGH 1e-5
-enum { FEWEST_POINTS = 4 }; /* for the 3 unknowns of degrees (1,1), and one to show the scatter */
+enum { FEWEST_POINTS = 6 }; /* for the 5 unknowns of degrees (2,2), and one to show the scatter */
 enum { MOST_MISSES = 2 };   /* degrees in a row that gain nothing; after one, the next may still gain */
 
 typedef struct {
@@ -57,7 +58,7 @@ static void raise_degrees(const fit_problem *problem, int highest, candidate *be
     const double enough = CLOSE_ENOUGH * envelope_gap(problem->call->inputs[0]);
     const int most_unknowns = (int)ecc_min_size(problem->count - 1, 4 * HIGHEST_DEGREE); /* one point stays spare */
     int m = 3;
-    if (highest < 2 || most_unknowns < 5 || !improve_fit(problem, 2, 2, gain, best)) {
+    if (highest < 2 || !improve_fit(problem, 2, 2, gain, best)) {
         improve_fit(problem, 1, 1, gain, best);
         m = 2;
     }
@@ -73,7 +74,7 @@ static void raise_degrees(const fit_problem *problem, int highest, candidate *be
 static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
                                ecc_curve *curve) {
     if (count < FEWEST_POINTS)
-        return ecc_spline(call, count, t, omega, curve);
+        return ecc_fit_without_chirp(call, ecc_spline, count, t, omega, curve);
     const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count + 1) / 2);
     /* Four single columns, then highest + 1 for the basis and 2 highest + 1 for the matrix. */
     double *x = ECC_SCRATCH(call, double, (3 * highest + 6) * count);
