@@ -121,7 +121,10 @@ ecc_status ecc_find_peaks(const ecc_call *call, const ecc_series *signal, const 
 }
 
 ecc_status ecc_publish_peaks(const ecc_call *call, const double *y) {
-    const ecc_series *signal = call->inputs[0];
+    return ecc_publish_peaks_of(call, call->inputs[0], y);
+}
+
+ecc_status ecc_publish_peaks_of(const ecc_call *call, const ecc_series *signal, const double *y) {
     ecc_outline outline;
     ecc_extrema extrema = {0};
     if (ecc_diagnose_searched(call, signal->length, signal->t, y) ||

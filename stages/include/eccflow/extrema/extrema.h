@@ -21,6 +21,8 @@ ecc_status ecc_find_peaks(const ecc_call *call, const ecc_series *signal, const 
 
 /* Each of these finds both kinds for the signal on input 0, and publishes them on output 0. */
 ecc_status ecc_publish_peaks(const ecc_call *call, const double *y);
+/* The same, on a series other than input 0, such as a part of it. */
+ecc_status ecc_publish_peaks_of(const ecc_call *call, const ecc_series *signal, const double *y);
 /* The extrema of y less y_circular, a column of the counterpart on input 1, with the mergers aligned. */
 ecc_status ecc_publish_residual_peaks(const ecc_call *call, const double *y, const double *y_circular);
 /* The points where positive y is tangent to power laws fitted through `window` (3 to 15) neighbouring such points. */
