@@ -13,7 +13,8 @@ static ecc_status run(const ecc_call *call) {
     const double unit = ((const options *)call->options)->mass * ECC_SUN_IN_SECONDS;
     if (isnan(unit))
         return ecc_publish(call, 0, given);
-    if (ecc_check_modes(call, given))
+    /* Samples that are not finite are left to the stage that can measure around them. */
+    if (given->length < 2 && ecc_check_modes(call, given))
         return ECC_FAILED;
     const ecc_walk orbit = ecc_walk_phase(given, given->length / 3, 1, ECC_ORBIT);
     if (orbit.phase > FASTEST_GEOMETRIC_INSPIRAL * orbit.duration)

@@ -7,8 +7,7 @@
  * by a fifth of their size, or by a tenth where an angle must be met closely. Noise only makes the strides shorter. */
 static const double COARSE_CHANGE = 0.04, FINE_CHANGE = 0.01;
 
-/* Re <h(i), h(j)> */
-static double overlap(const ecc_modes *modes, size_t i, size_t j) {
+double ecc_overlap(const ecc_modes *modes, size_t i, size_t j) {
     double sum = 0;
     for (size_t k = 0; k < modes->count; k++) {
         const double *h = modes->modes[k].h;
@@ -18,7 +17,7 @@ static double overlap(const ecc_modes *modes, size_t i, size_t j) {
 }
 
 double ecc_power_at(const ecc_modes *modes, size_t index) {
-    return overlap(modes, index, index);
+    return ecc_overlap(modes, index, index);
 }
 
 size_t ecc_loudest_sample(const ecc_modes *modes, size_t first, size_t end) {
@@ -35,7 +34,7 @@ size_t ecc_loudest_sample(const ecc_modes *modes, size_t first, size_t end) {
 
 /* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0). */
 static size_t turn_by(const ecc_modes *modes, size_t from, size_t end, double cosine, size_t *stride, double *angle) {
-    const double power = overlap(modes, from, from);
+    const double power = ecc_overlap(modes, from, from);
     const double aim = cosine > 0 ? FINE_CHANGE : COARSE_CHANGE;
     size_t to = from;
     double along, power_there = power;
@@ -43,9 +42,9 @@ static size_t turn_by(const ecc_modes *modes, size_t from, size_t end, double co
         const size_t before = to;
         const double power_before = power_there;
         to = end > to ? to + ecc_min_size(*stride, end - to) : to - ecc_min_size(*stride, to - end);
-        along = overlap(modes, from, to);
-        power_there = overlap(modes, to, to);
-        const double change = power_before + power_there - 2 * overlap(modes, before, to);
+        along = ecc_overlap(modes, from, to);
+        power_there = ecc_overlap(modes, to, to);
+        const double change = power_before + power_there - 2 * ecc_overlap(modes, before, to);
         if (change > aim * power_there)
             *stride = 1 + *stride / 3;
         else if (4 * change < aim * power_there && *stride < SIZE_MAX / 2)

@@ -98,17 +98,21 @@ static ecc_status name_bad_value(const ecc_call *call, const ecc_modes *modes) {
     return ecc_fail(call, "the modes or the times are too large to square; rescale them to below 1e100");
 }
 
+ecc_status ecc_check_survey(const ecc_call *call, const ecc_modes *modes, const ecc_survey *survey) {
+    const double step = (modes->t[modes->length - 1] - modes->t[0]) / (modes->length - 1);
+    /* Times that lie this close to an even grid increase. */
+    if (!(survey->finite && survey->unevenness < step / 4) && check_times(call, modes->length, modes->t))
+        return ECC_FAILED;
+    return survey->finite ? ECC_OK : name_bad_value(call, modes);
+}
+
 ecc_status ecc_check_and_survey(const ecc_call *call, const ecc_modes *modes, ecc_survey *survey) {
     if (modes->length < 2)
         return ecc_fail_as(call, ECC_KIND_TOO_SHORT,
                            "the waveform is too short: it has %zu samples, and several orbits are needed",
                            modes->length);
     *survey = ecc_survey_modes(call, modes);
-    const double step = (modes->t[modes->length - 1] - modes->t[0]) / (modes->length - 1);
-    /* Times that lie this close to an even grid increase. */
-    if (!(survey->finite && survey->unevenness < step / 4) && check_times(call, modes->length, modes->t))
-        return ECC_FAILED;
-    return survey->finite ? ECC_OK : name_bad_value(call, modes);
+    return ecc_check_survey(call, modes, survey);
 }
 
 ecc_status ecc_check_modes(const ecc_call *call, const ecc_modes *modes) {

@@ -89,11 +89,11 @@ FAULTS = {
     "too short": (lambda t, m: cut(t, m, t > -330), ["orbits", "longer"]),
     "only a ringdown": (lambda t, m: cut(t, m, t > -20), ["short"]),
     "five samples": (lambda t, m: cut(t, m, slice(5)), ["5 samples"]),
-    "NaN": (lambda t, m: (t, m | {"h_l2_m1": np.where(t > -4000, m["h_l2_m1"], np.nan)}), ["(2,1)", "NaN"]),
+    "NaN": (lambda t, m: (t, m | {"h_l2_m1": np.where(t > t[-9], m["h_l2_m1"], np.nan)}), ["(2,1)", "NaN"]),
     "no (2,2) mode": (lambda t, m: (t, without(m, "h_l2_m2", "h_l2_m-2")), ["lacks the (2,2)", "(2,1)"]),
     "precessing without (2,0)": (lambda t, m: (t, without(m, "h_l2_m0")), ["all five", "--frame"]),
     "zeros": (lambda t, m: (t, {name: 0 * h for name, h in m.items()}), ["zero throughout"]),
-    "a hole": (lambda t, m: (t, {"h_l2_m2": np.where(abs(t + 4000) < 9, 0, m["h_l2_m2"])}), ["zero at t = -400"]),
+    "holes throughout": (lambda t, m: cut(t, m, t % 200 < 120), ["between its holes"]),
 }
 
 
@@ -140,7 +140,7 @@ def test_every_instruction_set_gives_the_same_answer(eccflow, monkeypatch, vecto
 
 
 def test_a_named_method_is_kept_and_auto_names_none(eccflow):
-    short = ["measure", "--set=source.orbits=6", "--set=source.eccentricity=0.05"]
+    short = ["measure", "--set=source.orbits=5", "--set=source.eccentricity=0.05"]
     assert eccflow.json(*short, "--filter=auto")["eccentricity"] == eccflow.json(*short)["eccentricity"]
     assert eccflow.json(*short)["estimator"] == "orbit_fit"
     assert eccflow.json(*short, "--extrema=amplitude")["estimator"] == "extrema"

@@ -41,7 +41,7 @@ static size_t pick_samples(const ecc_modes *modes, size_t stride, double longest
     return count;
 }
 
-static ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked) {
+ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked) {
     double *t = ECC_KEEP(call, double, count);
     ecc_mode *taken = ECC_KEEP(call, ecc_mode, modes->count);
     if (!t || !taken)
@@ -63,6 +63,8 @@ static ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t co
 }
 
 ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step) {
+    if (phase_step == 0)
+        return ECC_OK;
     /* The last pericenter is the fastest, and the last three orbits hold it. */
     const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, 3 * ECC_ORBIT);
     const bool nears_merger = modes->has_merger && modes->t_merger - modes->t[modes->length - 1] < last.duration;

@@ -4,11 +4,10 @@
 
 /* A mean over 24 orbits, weighted by cos^4, holds no trace of the eccentric swings. It can still differ from the
  * orbit average by the chirp's curvature and by precession, so a window by frequency is this much wider. */
-#define ORBITS_ON_EACH_SIDE 12
 #define FREQUENCY_MARGIN 2e-3
 #define WEIGHT_STEP 0.5 /* radians of phase that share one weight: a twenty-fifth of an orbit */
 
-static double mean_frequency_about(const ecc_modes *modes, size_t center) {
+double mean_frequency_about(const ecc_modes *modes, size_t center) {
     const double reach = fmin(ecc_walk_phase(modes, center, -1, ORBITS_ON_EACH_SIDE * ECC_ORBIT).phase,
                               ecc_walk_phase(modes, center, 1, ORBITS_ON_EACH_SIDE * ECC_ORBIT).phase);
     double phase = 0, duration = 0;

@@ -4,6 +4,8 @@
 
 #include <eccflow/stage.h>
 
+/* Re <h(i), h(j)>, summed over the modes. */
+double ecc_overlap(const ecc_modes *modes, size_t i, size_t j);
 /* The sum of |h|^2 over the modes at one sample. */
 double ecc_power_at(const ecc_modes *modes, size_t index);
 /* The sample in [first, end) at which that is largest. */

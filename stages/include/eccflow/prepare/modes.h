@@ -25,6 +25,8 @@ ecc_survey ecc_survey_modes(const ecc_call *call, const ecc_modes *modes);
 ecc_status ecc_check_modes(const ecc_call *call, const ecc_modes *modes);
 /* The same, and keeps the survey that it makes. */
 ecc_status ecc_check_and_survey(const ecc_call *call, const ecc_modes *modes, ecc_survey *survey);
+/* The same, from a survey that has been made. */
+ecc_status ecc_check_survey(const ecc_call *call, const ecc_modes *modes, const ecc_survey *survey);
 
 /* The time of the merger: the last high peak of the summed power, from which the signal rings down. False when the
  * modes end before the plunge. The modes must have passed ecc_check_modes. */
