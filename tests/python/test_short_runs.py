@@ -55,6 +55,13 @@ def test_the_first_sample_of_a_short_run_is_answered(eccentric):
         assert eccflow.measure((t, modes), tref=t[0]).status == "measured"
 
 
+def test_the_last_orbits_do_not_hide_a_faint_eccentricity():
+    waveform = eccflow.synthetic(eccentricity=1e-3, orbits=4.6, chi_p=0)
+    result = eccflow.measure(waveform, tref=waveform.t[0])
+    assert result.status == "measured"
+    assert result.eccentricity == pytest.approx(1e-3, rel=0.05)
+
+
 @pytest.mark.shared
 @pytest.mark.parametrize(
     ("files", "rates"),

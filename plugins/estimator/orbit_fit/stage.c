@@ -33,6 +33,9 @@ static const double FEWEST_LAST_PERIODS = 0.75, LEAST_CHIRP = 0.4, LARGEST_USUAL
 /* A period or so holds one apocenter or two, where most of the time is spent. So the mean orbit's duration may differ
  * from the data's by a factor of 2, and this leaves a margin. */
 static const double LARGEST_TIME_RATIO = 3;
+/* The chirp of the last orbits hides a faint oscillation: one whose error from it is over FAINT_SHARE of e. A short run
+ * is then fitted again without the ROUGH_END before the merger, if LEAST_SMOOTH_SPAN is left. All are empirical. */
+static const double FAINT_SHARE = 0.07, ROUGH_END = 2 * ECC_ORBIT, LEAST_SMOOTH_SPAN = 2.9 * ECC_ORBIT;
 /* The knots go beyond the data, to hold the passages just outside. The later margin stays clear of the coalescence. */
 static const double EARLY_MARGIN = 2 * ECC_ORBIT, LATE_MARGIN = 1.25 * ECC_ORBIT;
 /* A series that stops short of the merger is carried on by the leading-order chirp, phase left ~ (time left)^(5/8),
@@ -84,6 +87,18 @@ static ecc_status fit_windows(window *fit, const phase_grid *grid, double merger
         add_window(knots, fit, is_first ? 0 : knot_after(first), is_last ? knots->count : knot_after(last));
     }
     return ECC_OK;
+}
+
+static ecc_status fit_span(window *fit, const ecc_series *signal, double span, double merger_phase, phase_grid *grid,
+                           elements *knots) {
+    if (make_phase_grid(fit->call, signal, span, grid) || make_knots(fit->call, span, knots))
+        return ECC_FAILED;
+    return fit_windows(fit, grid, merger_phase, knots);
+}
+
+static bool is_faint(const window *fit) {
+    const double e = exp(fit->orbit.terms[fit->orbit.start[LOG_E]]);
+    return fit->is_short_run && fit->chirp_error > FAINT_SHARE * e;
 }
 
 static ecc_status too_short(const ecc_call *call, double span) {
@@ -147,9 +162,13 @@ static ecc_status run(const ecc_call *call) {
     fit->call = call;
     phase_grid grid;
     elements knots;
-    if (make_phase_grid(call, signal, span, &grid) || make_knots(call, span, &knots) ||
-        fit_windows(fit, &grid, merger_phase, &knots) || check_length(fit, &grid, &knots) ||
-        set_times(call, &grid, &knots))
+    if (fit_span(fit, signal, span, merger_phase, &grid, &knots))
+        return ECC_FAILED;
+    const double smooth_span = merger_phase - ROUGH_END;
+    if (is_faint(fit) && smooth_span >= LEAST_SMOOTH_SPAN && span > smooth_span + ECC_ORBIT / 2 &&
+        fit_span(fit, signal, smooth_span, merger_phase, &grid, &knots))
+        return ECC_FAILED;
+    if (check_length(fit, &grid, &knots) || set_times(call, &grid, &knots))
         return ECC_FAILED;
     return publish_orbit(call, &grid, &knots);
 }
