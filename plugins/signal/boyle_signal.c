@@ -91,16 +91,20 @@ static ecc_status differentiate_modes(const ecc_call *call, const ecc_modes *mod
 }
 
 static ecc_status run(const ecc_call *call) {
-    const ecc_modes *modes = call->inputs[INERTIAL];
+    const ecc_modes *whole = call->inputs[INERTIAL];
     const ecc_series *paper = call->inputs[PAPER];
     const size_t length = paper->length;
-    if (modes->length != length || modes->t[0] != paper->t[0])
+    /* The series may have lost a spoiled start. */
+    if (whole->length < length || whole->t[whole->length - length] != paper->t[0])
         return ecc_fail(call,
                         "the inputs have %zu and %zu samples, and must come from the same stretch of one waveform",
-                        modes->length, length);
+                        whole->length, length);
+    ecc_modes modes;
+    if (ecc_slice_modes(call, whole, whole->length - length, length, &modes))
+        return ECC_FAILED;
     velocity_problem p = {.precesses = paper->omega_asymmetry, .omega = ECC_KEEP(call, double, length)};
     double *phase = ECC_KEEP(call, double, length);
-    if (!p.omega || !phase || differentiate_modes(call, modes, ecc_series_grid(paper), &p) ||
+    if (!p.omega || !phase || differentiate_modes(call, &modes, ecc_series_grid(paper), &p) ||
         ecc_in_blocks(call, length, solve_block, &p))
         return ECC_FAILED;
 

@@ -92,13 +92,18 @@ static ecc_status run(const ecc_call *call) {
     const bool is_rotated = chosen->frame == ECC_COPRECESSING || modes->frame == ECC_COPRECESSING;
     const bool has_enough = complete || (is_rotated && h[0] && h[4]);
     const int precessing = chosen->precessing == YES && !has_enough && !chosen->insist ? AUTO : chosen->precessing;
-    const double departure = precessing == AUTO ? asymmetry(modes, h) : 0;
+    const double departure = precessing == YES ? 0 : asymmetry(modes, h);
     double allowed = PRECESSING;
-    if (departure > PRECESSING && !complete && !is_rotated)
+    if (departure > PRECESSING && (precessing == NO || (!complete && !is_rotated)))
         allowed = PLAINLY_PRECESSING +
                   NOISE_MARGIN * ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h[4], true);
     const bool precesses = precessing == YES || departure > allowed;
-    if (!precesses)
+    if (precesses && precessing == NO)
+        ecc_warn(call, "precession_ignored",
+                 "the modes break the symmetry of an aligned binary by %.2g %%, so it precesses or is seen tilted, and "
+                 "its (2,2) mode alone misleads; say `--precessing yes`",
+                 100 * departure);
+    if (!precesses || precessing == NO)
         return publish_pair(call, h[4], h[4] ? NULL : h[0]);
     if (is_rotated && h[0] && h[4])
         return publish_pair(call, h[4], h[0]);

@@ -30,6 +30,7 @@ _SPELLINGS = {
     "exclude-orbits": "num_orbits_to_exclude_before_merger",
     "zeroecc": "t_zeroecc` and `hlm_zeroecc",
     "precessing no": "precessing=False",
+    "precessing yes": "precessing=True",
     "frame coprecessing": 'frame="coprecessing"',
     **{f"estimator {name}": 'method="Auto"' for name in ("auto", "orbit_fit")},
     **{f"extrema {stage}": f'method="{name}"' for name, stage in METHODS.items()},

@@ -1,0 +1,186 @@
+/* Checks the premise of every later step, that its input is the (2,2) mode of an inspiral. It is not in the paper.
+ *
+ * The amplitude and the frequency of a true mode follow one radial motion, so each predicts the other. Where they
+ * disagree, this stage takes out what can be inverted exactly, leaves out a spoiled start, and names what remains.
+ * A sound mode passes through untouched. docs/spoiled-data.md lists the cases.
+ *
+ * The parts: probes.c (amplitude and frequency, a radian apart), window.c (the equations), unmix.c (the repair) and
+ * verdict.c (the faults). plugins/check/weigh_misfit.c carries the misfit into the error bars. */
+#include "mode.h"
+
+/* Junk radiation in the first orbit is for the estimators to weigh, and says nothing of the mode. */
+enum { JUNK_PROBES = 16 };
+/* A spoiled start is sought in this many steps at most, of an orbit or more. */
+enum { MOST_CUTS = 64 };
+/* Beyond this inclination, in degrees, the repair magnifies whatever else is in the data over tenfold. */
+static const double STEEPEST_INCLINATION = 88;
+
+enum { MODES, REPAIRED, MISFIT };
+enum { WARN, REFUSE, IGNORE };
+typedef struct {
+    int spoiled;
+} options;
+
+typedef struct {
+    ecc_modes modes;
+    probes judged;
+    windows fitted;
+} evidence;
+
+static ecc_status fit_windows(const ecc_call *call, evidence *seen) {
+    const size_t count = seen->judged.count;
+    seen->fitted.count = count_windows(count);
+    if (!(seen->fitted.at = ECC_SCRATCH(call, window, seen->fitted.count + 1)))
+        return ECC_FAILED;
+    for (size_t w = 0; w < seen->fitted.count; w++) {
+        const size_t first = window_start(count, w);
+        basis functions;
+        fit_window(call, seen->judged.at + first, window_start(count, w + 1) - first, &seen->fitted.at[w], &functions);
+    }
+    return ECC_OK;
+}
+
+static void skip_probes(probes *judged, size_t count) {
+    judged->at += count;
+    judged->count -= count;
+}
+
+static ecc_status examine(const ecc_call *call, evidence *seen) {
+    if (place_probes(call, &seen->modes, &seen->judged))
+        return ECC_FAILED;
+    const size_t spare = seen->judged.count - ecc_min_size(seen->judged.count, FEWEST_PROBES);
+    seen->fitted = (windows){.modes = seen->judged.modes, .hold_junk = spare < JUNK_PROBES};
+    skip_probes(&seen->judged, ecc_min_size(JUNK_PROBES, spare));
+    return fit_windows(call, seen);
+}
+
+static double inclination_of(const mixture *found) {
+    return 2 * atan(pow(cabs(found->mirror), 0.25)) * 180 / ECC_PI;
+}
+
+static ecc_status repair(const ecc_call *call, evidence *seen, bool *repaired) {
+    mixture found;
+    if (find_mixture(call, &seen->judged, &found))
+        return ECC_FAILED;
+    *repaired = (found.has_mirror || found.has_drift) && inclination_of(&found) < STEEPEST_INCLINATION;
+    if (!*repaired)
+        return ECC_OK;
+    if (found.has_mirror)
+        ecc_warn(call, "inclined_polarisations",
+                 "the mode holds %.2g %% of its own conjugate, as h+ - i hx does at %.0f degrees from the axis; that "
+                 "was taken out",
+                 100 * cabs(found.mirror), inclination_of(&found));
+    if (found.has_drift)
+        ecc_warn(
+            call, "drift_removed",
+            "the mode does not turn about zero, as after an integration of psi4; a parabola in time was taken out");
+    return remove_mixture(call, &found, seen->judged.conjugated, &seen->modes) || examine(call, seen) ? ECC_FAILED
+                                                                                                      : ECC_OK;
+}
+
+/* How many probes come before the first sound window; 0 if there is none. */
+static size_t count_spoiled_probes(const ecc_call *call, const probes *judged) {
+    const size_t stride = ecc_max_size(ORBIT_PROBES, judged->count / MOST_CUTS);
+    for (size_t first = stride; first + WINDOW_PROBES <= judged->count; first += stride) {
+        window fitted;
+        basis functions;
+        fit_window(call, judged->at + first, WINDOW_PROBES, &fitted, &functions);
+        if (!is_spoiled(&fitted, judged->modes))
+            return first;
+    }
+    return 0;
+}
+
+/* Only if what follows is sound: else the fault is not the start's. */
+static ecc_status cut_spoiled_start(const ecc_call *call, evidence *seen) {
+    const size_t spoiled = count_spoiled_probes(call, &seen->judged);
+    if (!spoiled)
+        return ECC_OK;
+    evidence rest = *seen;
+    verdict found;
+    skip_probes(&rest.judged, spoiled);
+    if (fit_windows(call, &rest) || judge(call, &rest.fitted, &found))
+        return ECC_FAILED;
+    if (found.flag)
+        return ECC_OK;
+    const probe *first = rest.judged.at;
+    ecc_warn(call, "spoiled_start",
+             "amplitude and frequency disagree before t = %.10g, as where a filter, a taper or junk radiation has cut "
+             "into a waveform; those data were left out",
+             first->t);
+    if (ecc_slice_modes(call, &seen->modes, first->index, seen->modes.length - first->index, &rest.modes))
+        return ECC_FAILED;
+    *seen = rest;
+    return ECC_OK;
+}
+
+static ecc_status publish_misfit(const ecc_call *call, const windows *fitted, bool is_flagged) {
+    ecc_table_builder table = ecc_table_begin(call, fitted->hold_junk ? 0 : fitted->count);
+    static const char *const names[] = {ECC_COL_T,    ECC_COL_T_END, ECC_COL_MISFIT, ECC_COL_OSCILLATION,
+                                        "modulation", "ratio",       "power",        "rate",
+                                        "raw",        "opening",     "noise",        "chirp"};
+    double *columns[ECC_COUNT(names)];
+    for (size_t k = 0; k < ECC_COUNT(names); k++)
+        columns[k] = ecc_table_new_column(&table, names[k]);
+    for (size_t w = 0; w < table.table.rows && !table.failed; w++) {
+        const window *one = &fitted->at[w];
+        const double values[] = {one->at[0].t,
+                                 one->at[one->count - 1].t,
+                                 excess_misfit(one, fitted->modes),
+                                 plain_oscillation(one, fitted->modes),
+                                 one->modulation,
+                                 one->ratio,
+                                 one->power,
+                                 one->rate,
+                                 one->misfit,
+                                 one->opening,
+                                 one->noise,
+                                 one->chirp};
+        for (size_t k = 0; k < ECC_COUNT(names); k++)
+            columns[k][w] = values[k];
+    }
+    ecc_table_boolean(&table, ECC_ATTR_SPOILED, is_flagged);
+    return ecc_table_publish(&table, MISFIT);
+}
+
+static ecc_status run(const ecc_call *call) {
+    const options *chosen = call->options;
+    evidence seen = {*(const ecc_modes *)call->inputs[0]};
+    if (chosen->spoiled == IGNORE || seen.modes.length < FEWEST_PROBES)
+        return ecc_publish(call, MODES, &seen.modes);
+    if (seen.modes.count < 1 || seen.modes.count > 2)
+        return ecc_fail(call, "the check needs one or two modes, and has %zu; put the stage 'coprecessing' before it",
+                        seen.modes.count);
+    bool repaired = false;
+    verdict found;
+    if (examine(call, &seen) || (may_be_mixed(&seen.fitted) && repair(call, &seen, &repaired)) ||
+        (seen.fitted.count && is_spoiled(seen.fitted.at, seen.fitted.modes) && cut_spoiled_start(call, &seen)) ||
+        judge(call, &seen.fitted, &found))
+        return ECC_FAILED;
+    if (found.is_fatal && chosen->spoiled == REFUSE)
+        return ecc_fail_as(call, ECC_KIND_SPOILED, "%s. `--spoiled warn` measures it as it is", found.message);
+    if (found.flag)
+        ecc_warn(call, found.flag, "%s", found.message);
+    if ((repaired && ecc_publish(call, REPAIRED, &seen.modes)) ||
+        (ecc_wanted(call, MISFIT) && publish_misfit(call, &seen.fitted, found.flag)))
+        return ECC_FAILED;
+    return ecc_publish(call, MODES, &seen.modes);
+}
+
+static const ecc_port inputs[] = {{"modes", ECC_MODES, "the (2,2) mode, or (2,2) and (2,-2) in the coprecessing frame"},
+                                  {0}};
+static const ecc_port outputs[] = {
+    [MODES] = {"modes", ECC_MODES, "the same, repaired, and without a spoiled start"},
+    [REPAIRED] = {"repaired", ECC_MODES, "those, but only if something was taken out of the mode", ECC_OPTIONAL},
+    [MISFIT] = {"misfit", ECC_TABLE, "how far amplitude and frequency still disagree, in windows of 5 orbits",
+                ECC_OPTIONAL},
+    {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, spoiled, ECC_CHOICE), "warn",
+     "what to do with data that are no (2,2) mode and cannot be repaired; ignore also skips the repairs",
+     .words = "warn|refuse|ignore"},
+    {0}};
+
+ECC_STAGE(.name = "check_mode", .family = "check",
+          .summary = "Checks that amplitude and frequency are those of a (2,2) mode, and repairs what can be inverted",
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);

@@ -1,0 +1,157 @@
+/* Says what is wrong with a mode that could not be repaired, from the windows of window.c. A fault counts if most of
+ * the windows that can show it do, so that junk or a glitch condemns no waveform. */
+#include "mode.h"
+
+/* Limits on the excess misfit, all empirical. Simulations at a finite radius reach 4e-3, spread over many frequencies.
+ * A single line, which holds that share of the power, is no such noise. Above the last no error bar is of use. */
+static const double MOST_NOISE = 6e-3, MOST_LINE = 2e-3, LINE_SHARE = 0.7, MOST_MISFIT = 2e-2;
+/* Beside a large eccentricity they matter less, so the first two grow by this share of the modulation. */
+static const double SHARE_OF_MODULATION = 0.02;
+/* An oscillation is clear if it is this large, and that many times the misfit. */
+static const double LEAST_MODULATION = 1e-3, CLEAR = 6;
+/* The ratio of the oscillations is 1 for a Newtonian orbit, and post-Newtonian terms lower it, to 0.75 before a merger.
+ * omega^(2/3), which stands in for a missing amplitude, has 2/3. The news has 2, and psi4 has 3. */
+static const double HIGHEST_RATIO = 1.04;
+enum { FEWEST_FOR_RATIO = 3 * MOST_TERMS }; /* with fewer probes, noise can look clear */
+/* The trends have A ~ omega^(2/3). The modes (2,1) and (3,3) have the power 1, the news 5/3, and psi4 8/3. The power
+ * shows where ln omega rises by this much in a window, and by that many times its oscillation. */
+static const double HIGHEST_POWER = 0.87, LEAST_CHIRP = 0.03, CHIRP_OVER_MODULATION = 3;
+/* The periastron advances, so there is at most one radial period an orbit. The rest is the error of the count. */
+static const double HIGHEST_RATE = 1.12;
+/* The spin wobble of a precessing binary, at twice an orbit, stays below this modulation. */
+static const double LOUDEST_WOBBLE = 0.02;
+
+typedef enum { CANNOT_TELL, SOUND, FAULTY } vote;
+typedef vote test(const window *fitted, size_t modes);
+
+static bool is_clear(const window *fitted, size_t modes) {
+    return fitted->modulation > fmax(modes > 1 ? LOUDEST_WOBBLE : LEAST_MODULATION, CLEAR * fitted->misfit);
+}
+
+static bool has_chirp(const window *fitted) {
+    return fabs(fitted->chirp) > fmax(LEAST_CHIRP, CHIRP_OVER_MODULATION * fitted->modulation);
+}
+
+static vote too_fast(const window *fitted, size_t modes) {
+    if (!is_clear(fitted, modes) || !(fitted->ratio > 0) || isnan(fitted->rate))
+        return CANNOT_TELL;
+    return fitted->rate > HIGHEST_RATE ? FAULTY : SOUND;
+}
+
+static vote too_steep(const window *fitted, size_t modes) {
+    const bool shows_ratio = fitted->count >= FEWEST_FOR_RATIO && is_clear(fitted, modes),
+               shows_power = has_chirp(fitted);
+    if ((shows_ratio && fitted->ratio > HIGHEST_RATIO) || (shows_power && fitted->power > HIGHEST_POWER))
+        return FAULTY;
+    return shows_ratio || shows_power ? SOUND : CANNOT_TELL;
+}
+
+static vote slows_down(const window *fitted, size_t modes) {
+    (void)modes;
+    return !has_chirp(fitted) ? CANNOT_TELL : fitted->chirp < 0 ? FAULTY : SOUND;
+}
+
+static bool most_fail(const windows *all, test *fault) {
+    size_t votes[FAULTY + 1] = {0};
+    for (size_t w = 0; w < all->count; w++)
+        votes[fault(&all->at[w], all->modes)]++;
+    return votes[FAULTY] > votes[SOUND] && 3 * votes[FAULTY] >= all->count;
+}
+
+bool is_spoiled(const window *fitted, size_t modes) {
+    return excess_misfit(fitted, modes) > MOST_NOISE + SHARE_OF_MODULATION * fitted->modulation ||
+           too_steep(fitted, modes) == FAULTY;
+}
+
+double plain_oscillation(const window *fitted, size_t modes) {
+    if (is_clear(fitted, modes))
+        return fitted->modulation;
+    return fmax(0, fitted->modulation - fitted->noise - LOUDEST_WOBBLE);
+}
+
+/* The loudest line in a window's residuals. Its rate is in cycles an orbit. */
+typedef struct {
+    double rate, share;
+} line;
+
+static line find_line(const window *fitted) {
+    /* Up to 6 cycles an orbit, near the probes' Nyquist rate, in steps of a quarter of a window's resolution. */
+    enum { STEPS = 120 };
+    const double step = 0.05, total = ecc_vector_dot(fitted->count, fitted->residuals, fitted->residuals);
+    double complex sums[STEPS] = {0};
+    for (size_t i = 0; i < fitted->count; i++) {
+        const double complex turn = cexp(I * (step * fitted->at[i].phase / 2));
+        double complex term = fitted->residuals[i];
+        for (size_t k = 0; k < STEPS; k++) {
+            term *= turn;
+            sums[k] += term;
+        }
+    }
+    line loudest = {0};
+    for (size_t k = 0; k < STEPS; k++) {
+        const double share = 2 * creal(sums[k] * conj(sums[k])) / (fitted->count * total);
+        if (share > loudest.share)
+            loudest = (line){(k + 1) * step, share};
+    }
+    return loudest;
+}
+
+/* A mode m, beside m = 2, beats |m - 2| times an orbit. */
+static const char *cause_of(line loudest, size_t modes) {
+    if (modes > 1)
+        return "an offset, memory, or other modes may be mixed into the l = 2 modes. Give the modes of the strain, "
+               "without memory";
+    if (loudest.share > LINE_SHARE / 2 && (loudest.rate < 1.5 || loudest.rate > 3.5))
+        return "the binary precesses, or other modes are mixed in, as in h+ and hx off the axis. Give the (2,2) mode "
+               "itself, and all five l = 2 modes if the binary precesses";
+    return "other modes, an offset or a second signal may be mixed in, a filter may have cut it, or the binary may "
+           "precess. Give the unfiltered (2,2) mode, and all five l = 2 modes if the binary precesses";
+}
+
+static ecc_status judge_misfit(const ecc_call *call, const windows *all, verdict *found) {
+    double *misfits = ECC_SCRATCH(call, double, all->count);
+    if (!misfits)
+        return ECC_FAILED;
+    for (size_t w = 0; w < all->count; w++)
+        misfits[w] = excess_misfit(&all->at[w], all->modes);
+    const double typical = ecc_median(all->count, misfits);
+    if (!(typical > MOST_LINE))
+        return ECC_OK;
+    const window *median = all->at;
+    while (excess_misfit(median, all->modes) != typical)
+        median++;
+    const line loudest = find_line(median);
+    if (typical < (loudest.share < LINE_SHARE ? MOST_NOISE : MOST_LINE) + SHARE_OF_MODULATION * median->modulation)
+        return ECC_OK;
+    *found = (verdict){"spoiled_mode",
+                       ecc_text(call,
+                                "amplitude and frequency disagree by %.2g %%, most of all at %.1f cycles an orbit, "
+                                "which no eccentricity explains: %s",
+                                100 * typical, loudest.rate, cause_of(loudest, all->modes)),
+                       typical > MOST_MISFIT};
+    return found->message ? ECC_OK : ECC_FAILED;
+}
+
+ecc_status judge(const ecc_call *call, const windows *all, verdict *found) {
+    *found = (verdict){0};
+    if (!all->hold_junk && most_fail(all, slows_down))
+        *found =
+            (verdict){"not_an_inspiral",
+                      "the frequency falls with time, and that of an inspiral rises; if the samples are in reverse "
+                      "order, turn them round",
+                      true};
+    else if (most_fail(all, too_fast))
+        *found = (verdict){"not_the_22_mode",
+                           "amplitude and frequency oscillate more than once an orbit, and no eccentricity does. The "
+                           "phase may be the orbit's or the (2,1) mode's, or the (4,4) mode may be mixed in; give the "
+                           "(2,2) mode, whose phase is twice the orbit's, in radians",
+                           true};
+    else if (!all->hold_junk && most_fail(all, too_steep))
+        *found =
+            (verdict){"not_the_22_mode",
+                      "the amplitude grows faster with the frequency than that of the strain's (2,2) mode. This may "
+                      "be psi4, the news, another mode, or a waveform that a filter or a taper has cut; give the "
+                      "unfiltered (2,2) mode of the strain, or say `--quantity psi4`",
+                      true};
+    return found->flag || all->hold_junk ? ECC_OK : judge_misfit(call, all, found);
+}

@@ -1,0 +1,161 @@
+/* How well amplitude and frequency agree over a few orbits. With x the phase, scaled to run from -1 to 1, y the
+ * departure of ln omega from a straight line in x, and s = d ln A / d phase, a true mode obeys
+ *
+ *     ln A = F(x, y) + s G(x, y)       (1)
+ *     s^2  = H(x, y) + s K(x, y)       (2)
+ *
+ * for smooth F, G, H and K, here polynomials. A and omega both depend on the separation and on the square of the radial
+ * velocity, so each is a function of the other, which is (1); and the radial motion repeats, which is (2). The terms in
+ * s are the small lag that radiation brings. Neither needs the radial frequency, or any passage.
+ *
+ * For a Newtonian ellipse h = (2 + 5/2 e exp(iv) + 1/2 e exp(-iv) + e^2 exp(2iv)) exp(-2i phi) / p, so that to first
+ * order ln A and ln omega both oscillate by 3/2 e cos v, while their trends are in the ratio 2/3.
+ *
+ * A contaminant that multiplies h by 1 + eps exp(i nu phase) adds eps cos(nu phase) to ln A, and -nu times that to
+ * ln omega. It leaves (1 + nu) eps in (1). At nu = -1, which is the (4,4) mode, only (2) shows it. */
+#include "mode.h"
+
+/* A term is dropped if those before it leave less than this share of its square, as y does on a circular orbit. */
+static const double DEPENDENT = 1e-20;
+/* What the polynomials leave of a clean mode, as multiples of the square and the fourth power of the modulation, in (1)
+ * and in (2). Empirical: enough for SEOBNRv5EHM and for Newtonian ellipses up to e = 0.95. */
+static const double TRUNCATION[] = {0.04, 0.015}, OPENING_TRUNCATION[] = {0.2, 0.2};
+/* The spin wobble and the mode asymmetry of a precessing binary leave up to this much. Empirical. */
+static const double WOBBLE = 0.012;
+/* The stencil of probes.c, at theta radians a sample, is off by theta^6 / 140, and amplifies noise by 1.08 / theta. */
+static const double STENCIL_ERROR = 1. / 140, STENCIL_GAIN = 1.08;
+static const double NOISE_MARGIN = 1.5; /* the noise is estimated from 33 places, to about 20 % */
+
+size_t count_windows(size_t count) {
+    return count < FEWEST_PROBES ? 0 : (count + WINDOW_PROBES / 2) / WINDOW_PROBES;
+}
+
+size_t window_start(size_t count, size_t index) {
+    return count * index / count_windows(count);
+}
+
+ECC_KERNEL(project_out, (const basis *functions, size_t first, size_t end, double *restrict y, double *square),
+           (functions, first, end, y, square)) {
+    const size_t rows = functions->rows;
+    for (size_t j = first; j < end; j++) {
+        const double *term = functions->terms[j], along = ecc_vector_dot(rows, term, y);
+        for (size_t i = 0; i < rows; i++)
+            y[i] -= along * term[i];
+    }
+    *square = ecc_vector_dot(rows, y, y);
+}
+
+double remove_terms(const ecc_call *call, const basis *functions, size_t terms, double *y) {
+    double square;
+    project_out(call, functions, 0, terms, y, &square);
+    return sqrt(square / (functions->rows - terms));
+}
+
+/* Gram and Schmidt's method, for the terms from `first` to `end`. */
+ECC_KERNEL(orthonormalise, (basis * functions, size_t first, size_t end), (functions, first, end)) {
+    const size_t rows = functions->rows;
+    for (size_t j = first; j < end; j++) {
+        double term[MOST_PROBES], after;
+        memcpy(term, functions->terms[j], sizeof term);
+        const double before = ecc_vector_dot(rows, term, term);
+        project_out_body(functions, 0, j, term, &after);
+        const double scale = after > DEPENDENT * before ? 1 / sqrt(after) : 0;
+        for (size_t i = 0; i < rows; i++)
+            functions->terms[j][i] = scale * term[i];
+    }
+}
+
+/* Sets the trend's terms, and x. */
+static void span_trend(const ecc_call *call, const probe *at, basis *functions, double *x) {
+    const size_t rows = functions->rows;
+    const double scale = 2 / (at[rows - 1].phase - at[0].phase);
+    for (size_t i = 0; i < rows; i++) {
+        x[i] = (at[i].phase - at[0].phase) * scale - 1;
+        for (size_t j = 0; j < TREND_TERMS; j++)
+            functions->terms[j][i] = j ? x[i] * functions->terms[j - 1][i] : 1;
+    }
+    orthonormalise(call, functions, 0, TREND_TERMS);
+}
+
+static void span_orbit(const ecc_call *call, const probe *at, const double *xs, const double *ys, basis *functions) {
+    for (size_t i = 0; i < functions->rows; i++) {
+        const double x = xs[i], y = ys[i], y2 = y * y, s = at[i].amplitude_slope;
+        const double terms[MOST_TERMS - TREND_TERMS] = {y,       x * y, x * x * y, y2,    x * y2, y * y2,
+                                                        y2 * y2, s,     s * x,     s * y, s * y2};
+        for (size_t j = TREND_TERMS; j < MOST_TERMS; j++)
+            functions->terms[j][i] = terms[j - TREND_TERMS];
+    }
+    orthonormalise(call, functions, TREND_TERMS, MOST_TERMS);
+}
+
+/* Cycles an orbit, from the zeros of an oscillation. Only whole cycles count, since their halves differ in length. */
+static double count_rate(const probe *at, size_t count, const double *y) {
+    double zeros[MOST_PROBES];
+    size_t found = 0;
+    for (size_t i = 1; i < count; i++)
+        if ((y[i] < 0) != (y[i - 1] < 0))
+            zeros[found++] = at[i - 1].phase + (at[i].phase - at[i - 1].phase) * y[i - 1] / (y[i - 1] - y[i]);
+    const size_t cycles = found ? (found - 1) / 2 : 0;
+    return cycles ? cycles * ECC_ORBIT / (zeros[2 * cycles] - zeros[0]) : NAN;
+}
+
+static double expected_noise(const probe *at, size_t count) {
+    double sum = 0;
+    size_t terms = 0;
+    for (size_t i = 1; i < count; i += 2, terms++) {
+        const double theta = at[i].spacing * (at[i].phase - at[i - 1].phase) / (at[i].t - at[i - 1].t);
+        const double theta2 = theta * theta, error = STENCIL_ERROR * theta2 * theta2 * theta2;
+        sum += at[i].noise * at[i].noise * (1 + STENCIL_GAIN * STENCIL_GAIN / theta2) + error * error;
+    }
+    return NOISE_MARGIN * sqrt(sum / terms);
+}
+
+/* The residual of (2), divided by the size of s, which makes it a change in ln A. */
+static double find_opening(const ecc_call *call, const probe *at, const basis *functions) {
+    double s[MOST_PROBES];
+    for (size_t i = 0; i < functions->rows; i++)
+        s[i] = at[i].amplitude_slope;
+    const double size = remove_terms(call, functions, 2, s); /* K can make up for a line, and no more */
+    for (size_t i = 0; i < functions->rows; i++)
+        s[i] *= s[i];
+    return size > 0 ? remove_terms(call, functions, MOST_TERMS, s) / size : 0;
+}
+
+void fit_window(const ecc_call *call, const probe *at, size_t count, window *fitted, basis *functions) {
+    double x[MOST_PROBES], y[MOST_PROBES], difference[MOST_PROBES], *a = fitted->residuals;
+    functions->rows = fitted->count = count;
+    fitted->at = at;
+    span_trend(call, at, functions, x);
+    for (size_t i = 0; i < count; i++) {
+        a[i] = at[i].log_amplitude - at[0].log_amplitude;
+        y[i] = at[i].log_omega - at[0].log_omega;
+        difference[i] = a[i] - y[i];
+    }
+    const double *line = functions->terms[1], rise = ecc_vector_dot(count, line, y);
+    fitted->chirp = rise * (line[count - 1] - line[0]);
+    fitted->power = ecc_vector_dot(count, line, a) / rise;
+    remove_terms(call, functions, 2, y);
+    span_orbit(call, at, x, y, functions);
+
+    fitted->modulation = remove_terms(call, functions, TREND_TERMS, y);
+    fitted->kepler_misfit = remove_terms(call, functions, TREND_TERMS, difference);
+    fitted->ratio = 1 + ecc_vector_dot(count, difference, y) / ecc_vector_dot(count, y, y);
+    fitted->rate = count_rate(at, count, y);
+    fitted->misfit = remove_terms(call, functions, MOST_TERMS, a);
+    fitted->opening = find_opening(call, at, functions);
+    fitted->noise = expected_noise(at, count);
+}
+
+static double beyond_truncation(const window *fitted, double residual, const double truncation[2]) {
+    const double square = fitted->modulation * fitted->modulation;
+    return fmax(0, residual - fitted->noise - square * (truncation[0] + square * truncation[1]));
+}
+
+double amplitude_misfit(const window *fitted) {
+    return beyond_truncation(fitted, fitted->misfit, TRUNCATION);
+}
+
+double excess_misfit(const window *fitted, size_t modes) {
+    const double opening = beyond_truncation(fitted, fitted->opening, OPENING_TRUNCATION);
+    return fmax(0, fmax(amplitude_misfit(fitted), opening) - (modes > 1 ? WOBBLE : 0));
+}
