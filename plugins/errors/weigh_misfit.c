@@ -11,12 +11,12 @@
 /* The error of e for each unit of r.m.s. misfit: 2/3 of the crest of r / 2. */
 static const double E_PER_MISFIT = 0.5;
 /* The error of the mean frequency, likewise. Empirical, from lone modes of precessing binaries. */
-static const double SHIFT_PER_MISFIT = 0.15;
+static const double SHIFT_PER_MISFIT = 0.3;
 /* The orbit fit has weighed the noise of a simulation already, so below the flag it takes at most this share of e. */
 static const double MOST_FOR_A_FIT = 0.01;
 /* An r.m.s. oscillation of ln omega is that of an orbit with e this many times as large: 2/3 of its crest. */
 static const double E_PER_OSCILLATION = 0.94;
-/* A window spans several orbits, over which e falls, so it may exceed a true bound by this factor. */
+/* A window spans several orbits, over which e falls, so it and a single time may differ by this factor. */
 static const double BOUND_ROOM = 2;
 
 enum { RESULT, MISFIT };
@@ -56,10 +56,12 @@ static bool says(const ecc_table *result, const char *name, size_t row, const ch
     return column && column->texts && strcmp(column->texts[row], text) == 0;
 }
 
-static ecc_status check_bound(const ecc_call *call, const windows *all, double t, double bound) {
+static ecc_status check_bound(const ecc_call *call, const windows *all, double t, double *bound) {
     const double seen = E_PER_OSCILLATION * value_at(all, all->oscillation, t);
-    if (!(seen > BOUND_ROOM * bound))
+    if (!(seen > BOUND_ROOM * *bound)) {
+        *bound = seen > *bound ? fmin(1, BOUND_ROOM * seen) : *bound;
         return ECC_OK;
+    }
     return ecc_fail_as(call, ECC_KIND_SPOILED,
                        "near t = %.10g the frequency oscillates as much as for e = %.2g, but not as an orbit does, so "
                        "there is neither a value nor a bound. The phase may be a multiple of the (2,2) mode's, or "
@@ -92,9 +94,10 @@ static ecc_status run(const ecc_call *call) {
         double error = E_PER_MISFIT * misfit;
         if (says(result, ECC_COL_STATUS, i, ECC_ROW_UPPER_BOUND)) {
             if (is_flagged)
-                e[i] = e_error[i] = ecc_upper_bound((ecc_error_row){.eccentricity = e[i], .eccentricity_error = error});
-            if (check_bound(call, &all, t[i], e[i]))
+                e[i] = ecc_upper_bound((ecc_error_row){.eccentricity = e[i], .eccentricity_error = error});
+            if (check_bound(call, &all, t[i], &e[i]))
                 return ECC_FAILED;
+            e_error[i] = e[i];
             continue;
         }
         if (!(misfit > 0))

@@ -54,6 +54,8 @@ typedef struct {
     double ratio;         /* of the oscillation in ln A to that in ln omega */
     double chirp, power;  /* the rise of ln omega across the window, and that of ln A over it */
     double rate;          /* of the oscillation, in cycles an orbit; NaN if it has no whole cycle */
+    double coarsest;      /* the largest step of phase between samples */
+    double swing;         /* r.m.s. of ln A about its trend */
     double kepler_misfit; /* r.m.s. of ln A - ln omega about its trend */
     double residuals[MOST_PROBES];
 } window;
@@ -92,8 +94,12 @@ ecc_status remove_mixture(const ecc_call *call, const mixture *found, bool conju
 /* ---- verdict.c ---- */
 
 bool is_spoiled(const window *fitted, size_t modes);
+/* How many windows at the start a high-pass filter has cut into. */
+size_t count_filtered(const windows *all);
 /* The r.m.s. modulation of ln omega that is neither noise nor the spin wobble. */
 double plain_oscillation(const window *fitted, size_t modes);
+/* The same for an oscillation too slow for a window, or 0. */
+double slow_oscillation(const ecc_call *call, const probes *judged, const windows *all);
 
 typedef struct {
     const char *flag, *message; /* NULL if the mode is sound */

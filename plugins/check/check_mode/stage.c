@@ -8,6 +8,8 @@
  * verdict.c (the faults). plugins/check/weigh_misfit.c carries the misfit into the error bars. */
 #include "mode.h"
 
+#include <eccflow/check/spoiled.h>
+
 /* Junk radiation in the first orbit is for the estimators to weigh, and says nothing of the mode. */
 enum { JUNK_PROBES = 16 };
 /* A spoiled start is sought in this many steps at most, of an orbit or more. */
@@ -16,7 +18,7 @@ enum { MOST_CUTS = 64 };
 static const double STEEPEST_INCLINATION = 88;
 
 enum { MODES, REPAIRED, MISFIT };
-enum { WARN, REFUSE, IGNORE };
+
 typedef struct {
     int spoiled;
 } options;
@@ -79,12 +81,18 @@ static ecc_status repair(const ecc_call *call, evidence *seen, bool *repaired) {
 }
 
 /* How many probes come before the first sound window; 0 if there is none. */
-static size_t count_spoiled_probes(const ecc_call *call, const probes *judged) {
+static size_t count_spoiled_probes(const ecc_call *call, const evidence *seen) {
+    const probes *judged = &seen->judged;
+    const size_t filtered = count_filtered(&seen->fitted);
+    if (filtered)
+        return filtered < seen->fitted.count ? window_start(judged->count, filtered) : 0;
+    if (!is_spoiled(seen->fitted.at, judged->modes))
+        return 0;
     const size_t stride = ecc_max_size(ORBIT_PROBES, judged->count / MOST_CUTS);
-    for (size_t first = stride; first + WINDOW_PROBES <= judged->count; first += stride) {
+    for (size_t first = stride; first + FEWEST_PROBES <= judged->count; first += stride) {
         window fitted;
         basis functions;
-        fit_window(call, judged->at + first, WINDOW_PROBES, &fitted, &functions);
+        fit_window(call, judged->at + first, ecc_min_size(WINDOW_PROBES, judged->count - first), &fitted, &functions);
         if (!is_spoiled(&fitted, judged->modes))
             return first;
     }
@@ -93,13 +101,16 @@ static size_t count_spoiled_probes(const ecc_call *call, const probes *judged) {
 
 /* Only if what follows is sound: else the fault is not the start's. */
 static ecc_status cut_spoiled_start(const ecc_call *call, evidence *seen) {
-    const size_t spoiled = count_spoiled_probes(call, &seen->judged);
-    if (!spoiled)
-        return ECC_OK;
     evidence rest = *seen;
+    for (size_t spoiled; (spoiled = count_spoiled_probes(call, &rest)) > 0;) {
+        skip_probes(&rest.judged, spoiled);
+        if (ecc_cancelled(call) || fit_windows(call, &rest))
+            return ECC_FAILED;
+    }
+    if (rest.judged.count == seen->judged.count)
+        return ECC_OK;
     verdict found;
-    skip_probes(&rest.judged, spoiled);
-    if (fit_windows(call, &rest) || judge(call, &rest.fitted, &found))
+    if (judge(call, &rest.fitted, &found))
         return ECC_FAILED;
     if (found.flag)
         return ECC_OK;
@@ -114,7 +125,9 @@ static ecc_status cut_spoiled_start(const ecc_call *call, evidence *seen) {
     return ECC_OK;
 }
 
-static ecc_status publish_misfit(const ecc_call *call, const windows *fitted, bool is_flagged) {
+static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, bool is_flagged) {
+    const windows *fitted = &seen->fitted;
+    const double slow = fitted->hold_junk ? 0 : slow_oscillation(call, &seen->judged, fitted);
     ecc_table_builder table = ecc_table_begin(call, fitted->hold_junk ? 0 : fitted->count);
     static const char *const names[] = {ECC_COL_T,    ECC_COL_T_END, ECC_COL_MISFIT, ECC_COL_OSCILLATION,
                                         "modulation", "ratio",       "power",        "rate",
@@ -127,7 +140,7 @@ static ecc_status publish_misfit(const ecc_call *call, const windows *fitted, bo
         const double values[] = {one->at[0].t,
                                  one->at[one->count - 1].t,
                                  excess_misfit(one, fitted->modes),
-                                 plain_oscillation(one, fitted->modes),
+                                 fmax(slow, plain_oscillation(one, fitted->modes)),
                                  one->modulation,
                                  one->ratio,
                                  one->power,
@@ -146,7 +159,7 @@ static ecc_status publish_misfit(const ecc_call *call, const windows *fitted, bo
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     evidence seen = {*(const ecc_modes *)call->inputs[0]};
-    if (chosen->spoiled == IGNORE || seen.modes.length < FEWEST_PROBES)
+    if (chosen->spoiled == ECC_SPOILED_IGNORE || seen.modes.length < FEWEST_PROBES)
         return ecc_publish(call, MODES, &seen.modes);
     if (seen.modes.count < 1 || seen.modes.count > 2)
         return ecc_fail(call, "the check needs one or two modes, and has %zu; put the stage 'coprecessing' before it",
@@ -154,15 +167,14 @@ static ecc_status run(const ecc_call *call) {
     bool repaired = false;
     verdict found;
     if (examine(call, &seen) || (may_be_mixed(&seen.fitted) && repair(call, &seen, &repaired)) ||
-        (seen.fitted.count && is_spoiled(seen.fitted.at, seen.fitted.modes) && cut_spoiled_start(call, &seen)) ||
-        judge(call, &seen.fitted, &found))
+        (!seen.fitted.hold_junk && cut_spoiled_start(call, &seen)) || judge(call, &seen.fitted, &found))
         return ECC_FAILED;
-    if (found.is_fatal && chosen->spoiled == REFUSE)
-        return ecc_fail_as(call, ECC_KIND_SPOILED, "%s. `--spoiled warn` measures it as it is", found.message);
+    if (found.is_fatal && chosen->spoiled == ECC_SPOILED_REFUSE)
+        return ecc_fail_as(call, ECC_KIND_SPOILED, "%s" ECC_SPOILED_WAY_OUT, found.message);
     if (found.flag)
         ecc_warn(call, found.flag, "%s", found.message);
     if ((repaired && ecc_publish(call, REPAIRED, &seen.modes)) ||
-        (ecc_wanted(call, MISFIT) && publish_misfit(call, &seen.fitted, found.flag)))
+        (ecc_wanted(call, MISFIT) && publish_misfit(call, &seen, found.flag)))
         return ECC_FAILED;
     return ecc_publish(call, MODES, &seen.modes);
 }
@@ -176,10 +188,7 @@ static const ecc_port outputs[] = {
                 ECC_OPTIONAL},
     {0}};
 static const ecc_option option_table[] = {
-    {ECC_OPTION(options, spoiled, ECC_CHOICE), "warn",
-     "what to do with data that are no (2,2) mode and cannot be repaired; ignore also skips the repairs",
-     .words = "warn|refuse|ignore"},
-    {0}};
+    {ECC_OPTION(options, spoiled, ECC_CHOICE), "warn", ECC_SPOILED_HELP, .words = ECC_SPOILED_WORDS}, {0}};
 
 ECC_STAGE(.name = "check_mode", .family = "check",
           .summary = "Checks that amplitude and frequency are those of a (2,2) mode, and repairs what can be inverted",

@@ -11,15 +11,24 @@ static const double SHARE_OF_MODULATION = 0.02;
 static const double LEAST_MODULATION = 1e-3, CLEAR = 6;
 /* The ratio of the oscillations is 1 for a Newtonian orbit, and post-Newtonian terms lower it, to 0.75 before a merger.
  * omega^(2/3), which stands in for a missing amplitude, has 2/3. The news has 2, and psi4 has 3. */
-static const double HIGHEST_RATIO = 1.04;
-enum { FEWEST_FOR_RATIO = 3 * MOST_TERMS }; /* with fewer probes, noise can look clear */
+static const double HIGHEST_RATIO = 1.04, LOWEST_RATIO = 0.4;
+static const double MOST_FALL_OF_RATIO = 0.06; /* from one window to the next, in SEOBNRv5EHM */
+enum { FEWEST_FOR_RATIO = 3 * MOST_TERMS };    /* with fewer probes, noise can look clear */
 /* The trends have A ~ omega^(2/3). The modes (2,1) and (3,3) have the power 1, the news 5/3, and psi4 8/3. The power
  * shows where ln omega rises by this much in a window, and by that many times its oscillation. */
 static const double HIGHEST_POWER = 0.87, LEAST_CHIRP = 0.03, CHIRP_OVER_MODULATION = 3;
+/* A part of a cycle moves the mean of a window of 3 cycles by up to sqrt(2) / (3 pi) of the r.m.s. modulation. */
+static const double LEAK_OF_MODULATION = 0.15;
+static const double COARSEST_STEP = 2.8; /* radians; so near pi, some pericenter will exceed it */
 /* The periastron advances, so there is at most one radial period an orbit. The rest is the error of the count. */
 static const double HIGHEST_RATE = 1.12;
 /* The spin wobble of a precessing binary, at twice an orbit, stays below this modulation. */
 static const double LOUDEST_WOBBLE = 0.02;
+/* Slow oscillations are sought on every third probe, every ninth, and so on. What a long trend leaves of itself has the
+ * ratio 2/3, so theirs must be above this. */
+enum { THINNING = 3 };
+static const double LEAST_SLOW_RATIO = 0.76;
+static const double NEWLY_SEEN = 1.5; /* times what the first window shows */
 
 typedef enum { CANNOT_TELL, SOUND, FAULTY } vote;
 typedef vote test(const window *fitted, size_t modes);
@@ -46,9 +55,33 @@ static vote too_steep(const window *fitted, size_t modes) {
     return shows_ratio || shows_power ? SOUND : CANNOT_TELL;
 }
 
-static vote slows_down(const window *fitted, size_t modes) {
+/* A constant amplitude is let pass: it says nothing, and the frequency serves alone. */
+static vote too_flat(const window *fitted, size_t modes) {
     (void)modes;
-    return !has_chirp(fitted) ? CANNOT_TELL : fitted->chirp < 0 ? FAULTY : SOUND;
+    if (fitted->modulation < LOUDEST_WOBBLE + CLEAR * fitted->noise || fitted->misfit < MOST_MISFIT)
+        return SOUND;
+    return fitted->ratio < LOWEST_RATIO ? FAULTY : SOUND;
+}
+
+static vote too_coarse(const window *fitted, size_t modes) {
+    (void)modes;
+    return fitted->coarsest > COARSEST_STEP ? FAULTY : SOUND;
+}
+
+static double mean_log_omega(const window *fitted) {
+    double sum = 0;
+    for (size_t i = 0; i < fitted->count; i++)
+        sum += fitted->at[i].log_omega;
+    return sum / fitted->count;
+}
+
+/* Averaged over phase, ln omega follows -3/2 ln p, and rises at any eccentricity. */
+static bool slows_down(const windows *all) {
+    if (all->count == 1)
+        return has_chirp(all->at) && all->at->chirp < 0;
+    const window *first = &all->at[all->count > 2], *last = &all->at[all->count - 1];
+    const double leak = LEAK_OF_MODULATION * (first->modulation + last->modulation);
+    return mean_log_omega(first) - mean_log_omega(last) > LEAST_CHIRP + leak;
 }
 
 static bool most_fail(const windows *all, test *fault) {
@@ -66,7 +99,41 @@ bool is_spoiled(const window *fitted, size_t modes) {
 double plain_oscillation(const window *fitted, size_t modes) {
     if (is_clear(fitted, modes))
         return fitted->modulation;
-    return fmax(0, fitted->modulation - fitted->noise - LOUDEST_WOBBLE);
+    /* The amplitude needs no derivative, so it still serves where the step is too coarse for the frequency. */
+    const double in_amplitude = fitted->swing - CLEAR * fmin(fitted->at->noise, MOST_NOISE);
+    return fmax(0, fmax(in_amplitude, fitted->modulation - fitted->noise) - LOUDEST_WOBBLE);
+}
+
+double slow_oscillation(const ecc_call *call, const probes *judged, const windows *all) {
+    double loudest = 0;
+    for (size_t stride = THINNING; stride * FEWEST_PROBES <= judged->count; stride *= THINNING) {
+        const size_t count = ecc_min_size(WINDOW_PROBES, judged->count / stride);
+        probe thinned[WINDOW_PROBES];
+        for (size_t i = 0; i < count; i++)
+            thinned[i] = judged->at[i * stride];
+        window fitted;
+        basis functions;
+        fit_window(call, thinned, count, &fitted, &functions);
+        const bool is_new = fitted.modulation > NEWLY_SEEN * all->at->modulation;
+        if (is_new && is_clear(&fitted, judged->modes) && fitted.ratio > LEAST_SLOW_RATIO)
+            loudest = fmax(loudest, fitted.modulation);
+    }
+    return loudest;
+}
+
+/* A filter takes the lower sideband of the eccentricity first, which raises the ratio of the oscillations. */
+size_t count_filtered(const windows *all) {
+    bool is_certain = false;
+    size_t count = 0;
+    for (; count < all->count; count++) {
+        const window *here = &all->at[count];
+        const bool is_high = here->ratio > HIGHEST_RATIO && here->modulation > LEAST_MODULATION;
+        const bool is_fading = is_certain && count + 1 < all->count && here->ratio > here[1].ratio + MOST_FALL_OF_RATIO;
+        if (!is_high && !is_fading && !is_spoiled(here, all->modes))
+            break;
+        is_certain |= is_high && too_steep(here, all->modes) == FAULTY;
+    }
+    return is_certain ? count : 0;
 }
 
 /* The loudest line in a window's residuals. Its rate is in cycles an orbit. */
@@ -134,7 +201,13 @@ static ecc_status judge_misfit(const ecc_call *call, const windows *all, verdict
 
 ecc_status judge(const ecc_call *call, const windows *all, verdict *found) {
     *found = (verdict){0};
-    if (!all->hold_junk && most_fail(all, slows_down))
+    if (most_fail(all, too_coarse))
+        *found =
+            (verdict){"undersampled",
+                      "the phase moves by nearly half a cycle between samples, so whole cycles may be missing; give "
+                      "a finer time step",
+                      true};
+    else if (!all->hold_junk && slows_down(all))
         *found =
             (verdict){"not_an_inspiral",
                       "the frequency falls with time, and that of an inspiral rises; if the samples are in reverse "
@@ -146,12 +219,19 @@ ecc_status judge(const ecc_call *call, const windows *all, verdict *found) {
                            "phase may be the orbit's or the (2,1) mode's, or the (4,4) mode may be mixed in; give the "
                            "(2,2) mode, whose phase is twice the orbit's, in radians",
                            true};
-    else if (!all->hold_junk && most_fail(all, too_steep))
+    else if (!all->hold_junk && (most_fail(all, too_steep) || count_filtered(all)))
         *found =
             (verdict){"not_the_22_mode",
                       "the amplitude grows faster with the frequency than that of the strain's (2,2) mode. This may "
                       "be psi4, the news, another mode, or a waveform that a filter or a taper has cut; give the "
                       "unfiltered (2,2) mode of the strain, or say `--quantity psi4`",
+                      true};
+    else if (!all->hold_junk && most_fail(all, too_flat))
+        *found =
+            (verdict){"spoiled_mode",
+                      "the amplitude does not follow the frequency, as that of an orbit does. The samples may be "
+                      "clipped, or be h+ and hx of a binary that precesses or is seen edge-on; give the (2,2) mode "
+                      "itself, and all five l = 2 modes if the binary precesses",
                       true};
     return found->flag || all->hold_junk ? ECC_OK : judge_misfit(call, all, found);
 }

@@ -99,15 +99,17 @@ static double count_rate(const probe *at, size_t count, const double *y) {
     return cycles ? cycles * ECC_ORBIT / (zeros[2 * cycles] - zeros[0]) : NAN;
 }
 
-static double expected_noise(const probe *at, size_t count) {
+static void set_noise(window *fitted) {
+    const probe *at = fitted->at;
     double sum = 0;
-    size_t terms = 0;
-    for (size_t i = 1; i < count; i += 2, terms++) {
+    fitted->coarsest = 0;
+    for (size_t i = 1; i < fitted->count; i++) {
         const double theta = at[i].spacing * (at[i].phase - at[i - 1].phase) / (at[i].t - at[i - 1].t);
         const double theta2 = theta * theta, error = STENCIL_ERROR * theta2 * theta2 * theta2;
         sum += at[i].noise * at[i].noise * (1 + STENCIL_GAIN * STENCIL_GAIN / theta2) + error * error;
+        fitted->coarsest = fabs(theta) > fitted->coarsest ? fabs(theta) : fitted->coarsest;
     }
-    return NOISE_MARGIN * sqrt(sum / terms);
+    fitted->noise = NOISE_MARGIN * sqrt(sum / (fitted->count - 1));
 }
 
 /* The residual of (2), divided by the size of s, which makes it a change in ln A. */
@@ -141,9 +143,10 @@ void fit_window(const ecc_call *call, const probe *at, size_t count, window *fit
     fitted->kepler_misfit = remove_terms(call, functions, TREND_TERMS, difference);
     fitted->ratio = 1 + ecc_vector_dot(count, difference, y) / ecc_vector_dot(count, y, y);
     fitted->rate = count_rate(at, count, y);
+    fitted->swing = remove_terms(call, functions, TREND_TERMS, a);
     fitted->misfit = remove_terms(call, functions, MOST_TERMS, a);
     fitted->opening = find_opening(call, at, functions);
-    fitted->noise = expected_noise(at, count);
+    set_noise(fitted);
 }
 
 static double beyond_truncation(const window *fitted, double residual, const double truncation[2]) {

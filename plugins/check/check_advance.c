@@ -1,0 +1,74 @@
+/* Checks that the periastron advances as that of an inspiral does. It is not in the paper.
+ *
+ * With k the advance in turns for each radial period, phase_gw gains 4 pi (1 + k) between pericenters. At leading order
+ * k = 3 M / p, and nearer the last stable orbit it grows faster, so d ln k / d ln(1 / p) >= 1. A phase that is n times
+ * the (2,2) mode's shows n (1 + k) - 1 in place of k, which is large and grows slowly. Such a phase leaves e_gw at a
+ * time as it is, and so passes every other check, but puts each reference frequency at the wrong time.
+ *
+ * For 1 / p it takes (sqrt(omega_p) + sqrt(omega_a))^(4/3), which is exact for the orbital frequency of an ellipse. */
+#include <eccflow/check/spoiled.h>
+#include <eccflow/kit.h>
+
+/* n = 3/2, the least that a mode gives, shows an advance above 1/2. */
+static const double LEAST_ADVANCE = 0.5;
+/* The slope is judged once ln(1 / p) has grown by this much, and is wrong below that. Twice the phase gives about 0.6.
+ */
+static const double LEAST_GROWTH = 0.1, LEAST_SLOPE = 0.8;
+
+enum { RESULT, EXTREMA };
+
+typedef struct {
+    int spoiled;
+} options;
+
+typedef struct {
+    double advance, log_inverse_p;
+} period;
+
+/* From pericenter i to the next. */
+static period period_at(const ecc_extrema *extrema, size_t i) {
+    const ecc_passages *peri = &extrema->pericenters, *apo = &extrema->apocenters;
+    const size_t before = ecc_locate(apo->count, apo->t, peri->t[i]);
+    const size_t between = apo->t[before] > peri->t[i] ? before : before + 1;
+    const double root_p = (sqrt(peri->omega[i]) + sqrt(peri->omega[i + 1])) / 2;
+    return (period){(peri->phase[i + 1] - peri->phase[i]) / ECC_ORBIT - 1,
+                    4.0 / 3 * log(root_p + sqrt(apo->omega[between]))};
+}
+
+static ecc_status run(const ecc_call *call) {
+    const int spoiled = ((const options *)call->options)->spoiled;
+    const ecc_table *result = call->inputs[RESULT];
+    const ecc_extrema *extrema = call->inputs[EXTREMA];
+    call->host->disregard(call, EXTREMA);
+    if (spoiled == ECC_SPOILED_IGNORE || !extrema || extrema->pericenters.count < 4 || extrema->apocenters.count < 2)
+        return ecc_publish(call, 0, result);
+    const period first = period_at(extrema, 0), last = period_at(extrema, extrema->pericenters.count - 2);
+    const double growth = last.log_inverse_p - first.log_inverse_p;
+    if (!(first.advance > LEAST_ADVANCE && growth > LEAST_GROWTH &&
+          log(last.advance / first.advance) < LEAST_SLOPE * growth))
+        return ecc_publish(call, 0, result);
+    const char *message =
+        ecc_text(call,
+                 "a radial period holds %.1f orbits at first and %.1f at last, which is no inspiral's "
+                 "periastron advance. The phase may be twice the (2,2) mode's, or that of a higher "
+                 "mode; give the (2,2) mode",
+                 1 + first.advance, 1 + last.advance);
+    if (!message)
+        return ECC_FAILED;
+    if (spoiled == ECC_SPOILED_REFUSE)
+        return ecc_fail_as(call, ECC_KIND_SPOILED, "%s" ECC_SPOILED_WAY_OUT, message);
+    ecc_warn(call, "not_the_22_mode", "%s", message);
+    return ecc_publish(call, 0, result);
+}
+
+static const ecc_port inputs[] = {
+    [RESULT] = {"result", ECC_TABLE, "any result"},
+    [EXTREMA] = {"extrema", ECC_EXTREMA, "the passages behind it", ECC_OPTIONAL | ECC_TOLERANT},
+    {0}};
+static const ecc_port outputs[] = {{"result", ECC_TABLE, "the same"}, {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, spoiled, ECC_CHOICE), "warn", ECC_SPOILED_HELP, .words = ECC_SPOILED_WORDS}, {0}};
+
+ECC_STAGE(.name = "check_advance", .family = "check",
+          .summary = "Checks that the periastron advances as in an inspiral, which a multiple of the phase does not",
+          .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
