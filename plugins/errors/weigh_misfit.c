@@ -8,10 +8,11 @@
  * estimator's model does not hold, and the result is refused. */
 #include <eccflow/kit.h>
 
-/* The error of e for each unit of r.m.s. misfit: 2/3 of the crest of r / 2. */
-static const double E_PER_MISFIT = 0.5;
-/* The error of the mean frequency, likewise. Empirical, from lone modes of precessing binaries. */
-static const double SHIFT_PER_MISFIT = 0.3;
+/* The error of e for each unit of r.m.s. misfit: 2/3 of the crest of 3/4 r. */
+static const double E_PER_MISFIT = 0.7;
+/* An orbit that is tilted by beta leaves r = 2 tan^4(beta / 2), and shifts omega by 1 - cos(beta), or sqrt(2 r), times
+ * the precession's frequency over the orbit's. This is for a typical ratio of 1/35. */
+static const double SHIFT_PER_ROOT_MISFIT = 0.04;
 /* The orbit fit has weighed the noise of a simulation already, so below the flag it takes at most this share of e. */
 static const double MOST_FOR_A_FIT = 0.01;
 /* An r.m.s. oscillation of ln omega is that of an orbit with e this many times as large: 2/3 of its crest. */
@@ -81,6 +82,8 @@ static ecc_status run(const ecc_call *call) {
                          ecc_column_numbers(found, ECC_COL_MISFIT), ecc_column_numbers(found, ECC_COL_OSCILLATION)};
     if (!all.t || !all.t_end || !all.misfit || !all.oscillation)
         return ecc_fail(call, "the table of misfits lacks a column; connect the output 'misfit' of check_mode");
+    /* A line near the radial frequency beats with it, and hides in some windows, so none counts as less than this. */
+    const double typical = ecc_attribute_number(found, ECC_ATTR_TYPICAL_MISFIT);
     const bool is_flagged = ecc_attribute_number(found, ECC_ATTR_SPOILED) > 0;
     const bool by_frequency = ecc_find_column(result, ECC_COL_FREF);
     ecc_table_builder table = ecc_table_extend(call, result);
@@ -90,7 +93,7 @@ static ecc_status run(const ecc_call *call) {
     for (size_t i = 0; i < result->rows && !table.failed; i++) {
         if (isnan(e_error[i]))
             continue;
-        const double misfit = value_at(&all, all.misfit, t[i]);
+        const double misfit = fmax(typical, value_at(&all, all.misfit, t[i]));
         double error = E_PER_MISFIT * misfit;
         if (says(result, ECC_COL_STATUS, i, ECC_ROW_UPPER_BOUND)) {
             if (is_flagged)
@@ -105,7 +108,7 @@ static ecc_status run(const ecc_call *call) {
         if (!is_flagged && !says(result, ECC_COL_MEASURED_BY, i, "extrema"))
             error = fmin(error, MOST_FOR_A_FIT * e[i]);
         /* e falls nearly as 1 / omega, and l gains 2 pi while ln omega gains the chirp. */
-        const double shift = by_frequency ? SHIFT_PER_MISFIT * misfit : 0;
+        const double shift = by_frequency ? SHIFT_PER_ROOT_MISFIT * sqrt(misfit) : 0;
         const double late = shift > 0 ? 2 * ECC_PI * shift / chirp_at(result, t[i]) : 0;
         e_error[i] = hypot(e_error[i], hypot(error, shift * e[i]));
         if (!isnan(l_error[i]))

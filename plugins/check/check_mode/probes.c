@@ -12,6 +12,7 @@ static const double PROBE_COSINE = 0.62;
 /* The stencil's samples are this many to a gap between probes: far enough apart to average noise down, and near
  * enough for an error of 1e-6. */
 enum { SAMPLES_PER_GAP = 5 };
+static const double SLIGHT_NOISE = 1e-5; /* less stays far below any misfit that counts */
 
 static double complex sample(const double *h, size_t i) {
     return CMPLX(h[2 * i], h[2 * i + 1]);
@@ -55,14 +56,30 @@ static void slope_weights(const ecc_modes *modes, size_t middle, size_t stride, 
 static void fill_probe(const ecc_modes *modes, size_t middle, size_t stride, probe *made) {
     double weights[STENCIL];
     slope_weights(modes, middle, stride, weights);
-    made->index = middle;
-    made->t = modes->t[middle];
+    *made = (probe){.index = middle, .t = modes->t[middle]};
     made->spacing = (modes->t[middle + stride] - modes->t[middle - stride]) / 2;
     for (size_t k = 0; k < modes->count; k++) {
         const double *h = modes->modes[k].h;
         made->h[k] = (jet){sample(h, middle), 0};
         for (size_t j = 0; j < STENCIL; j++)
             made->h[k].slope += weights[j] * (sample(h, middle - REACH * stride + j * stride) - made->h[k].value);
+    }
+}
+
+static double noise_between(const ecc_modes *modes, size_t first, size_t end) {
+    return ecc_noise_of((ecc_grid){end - first, modes->t + first, modes->step}, modes->modes[0].h + 2 * first, true);
+}
+
+/* Noise of a fixed size is the larger share of a weaker signal, so it is measured for each window's worth of probes. */
+static void set_noise(const ecc_modes *modes, const probes *placed) {
+    const double overall = noise_between(modes, 0, modes->length);
+    const size_t parts = count_windows(placed->count);
+    for (size_t part = 0; part < parts; part++) {
+        probe *at = placed->at + window_start(placed->count, part);
+        const probe *end = placed->at + window_start(placed->count, part + 1);
+        const double noise = overall > SLIGHT_NOISE ? noise_between(modes, at->index, end[-1].index) : overall;
+        for (; at < end; at++)
+            at->noise = fmax(noise, overall);
     }
 }
 
@@ -88,15 +105,15 @@ ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *pl
     *placed = (probes){.modes = modes->count, .at = ECC_SCRATCH(call, probe, count)};
     if (!placed->at)
         return ECC_FAILED;
-    const double noise = ecc_noise_of((ecc_grid){modes->length, modes->t, modes->step}, h, true);
+
     for (size_t k = 1; k + 1 < count; k++) {
         const size_t gap = ecc_min_size(index[k] - index[k - 1], index[k + 1] - index[k]);
         const size_t stride = ecc_max_size(1, gap / SAMPLES_PER_GAP);
         if (index[k] < REACH * stride || index[k] + REACH * stride >= modes->length)
             continue;
-        fill_probe(modes, index[k], stride, &placed->at[placed->count]);
-        placed->at[placed->count++].noise = noise;
+        fill_probe(modes, index[k], stride, &placed->at[placed->count++]);
     }
+    set_noise(modes, placed);
     placed->conjugated = orient(placed, 0);
     if (modes->count > 1)
         orient(placed, 1);

@@ -152,6 +152,11 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
         for (size_t k = 0; k < ECC_COUNT(names); k++)
             columns[k][w] = values[k];
     }
+    double *sorted = ECC_SCRATCH(call, double, table.table.rows + 1);
+    if (!sorted || table.failed)
+        return ECC_FAILED;
+    memcpy(sorted, ecc_column_numbers(&table.table, ECC_COL_MISFIT), table.table.rows * sizeof *sorted);
+    ecc_table_number(&table, ECC_ATTR_TYPICAL_MISFIT, table.table.rows ? ecc_median(table.table.rows, sorted) : 0);
     ecc_table_boolean(&table, ECC_ATTR_SPOILED, is_flagged);
     return ecc_table_publish(&table, MISFIT);
 }

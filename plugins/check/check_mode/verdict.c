@@ -13,13 +13,15 @@ static const double LEAST_MODULATION = 1e-3, CLEAR = 6;
  * omega^(2/3), which stands in for a missing amplitude, has 2/3. The news has 2, and psi4 has 3. */
 static const double HIGHEST_RATIO = 1.04, LOWEST_RATIO = 0.4;
 static const double MOST_FALL_OF_RATIO = 0.06; /* from one window to the next, in SEOBNRv5EHM */
+static const double FALL_AT_AN_EDGE = 0.18;    /* three times that */
 enum { FEWEST_FOR_RATIO = 3 * MOST_TERMS };    /* with fewer probes, noise can look clear */
 /* The trends have A ~ omega^(2/3). The modes (2,1) and (3,3) have the power 1, the news 5/3, and psi4 8/3. The power
  * shows where ln omega rises by this much in a window, and by that many times its oscillation. */
 static const double HIGHEST_POWER = 0.87, LEAST_CHIRP = 0.03, CHIRP_OVER_MODULATION = 3;
-/* A part of a cycle moves the mean of a window of 3 cycles by up to sqrt(2) / (3 pi) of the r.m.s. modulation. */
-static const double LEAK_OF_MODULATION = 0.15;
-static const double COARSEST_STEP = 2.8; /* radians; so near pi, some pericenter will exceed it */
+
+static const double COARSEST_STEP = 2.8;              /* radians; so near pi, some pericenter will exceed it */
+static const double COARSE_STEP = 1.5;                /* beyond it the signal itself is taken for noise */
+static const double LEAST_CHIRP_AT_PERICENTER = 0.01; /* omega_p changes little while e is high */
 /* The periastron advances, so there is at most one radial period an orbit. The rest is the error of the count. */
 static const double HIGHEST_RATE = 1.12;
 /* The spin wobble of a precessing binary, at twice an orbit, stays below this modulation. */
@@ -34,7 +36,8 @@ typedef enum { CANNOT_TELL, SOUND, FAULTY } vote;
 typedef vote test(const window *fitted, size_t modes);
 
 static bool is_clear(const window *fitted, size_t modes) {
-    return fitted->modulation > fmax(modes > 1 ? LOUDEST_WOBBLE : LEAST_MODULATION, CLEAR * fitted->misfit);
+    const double least = fmax(modes > 1 ? LOUDEST_WOBBLE : LEAST_MODULATION, fitted->noise);
+    return fitted->modulation > fmax(least, CLEAR * fitted->misfit) && fitted->ratio > LOWEST_RATIO;
 }
 
 static bool has_chirp(const window *fitted) {
@@ -42,7 +45,7 @@ static bool has_chirp(const window *fitted) {
 }
 
 static vote too_fast(const window *fitted, size_t modes) {
-    if (!is_clear(fitted, modes) || !(fitted->ratio > 0) || isnan(fitted->rate))
+    if (!is_clear(fitted, modes) || isnan(fitted->rate))
         return CANNOT_TELL;
     return fitted->rate > HIGHEST_RATE ? FAULTY : SOUND;
 }
@@ -68,20 +71,29 @@ static vote too_coarse(const window *fitted, size_t modes) {
     return fitted->coarsest > COARSEST_STEP ? FAULTY : SOUND;
 }
 
-static double mean_log_omega(const window *fitted) {
-    double sum = 0;
-    for (size_t i = 0; i < fitted->count; i++)
-        sum += fitted->at[i].log_omega;
-    return sum / fitted->count;
+typedef struct {
+    double lowest, mean, highest;
+} spread;
+
+static spread spread_of_log_omega(const probe *at, size_t count) {
+    spread found = {INFINITY, 0, -INFINITY};
+    for (size_t i = 0; i < count; i++) {
+        found.lowest = at[i].log_omega < found.lowest ? at[i].log_omega : found.lowest;
+        found.highest = at[i].log_omega > found.highest ? at[i].log_omega : found.highest;
+        found.mean += at[i].log_omega / count;
+    }
+    return found;
 }
 
-/* Averaged over phase, ln omega follows -3/2 ln p, and rises at any eccentricity. */
+/* In an inspiral the frequency rises, at apocenter, at pericenter and on average. Here all three must fall, from the
+ * first half to the second, since junk or a part of a cycle can lower one of them. */
 static bool slows_down(const windows *all) {
-    if (all->count == 1)
-        return has_chirp(all->at) && all->at->chirp < 0;
-    const window *first = &all->at[all->count > 2], *last = &all->at[all->count - 1];
-    const double leak = LEAK_OF_MODULATION * (first->modulation + last->modulation);
-    return mean_log_omega(first) - mean_log_omega(last) > LEAST_CHIRP + leak;
+    const window *last = &all->at[all->count - 1];
+    const probe *first = all->at->at;
+    const size_t half = (size_t)(last->at + last->count - first) / 2;
+    const spread early = spread_of_log_omega(first, half), late = spread_of_log_omega(first + half, half);
+    return fmin(early.mean - late.mean, early.lowest - late.lowest) > LEAST_CHIRP &&
+           early.highest - late.highest > LEAST_CHIRP_AT_PERICENTER;
 }
 
 static bool most_fail(const windows *all, test *fault) {
@@ -100,7 +112,7 @@ double plain_oscillation(const window *fitted, size_t modes) {
     if (is_clear(fitted, modes))
         return fitted->modulation;
     /* The amplitude needs no derivative, so it still serves where the step is too coarse for the frequency. */
-    const double in_amplitude = fitted->swing - CLEAR * fmin(fitted->at->noise, MOST_NOISE);
+    const double in_amplitude = fitted->swing - (fitted->coarsest > COARSE_STEP ? 0 : fitted->noise);
     return fmax(0, fmax(in_amplitude, fitted->modulation - fitted->noise) - LOUDEST_WOBBLE);
 }
 
@@ -131,7 +143,10 @@ size_t count_filtered(const windows *all) {
         const bool is_fading = is_certain && count + 1 < all->count && here->ratio > here[1].ratio + MOST_FALL_OF_RATIO;
         if (!is_high && !is_fading && !is_spoiled(here, all->modes))
             break;
-        is_certain |= is_high && too_steep(here, all->modes) == FAULTY;
+        /* The filter's edge, inside a window, blurs its oscillation, but then the next is clear and much lower. */
+        const bool is_edge =
+            count + 1 < all->count && is_clear(here + 1, all->modes) && here->ratio > here[1].ratio + FALL_AT_AN_EDGE;
+        is_certain |= is_high && (is_edge || too_steep(here, all->modes) == FAULTY);
     }
     return is_certain ? count : 0;
 }

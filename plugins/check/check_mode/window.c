@@ -20,11 +20,16 @@ static const double DEPENDENT = 1e-20;
 /* What the polynomials leave of a clean mode, as multiples of the square and the fourth power of the modulation, in (1)
  * and in (2). Empirical: enough for SEOBNRv5EHM and for Newtonian ellipses up to e = 0.95. */
 static const double TRUNCATION[] = {0.04, 0.015}, OPENING_TRUNCATION[] = {0.2, 0.2};
+/* The lag, and the drift of the ratio within a window, are under this share of the modulation. Empirical. */
+static const double LAG = 0.18;
+/* The chirp leaves about this much in (1), and twice that in (2), in the last window of a clean mode. Empirical. */
+static const double CHIRP_FLOOR = 2e-4;
+static const double MOST_NOISE_TO_JUDGE = 0.15; /* more is not small, so ln omega is no longer linear in it */
 /* The spin wobble and the mode asymmetry of a precessing binary leave up to this much. Empirical. */
 static const double WOBBLE = 0.012;
 /* The stencil of probes.c, at theta radians a sample, is off by theta^6 / 140, and amplifies noise by 1.08 / theta. */
 static const double STENCIL_ERROR = 1. / 140, STENCIL_GAIN = 1.08;
-static const double NOISE_MARGIN = 1.5; /* the noise is estimated from 33 places, to about 20 % */
+static const double NOISE_MARGIN = 2; /* the noise is known to 20 %, and its r.m.s. in a window to 10 % */
 
 size_t count_windows(size_t count) {
     return count < FEWEST_PROBES ? 0 : (count + WINDOW_PROBES / 2) / WINDOW_PROBES;
@@ -158,7 +163,17 @@ double amplitude_misfit(const window *fitted) {
     return beyond_truncation(fitted, fitted->misfit, TRUNCATION);
 }
 
+/* With one ratio for the whole window. The polynomials would absorb a line that lies near the radial frequency. */
+static double rigid_misfit(const window *fitted) {
+    const double size = fitted->modulation, allowed = ecc_clamp(fitted->ratio, 0, 1);
+    const double square = fitted->swing * fitted->swing - allowed * (2 * fitted->ratio - allowed) * size * size;
+    return beyond_truncation(fitted, sqrt(fmax(0, square)) - LAG * size, OPENING_TRUNCATION);
+}
+
 double excess_misfit(const window *fitted, size_t modes) {
-    const double opening = beyond_truncation(fitted, fitted->opening, OPENING_TRUNCATION);
-    return fmax(0, fmax(amplitude_misfit(fitted), opening) - (modes > 1 ? WOBBLE : 0));
+    if (fitted->noise > MOST_NOISE_TO_JUDGE)
+        return 0;
+    const double opening = beyond_truncation(fitted, fitted->opening - CHIRP_FLOOR, OPENING_TRUNCATION);
+    return fmax(0, fmax(fmax(amplitude_misfit(fitted), opening), rigid_misfit(fitted)) -
+                       (modes > 1 ? WOBBLE : CHIRP_FLOOR));
 }

@@ -51,9 +51,10 @@
 /* ---- How far the input is from a true mode: one row for each window, from t to t_end ---- */
 
 #define ECC_COL_T_END "t_end"
-#define ECC_COL_MISFIT "misfit"           /* r.m.s. in ln amp_gw, beyond what noise explains */
-#define ECC_COL_OSCILLATION "oscillation" /* r.m.s. in ln omega_gw, beyond noise and the spin wobble */
-#define ECC_ATTR_SPOILED "spoiled"        /* whether it is more than simulations have */
+#define ECC_COL_MISFIT "misfit"                  /* r.m.s. in ln amp_gw, beyond what noise explains */
+#define ECC_COL_OSCILLATION "oscillation"        /* r.m.s. in ln omega_gw, beyond noise and the spin wobble */
+#define ECC_ATTR_TYPICAL_MISFIT "typical_misfit" /* the median */
+#define ECC_ATTR_SPOILED "spoiled"               /* whether it is more than simulations have */
 
 #define ECC_KIND_SPOILED "spoiled" /* a kind of failure: the input is no (2,2) mode, and cannot be made one */
 
