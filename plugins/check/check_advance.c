@@ -1,4 +1,4 @@
-/* Checks that the periastron advances as that of an inspiral does. It is not in the paper.
+/* Checks that the orbit shrinks, and that its periastron advances as that of an inspiral does. It is not in the paper.
  *
  * With k the advance in turns for each radial period, phase_gw gains 4 pi (1 + k) between pericenters. At leading order
  * k = 3 M / p, and nearer the last stable orbit it grows faster, so d ln k / d ln(1 / p) >= 1. A phase that is n times
@@ -15,6 +15,8 @@ static const double LEAST_ADVANCE = 0.5;
  */
 static const double LEAST_GROWTH = 0.1, LEAST_SLOPE = 0.8;
 
+static const double LEAST_WIDENING = 0.02; /* in ln p. Empirical: above the scatter of the passages */
+
 enum { RESULT, EXTREMA };
 
 typedef struct {
@@ -22,7 +24,7 @@ typedef struct {
 } options;
 
 typedef struct {
-    double advance, log_inverse_p;
+    double duration, advance, log_inverse_p;
 } period;
 
 /* From pericenter i to the next. */
@@ -31,34 +33,47 @@ static period period_at(const ecc_extrema *extrema, size_t i) {
     const size_t before = ecc_locate(apo->count, apo->t, peri->t[i]);
     const size_t between = apo->t[before] > peri->t[i] ? before : before + 1;
     const double root_p = (sqrt(peri->omega[i]) + sqrt(peri->omega[i + 1])) / 2;
-    return (period){(peri->phase[i + 1] - peri->phase[i]) / ECC_ORBIT - 1,
+    return (period){peri->t[i + 1] - peri->t[i], (peri->phase[i + 1] - peri->phase[i]) / ECC_ORBIT - 1,
                     4.0 / 3 * log(root_p + sqrt(apo->omega[between]))};
 }
 
-static ecc_status run(const ecc_call *call) {
-    const int spoiled = ((const options *)call->options)->spoiled;
-    const ecc_table *result = call->inputs[RESULT];
-    const ecc_extrema *extrema = call->inputs[EXTREMA];
-    call->host->disregard(call, EXTREMA);
-    if (spoiled == ECC_SPOILED_IGNORE || !extrema || extrema->pericenters.count < 4 || extrema->apocenters.count < 2)
-        return ecc_publish(call, 0, result);
-    const period first = period_at(extrema, 0), last = period_at(extrema, extrema->pericenters.count - 2);
-    const double growth = last.log_inverse_p - first.log_inverse_p;
-    if (!(first.advance > LEAST_ADVANCE && growth > LEAST_GROWTH &&
-          log(last.advance / first.advance) < LEAST_SLOPE * growth))
-        return ecc_publish(call, 0, result);
-    const char *message =
-        ecc_text(call,
-                 "a radial period holds %.1f orbits at first and %.1f at last, which is no inspiral's "
-                 "periastron advance. The phase may be twice the (2,2) mode's, or that of a higher "
-                 "mode; give the (2,2) mode",
-                 1 + first.advance, 1 + last.advance);
+static ecc_status report(const ecc_call *call, const char *flag, const char *message) {
     if (!message)
         return ECC_FAILED;
-    if (spoiled == ECC_SPOILED_REFUSE)
+    if (((const options *)call->options)->spoiled == ECC_SPOILED_REFUSE)
         return ecc_fail_as(call, ECC_KIND_SPOILED, "%s" ECC_SPOILED_WAY_OUT, message);
-    ecc_warn(call, "not_the_22_mode", "%s", message);
-    return ecc_publish(call, 0, result);
+    ecc_warn(call, flag, "%s", message);
+    return ECC_OK;
+}
+
+static ecc_status check(const ecc_call *call, const ecc_extrema *extrema) {
+    /* The orbit fit's outermost passages lie beyond the data, so those are left out where others remain. */
+    const size_t count = extrema->pericenters.count, margin = count >= 5;
+    const period first = period_at(extrema, margin), last = period_at(extrema, count - 2 - margin);
+    const double growth = last.log_inverse_p - first.log_inverse_p;
+    if (growth < -LEAST_WIDENING && last.duration > first.duration)
+        return report(call, "not_an_inspiral",
+                      "the orbit widens with time, and an inspiral shrinks; if the samples are in reverse order, turn "
+                      "them round");
+    if (first.advance > LEAST_ADVANCE && growth > LEAST_GROWTH &&
+        log(last.advance / first.advance) < LEAST_SLOPE * growth)
+        return report(call, "not_the_22_mode",
+                      ecc_text(call,
+                               "a radial period holds %.1f orbits at first and %.1f at last, which is no inspiral's "
+                               "periastron advance. The phase may be twice the (2,2) mode's, or that of a higher mode; "
+                               "give the (2,2) mode",
+                               1 + first.advance, 1 + last.advance));
+    return ECC_OK;
+}
+
+static ecc_status run(const ecc_call *call) {
+    const options *chosen = call->options;
+    const ecc_extrema *extrema = call->inputs[EXTREMA];
+    call->host->disregard(call, EXTREMA);
+    const bool has_periods = extrema && extrema->pericenters.count >= 3 && extrema->apocenters.count >= 2;
+    if (chosen->spoiled != ECC_SPOILED_IGNORE && has_periods && check(call, extrema))
+        return ECC_FAILED;
+    return ecc_publish(call, 0, (const ecc_table *)call->inputs[RESULT]);
 }
 
 static const ecc_port inputs[] = {

@@ -5,7 +5,7 @@
  * A sound mode passes through untouched. docs/spoiled-data.md lists the cases.
  *
  * The parts: probes.c (amplitude and frequency, a radian apart), window.c (the equations), unmix.c (the repair) and
- * verdict.c (the faults). plugins/check/weigh_misfit.c carries the misfit into the error bars. */
+ * verdict.c (the faults). plugins/errors/weigh_misfit.c carries the misfit into the error bars. */
 #include "mode.h"
 
 #include <eccflow/check/spoiled.h>
@@ -130,8 +130,7 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
     const double slow = fitted->hold_junk ? 0 : slow_oscillation(call, &seen->judged, fitted);
     ecc_table_builder table = ecc_table_begin(call, fitted->hold_junk ? 0 : fitted->count);
     static const char *const names[] = {ECC_COL_T,    ECC_COL_T_END, ECC_COL_MISFIT, ECC_COL_OSCILLATION,
-                                        "modulation", "ratio",       "power",        "rate",
-                                        "raw",        "opening",     "noise",        "chirp"};
+                                        "modulation", "ratio",       "power",        "rate"};
     double *columns[ECC_COUNT(names)];
     for (size_t k = 0; k < ECC_COUNT(names); k++)
         columns[k] = ecc_table_new_column(&table, names[k]);
@@ -144,11 +143,7 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
                                  one->modulation,
                                  one->ratio,
                                  one->power,
-                                 one->rate,
-                                 one->misfit,
-                                 one->opening,
-                                 one->noise,
-                                 one->chirp};
+                                 one->rate};
         for (size_t k = 0; k < ECC_COUNT(names); k++)
             columns[k][w] = values[k];
     }
@@ -156,7 +151,10 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
     if (!sorted || table.failed)
         return ECC_FAILED;
     memcpy(sorted, ecc_column_numbers(&table.table, ECC_COL_MISFIT), table.table.rows * sizeof *sorted);
-    ecc_table_number(&table, ECC_ATTR_TYPICAL_MISFIT, table.table.rows ? ecc_median(table.table.rows, sorted) : 0);
+    const size_t rows = table.table.rows;
+    if (rows)
+        ecc_median(rows, sorted);
+    ecc_table_number(&table, ECC_ATTR_TYPICAL_MISFIT, rows ? sorted[(rows - 1) / 2] : 0); /* the lower of two */
     ecc_table_boolean(&table, ECC_ATTR_SPOILED, is_flagged);
     return ecc_table_publish(&table, MISFIT);
 }

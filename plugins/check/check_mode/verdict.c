@@ -26,6 +26,8 @@ static const double LEAST_CHIRP_AT_PERICENTER = 0.01; /* omega_p changes little 
 static const double HIGHEST_RATE = 1.12;
 /* The spin wobble of a precessing binary, at twice an orbit, stays below this modulation. */
 static const double LOUDEST_WOBBLE = 0.02;
+/* The polynomial trend leaves under this share of the chirp. Empirical, from the last orbits of SpinTaylorT4. */
+static const double TREND_LEFT_OVER = 0.01;
 /* Slow oscillations are sought on every third probe, every ninth, and so on. What a long trend leaves of itself has the
  * ratio 2/3, so theirs must be above this. */
 enum { THINNING = 3 };
@@ -108,8 +110,12 @@ bool is_spoiled(const window *fitted, size_t modes) {
            too_steep(fitted, modes) == FAULTY;
 }
 
+static bool is_oscillation(const window *fitted, size_t modes) {
+    return is_clear(fitted, modes) && fitted->modulation > TREND_LEFT_OVER * fabs(fitted->chirp);
+}
+
 double plain_oscillation(const window *fitted, size_t modes) {
-    if (is_clear(fitted, modes))
+    if (is_oscillation(fitted, modes))
         return fitted->modulation;
     /* The amplitude needs no derivative, so it still serves where the step is too coarse for the frequency. */
     const double in_amplitude = fitted->swing - (fitted->coarsest > COARSE_STEP ? 0 : fitted->noise);
@@ -127,7 +133,7 @@ double slow_oscillation(const ecc_call *call, const probes *judged, const window
         basis functions;
         fit_window(call, thinned, count, &fitted, &functions);
         const bool is_new = fitted.modulation > NEWLY_SEEN * all->at->modulation;
-        if (is_new && is_clear(&fitted, judged->modes) && fitted.ratio > LEAST_SLOW_RATIO)
+        if (is_new && is_oscillation(&fitted, judged->modes) && fitted.ratio > LEAST_SLOW_RATIO)
             loudest = fmax(loudest, fitted.modulation);
     }
     return loudest;
