@@ -105,6 +105,7 @@ HAZARDS = {
     "nothing": Hazard(lambda t, h, rng: h, set()),
     "all five modes": Hazard(precessing(lambda m: True), set()),
     "noise": Hazard(noise, set()),
+    "hole": Hazard(hole, set()),
     "swapped parts": Hazard(lambda t, h, rng: h.imag + 1j * h.real, set()),
     "single precision": Hazard(lambda t, h, rng: h.astype(np.complex64).astype(complex), set()),
     "off axis": Hazard(off_axis, {"inclined_polarisations"}),
