@@ -9,8 +9,9 @@
 #include <eccflow/check/spoiled.h>
 #include <eccflow/kit.h>
 
-/* n = 3/2, the least that a mode gives, shows an advance above 1/2. */
-static const double LEAST_ADVANCE = 0.5;
+/* Twice the phase shows an advance above 1. The last few periods before a merger follow no law, so more are needed. */
+static const double LEAST_ADVANCE = 1;
+enum { FEWEST_PERICENTERS = 6 };
 /* The slope is judged once ln(1 / p) has grown by this much, and is wrong below that. Twice the phase gives about 0.6.
  */
 static const double LEAST_GROWTH = 0.1, LEAST_SLOPE = 0.8;
@@ -55,7 +56,7 @@ static ecc_status check(const ecc_call *call, const ecc_extrema *extrema) {
         return report(call, "not_an_inspiral",
                       "the orbit widens with time, and an inspiral shrinks; if the samples are in reverse order, turn "
                       "them round");
-    if (first.advance > LEAST_ADVANCE && growth > LEAST_GROWTH &&
+    if (count >= FEWEST_PERICENTERS && first.advance > LEAST_ADVANCE && growth > LEAST_GROWTH &&
         log(last.advance / first.advance) < LEAST_SLOPE * growth)
         return report(call, "not_the_22_mode",
                       ecc_text(call,

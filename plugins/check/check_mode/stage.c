@@ -12,6 +12,10 @@
 
 /* Junk radiation in the first orbit is for the estimators to weigh, and says nothing of the mode. */
 enum { JUNK_PROBES = 16 };
+/* Nor is the plunge an orbit. It begins where the last orbit's frequency would gain only this much phase before the
+ * merger, which is about 2 orbits before it. */
+static const double PLUNGE_PHASE = 12;
+enum { PLUNGE_PROBES = 2 * ORBIT_PROBES };
 /* A spoiled start is sought in this many steps at most, of an orbit or more. */
 enum { MOST_CUTS = 64 };
 /* Beyond this inclination, in degrees, the repair magnifies whatever else is in the data over tenfold. */
@@ -47,9 +51,19 @@ static void skip_probes(probes *judged, size_t count) {
     judged->count -= count;
 }
 
+static void skip_plunge(const ecc_modes *modes, probes *judged) {
+    for (size_t skipped = 0; modes->has_merger && skipped < PLUNGE_PROBES && judged->count > ORBIT_PROBES; skipped++) {
+        const probe *last = &judged->at[judged->count - 1], *before = last - ORBIT_PROBES;
+        if ((modes->t_merger - last->t) * (last->phase - before->phase) / (last->t - before->t) > PLUNGE_PHASE)
+            return;
+        judged->count--;
+    }
+}
+
 static ecc_status examine(const ecc_call *call, evidence *seen) {
     if (place_probes(call, &seen->modes, &seen->judged))
         return ECC_FAILED;
+    skip_plunge(&seen->modes, &seen->judged);
     const size_t spare = seen->judged.count - ecc_min_size(seen->judged.count, FEWEST_PROBES);
     seen->fitted = (windows){.modes = seen->judged.modes, .hold_junk = spare < JUNK_PROBES};
     skip_probes(&seen->judged, ecc_min_size(JUNK_PROBES, spare));
