@@ -16,6 +16,9 @@ static const double JUNK_FACTOR = 5;
 /* Two pericenters cannot show the chirp. So few are met close to a merger, where it is about this. */
 static const double USUAL_CHIRP = 0.3;
 
+/* Where passages are false, four of these bars cover any eccentricity. */
+static const double UNKNOWN_E = 0.25;
+
 typedef struct {
     double tolerance;
 } options;
@@ -28,7 +31,8 @@ typedef struct {
 
 static method method_from(const ecc_call *call, size_t input) {
     method self = {call->inputs[input], call->inputs[input + 1], call->inputs[input + 2], NAN, NAN};
-    if (self.extrema && self.pericenter && self.apocenter && self.extrema->pericenters.count >= 2) {
+    if (self.extrema && self.pericenter && self.apocenter && self.extrema->pericenters.count >= 2 &&
+        self.extrema->apocenters.count >= 2) {
         self.t_min = fmax(self.pericenter->t_min, self.apocenter->t_min);
         self.t_max = fmin(self.pericenter->t_max, self.apocenter->t_max);
     }
@@ -89,6 +93,22 @@ static double chirp_at(const ecc_passages *pericenters, double t) {
     return fabs(log((near[2] - near[1]) / (near[1] - near[0])));
 }
 
+/* An orbit is symmetric about its apocenter, which therefore lies at l = pi, later by pi / 4 of the chirp. What is left
+ * of a difference shows passages that are misplaced, as on the flat peaks of a zoom-whirl orbit. NaN if the radial
+ * period around t holds no apocenter, or two: some passages are then false. */
+static double apocenter_offset(const ecc_extrema *extrema, double t) {
+    const ecc_passages *peri = &extrema->pericenters, *apo = &extrema->apocenters;
+    const double *ends = peri->t + ecc_locate(peri->count, peri->t, t);
+    size_t a = ecc_locate(apo->count, apo->t, ends[0]);
+    if (apo->t[a] <= ends[0])
+        a++;
+    if (apo->t[a] <= ends[0] || apo->t[a] >= ends[1] || (a + 1 < apo->count && apo->t[a + 1] < ends[1]))
+        return NAN;
+    const double anomaly = 2 * ECC_PI * (apo->t[a] - ends[0]) / (ends[1] - ends[0]);
+    const double chirp = chirp_at(peri, t);
+    return fmax(0, fabs(anomaly - ECC_PI * (1 + chirp / 4)) - ecc_anomaly_ambiguity(chirp));
+}
+
 /* The last passages before a merger are often poor on a waveform that is otherwise clean. */
 static void mark_firm_rows(ecc_table_builder *table, size_t count, const ecc_error_row *rows, double tolerance) {
     size_t first = 0, end = count;
@@ -125,12 +145,16 @@ static ecc_status run(const ecc_call *call) {
     for (size_t i = 0; i < count; i++) {
         const double t = rows[i].t;
         e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? JUNK_FACTOR : 1);
-        l_spread[i] = 0;
+        l_spread[i] = apocenter_offset(self.extrema, t);
+        if (isnan(l_spread[i])) {
+            l_spread[i] = ECC_PI;
+            e_spread[i] = hypot(e_spread[i], UNKNOWN_E);
+        }
         if (!(t >= other.t_min && t <= other.t_max))
             continue;
         const double e = ecc_e_gw(ecc_curve_at(other.pericenter, t), ecc_curve_at(other.apocenter, t));
         e_spread[i] = hypot(e_spread[i], e - rows[i].eccentricity);
-        l_spread[i] = fabs(ecc_anomaly_difference(self.extrema, other.extrema, t));
+        l_spread[i] = fmax(l_spread[i], fabs(ecc_anomaly_difference(self.extrema, other.extrema, t)));
         confirmed++;
     }
     for (size_t i = 0; i < count; i++) {

@@ -86,7 +86,7 @@ def cut(t, modes, keep):
 
 
 FAULTS = {
-    "too short": (lambda t, m: cut(t, m, t > -330), ["orbits", "longer"]),
+    "too short": (lambda t, m: cut(t, m, t > -130), ["orbits", "longer"]),
     "only a ringdown": (lambda t, m: cut(t, m, t > -20), ["short"]),
     "five samples": (lambda t, m: cut(t, m, slice(5)), ["5 samples"]),
     "NaN": (lambda t, m: (t, m | {"h_l2_m1": np.where(t > t[-9], m["h_l2_m1"], np.nan)}), ["(2,1)", "NaN"]),

@@ -70,9 +70,10 @@ done
 
 # A reader builds on the installed helpers with the libraries that docs/writing-a-stage.md names.
 hdf5=$(pkg-config --cflags --libs hdf5-serial 2>/dev/null || pkg-config --cflags --libs hdf5)
-sed 's/"read_hdf5"/"my_reader"/' "$root/plugins/source/read_hdf5.c" >my_reader.c
+cp "$root"/plugins/source/read_hdf5/records.[ch] .
+sed 's/"read_hdf5"/"my_reader"/' "$root/plugins/source/read_hdf5/stage.c" >my_reader.c
 # shellcheck disable=SC2086
-cc -shared -fPIC -I"$tree/include" my_reader.c "$tree/lib/libeccflow_hdf5.a" "$tree/lib/libeccflow_read.a" -lz \
+cc -shared -fPIC -I"$tree/include" my_reader.c records.c "$tree/lib/libeccflow_hdf5.a" "$tree/lib/libeccflow_read.a" -lz \
     "$tree/lib/libeccflow_kit.a" $hdf5 -lm -o my_reader.so
 answer waveform.h5 --plugins my_reader.so --source my_reader | diff expected -
 

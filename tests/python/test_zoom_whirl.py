@@ -62,3 +62,13 @@ def test_one_whirl_and_a_plunge_are_refused(shared, excluded):
             exclude_orbits=excluded,
             options={"inspiral.trim": False},
         )
+
+
+@pytest.mark.parametrize(
+    ("a", "e", "gap", "periods"), [(0.9, 0.12, 0.008, 7), (0.5, 0.79, 0.01, 9), (0, 0.32, 0.012, 6)]
+)
+def test_the_bar_of_l_allows_for_flat_pericenters(a, e, gap, periods):
+    orbit = zoom_whirl(a, e, gap, periods)
+    result = eccflow.measure((orbit.t, orbit.h22))
+    _, anomaly = orbit.truth(result.tref)
+    assert np.all(abs(np.angle(np.exp(1j * (result.mean_anomaly - anomaly)))) < 4 * result.mean_anomaly_error)
