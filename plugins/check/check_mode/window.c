@@ -36,7 +36,7 @@ size_t count_windows(size_t count) {
 }
 
 size_t window_start(size_t count, size_t index) {
-    return count * index / count_windows(count);
+    return count * index / ecc_max_size(1, count_windows(count));
 }
 
 ECC_KERNEL(project_out, (const basis *functions, size_t first, size_t end, double *restrict y, double *square),
