@@ -1,4 +1,4 @@
-/* Carries into a result what plugins/check/check_mode left unexplained. It is not in the paper.
+/* Carries into a result what plugins/premises/check_mode left unexplained. It is not in the paper.
  *
  * A contaminant that leaves a misfit r between ln A and ln omega moves ln omega by r / 3 to r (check_mode/window.c),
  * and e by two thirds of that. It moves l by the same share of a radian as it does e. Precession that a lone mode

@@ -196,7 +196,7 @@ static bool connect_inputs(resolver *r, node *built, const cJSON *spec, FILE *id
         char *name = text_before(input->string, '?');
         name_advice advice = {.wrong = name};
         const ecc_port *port = find_input(built, name, &advice);
-        const bool may_lack = tentative && !cJSON_IsTrue(json_get(spec, "optional")); /* that is left out whole */
+        const bool may_lack = tentative && port && (port->flags & (ECC_OPTIONAL | ECC_TOLERANT));
         const bool fine =
             port ? connect_port(r, built, port, input, identity) || (may_lack && do_without(r))
                  : tentative || refuse(r->error, "%s has no input '%s'; %s", built->stage_name, name, advise(&advice));

@@ -17,18 +17,17 @@ def score(eccflow, shared, *arguments):
 
 
 @pytest.mark.parametrize("vectors", ["best", "avx2", "portable"])
-@pytest.mark.parametrize(("group", "count"), [("paper", 52), ("hard", 10), ("formats", 6)])
+@pytest.mark.parametrize(("group", "count"), [("paper", 52), ("hard", 10), ("formats", 6), ("reports", 13)])
 def test_known_values(eccflow, shared, monkeypatch, vectors, group, count):
     monkeypatch.setenv("ECCFLOW_VECTORS", vectors)
     assert score(eccflow, shared, "values", group) == ([], count)
 
 
-def test_a_swapped_definition_and_a_coprecessing_counterpart(eccflow, shared):
-    failures, count = score(eccflow, shared, "values", "reports")
-    assert count >= 13
-    assert [
-        file for file, _ in failures if file in ("eob_moderate.h5", "reports/coprecessing_with_counterpart.h5")
-    ] == []
+@pytest.mark.parametrize("seed", [0, 1])
+def test_spoiled_waveforms(eccflow, shared, seed):
+    command = [sys.executable, shared / "hazards.py", "--program", eccflow.path, "--seed", str(seed)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.endswith("108 passed, 0 failed\n"), done.stdout + done.stderr
 
 
 def test_random_binaries(eccflow, shared):

@@ -88,6 +88,21 @@ def test_a_call_gives_the_same_answer(eccflow, call):
     assert_same(record.answer(eccflow.path, RELEASE, call), ANSWERS[call])
 
 
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        {"frame": None, **{node: {"inputs": {"modes": "inspiral"}} for node in ("paper_signal", "signal")}},
+        {"smoothing": None, "answer": {"inputs": {"result": "choice"}}},
+    ],
+    ids=["frame", "smoothing"],
+)
+def test_an_extension_may_remove_a_node_that_newer_ones_need(eccflow, nodes):
+    pipeline = json.dumps({"extends": "measure", "nodes": nodes})
+    result = eccflow.json("run", "/dev/stdin", RELEASE / "waveform.h5", "--tref=2000", input=pipeline)
+    then = ANSWERS["measure waveform.h5 --tref 300,2000,5000"]["eccentricity"][1]
+    assert result["eccentricity"] == pytest.approx([then], rel=1e-5)
+
+
 def test_nodes_are_saved_and_supplied_by_their_old_names(eccflow, folder):
     saves = ["--save=counterpart_units.modes=circular.h5", "--save=second_envelope.apocenter=second.csv"]
     eccflow("measure", "waveform.h5", *saves, cwd=folder)

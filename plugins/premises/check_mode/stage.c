@@ -207,6 +207,6 @@ static const ecc_port outputs[] = {
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, spoiled, ECC_CHOICE), "warn", ECC_SPOILED_HELP, .words = ECC_SPOILED_WORDS}, {0}};
 
-ECC_STAGE(.name = "check_mode", .family = "check",
+ECC_STAGE(.name = "check_mode", .family = "premises",
           .summary = "Checks that amplitude and frequency are those of a (2,2) mode, and repairs what can be inverted",
           .inputs = inputs, .outputs = outputs, .options = option_table, .options_size = sizeof(options), .run = run);
