@@ -16,6 +16,9 @@ static const double JUNK_FACTOR = 5;
 /* Two pericenters cannot show the chirp. So few are met close to a merger, where it is about this. */
 static const double USUAL_CHIRP = 0.3;
 
+/* The chirp moves peaks and troughs in opposite ways, each by up to the ambiguity of l_gw. This many of those are
+ * usual. */
+static const double USUAL_OFFSET = 3;
 /* Where passages are false, four of these bars cover any eccentricity. */
 static const double UNKNOWN_E = 0.25;
 
@@ -106,7 +109,7 @@ static double apocenter_offset(const ecc_extrema *extrema, double t) {
         return NAN;
     const double anomaly = 2 * ECC_PI * (apo->t[a] - ends[0]) / (ends[1] - ends[0]);
     const double chirp = chirp_at(peri, t);
-    return fmax(0, fabs(anomaly - ECC_PI * (1 + chirp / 4)) - ecc_anomaly_ambiguity(chirp));
+    return fmax(0, fabs(anomaly - ECC_PI * (1 + chirp / 4)) - USUAL_OFFSET * ecc_anomaly_ambiguity(chirp));
 }
 
 /* The last passages before a merger are often poor on a waveform that is otherwise clean. */
