@@ -24,7 +24,7 @@ add_library(eccflow_commands OBJECT ${cli_sources}) # for the Python package too
 target_link_libraries(eccflow_commands PUBLIC eccflow eccflow_base eccflow_kit)
 add_executable(eccflow_cli)
 target_link_libraries(eccflow_cli PRIVATE eccflow_commands)
-set_target_properties(eccflow_cli PROPERTIES OUTPUT_NAME eccflow)
+set_target_properties(eccflow_cli PROPERTIES OUTPUT_NAME eccflow ENABLE_EXPORTS ON)
 add_dependencies(eccflow_cli eccflow_plugins)
 
 add_subdirectory(batch/mpi)

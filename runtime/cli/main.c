@@ -55,6 +55,13 @@ static int dispatch(int count, char **words) {
     return status;
 }
 
+/* Debian's HDF5 brings in curl and GnuTLS. By this hook GnuTLS starts when curl asks, which a measurement never does.
+ */
+// NOLINTNEXTLINE(bugprone-reserved-identifier)
+__attribute__((visibility("default"))) int _gnutls_global_init_skip(void) {
+    return 1;
+}
+
 int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error, as a full disk is */
     catch_crashes();
