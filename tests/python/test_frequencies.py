@@ -96,3 +96,11 @@ def test_an_early_point_says_that_it_could_be_extrapolated():
         ef.measure(binary, tref=1000)
     assert "extrapolate" not in str(late.value)
     assert "extrapolate" in dict(ef.measure(binary, tref=[start - 100, start / 2]).warnings)["out_of_range"]
+
+
+def test_an_end_that_rings_is_left_out():
+    t, h, e, _, _ = slow_inspiral(0.2, 2000, 8)
+    ringing = 0.3 * abs(h[-1]) * np.exp((t - t[-1]) / 1000 - 0.5j * np.pi * t / 2000)
+    found = ef.measure((t, {(2, 2): h + ringing}), tref=t[500])
+    assert "spoiled_end" in dict(found.warnings)
+    assert abs(found.eccentricity - e[500]) < 4 * found["eccentricity_error"] < 0.02

@@ -18,6 +18,8 @@ static const double PLUNGE_PHASE = 12;
 enum { PLUNGE_PROBES = 2 * ORBIT_PROBES };
 /* A spoiled start is sought in this many steps at most, of an orbit or more. */
 enum { MOST_CUTS = 64 };
+/* Such ringing dies away within a few periods of the cutoff frequency, which is not far below that of the waves. */
+enum { MOST_RINGING = 3 * ORBIT_PROBES };
 /* Beyond this inclination, in degrees, the repair magnifies whatever else is in the data over tenfold. */
 static const double STEEPEST_INCLINATION = 88;
 
@@ -139,6 +141,34 @@ static ecc_status cut_spoiled_start(const ecc_call *call, evidence *seen) {
     return ECC_OK;
 }
 
+/* Integrating or filtering data that stop before the merger makes their end ring. Only if that mends the verdict. */
+static ecc_status cut_spoiled_end(const ecc_call *call, evidence *seen, verdict *found) {
+    const evidence whole = *seen;
+    for (size_t lost = ORBIT_PROBES / 2; found->flag && lost <= MOST_RINGING; lost += ORBIT_PROBES / 2) {
+        if (lost >= whole.judged.count)
+            break;
+        evidence rest;
+        verdict rest_found;
+        const size_t length = whole.judged.at[whole.judged.count - lost].index + 1;
+        if (ecc_slice_modes(call, &whole.modes, 0, length, &rest.modes) || examine(call, &rest))
+            return ECC_FAILED;
+        if (rest.fitted.hold_junk)
+            break;
+        if (judge(call, &rest.fitted, &rest_found))
+            return ECC_FAILED;
+        if (!rest_found.flag || (found->is_fatal && !rest_found.is_fatal)) {
+            *seen = rest;
+            *found = rest_found;
+        }
+    }
+    if (seen->modes.length < whole.modes.length)
+        ecc_warn(call, "spoiled_end",
+                 "amplitude and frequency disagree after t = %.10g, as where an integration or a filter rings at the "
+                 "end of the data; those were left out",
+                 seen->modes.t[seen->modes.length - 1]);
+    return ECC_OK;
+}
+
 static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, bool is_flagged) {
     const windows *fitted = &seen->fitted;
     const double slow = fitted->hold_junk ? 0 : slow_oscillation(call, &seen->judged, fitted);
@@ -185,6 +215,8 @@ static ecc_status run(const ecc_call *call) {
     verdict found;
     if (examine(call, &seen) || (may_be_mixed(&seen.fitted) && repair(call, &seen, &repaired)) ||
         (!seen.fitted.hold_junk && cut_spoiled_start(call, &seen)) || judge(call, &seen.fitted, &found))
+        return ECC_FAILED;
+    if (found.is_fatal && !seen.modes.has_merger && cut_spoiled_end(call, &seen, &found))
         return ECC_FAILED;
     if (found.is_fatal && chosen->spoiled == ECC_SPOILED_REFUSE)
         return ecc_fail_as(call, ECC_KIND_SPOILED, "%s" ECC_SPOILED_WAY_OUT, found.message);
