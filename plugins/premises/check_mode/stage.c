@@ -141,6 +141,14 @@ static ecc_status cut_spoiled_start(const ecc_call *call, evidence *seen) {
     return ECC_OK;
 }
 
+/* Ringing reaches far into the data at a lower level, where it can pass for a small eccentricity. */
+static bool orbit_outweighs_ringing(const windows *fitted) {
+    for (size_t w = 0; w < fitted->count; w++)
+        if (excess_misfit(&fitted->at[w], fitted->modes) > fitted->at[0].modulation)
+            return false;
+    return true;
+}
+
 /* Integrating or filtering data that stop before the merger makes their end ring. Only if that mends the verdict. */
 static ecc_status cut_spoiled_end(const ecc_call *call, evidence *seen, verdict *found) {
     const evidence whole = *seen;
@@ -216,7 +224,8 @@ static ecc_status run(const ecc_call *call) {
     if (examine(call, &seen) || (may_be_mixed(&seen.fitted) && repair(call, &seen, &repaired)) ||
         (!seen.fitted.hold_junk && cut_spoiled_start(call, &seen)) || judge(call, &seen.fitted, &found))
         return ECC_FAILED;
-    if (found.is_fatal && !seen.modes.has_merger && cut_spoiled_end(call, &seen, &found))
+    if (found.is_fatal && !seen.modes.has_merger && orbit_outweighs_ringing(&seen.fitted) &&
+        cut_spoiled_end(call, &seen, &found))
         return ECC_FAILED;
     if (found.is_fatal && chosen->spoiled == ECC_SPOILED_REFUSE)
         return ecc_fail_as(call, ECC_KIND_SPOILED, "%s" ECC_SPOILED_WAY_OUT, found.message);
