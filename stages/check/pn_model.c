@@ -1,6 +1,6 @@
 /* The decay of the eccentricity with frequency, which pn_fit.c fits and plugins/check/pn_check.c reports.
  *
- * Source: our own use of the rates in pn.c; see "The post-Newtonian check" in docs/other-methods.md. With
+ * Source: our own use of the rates in pn.c; see "The post-Newtonian check" in docs/reference/other-methods.md. With
  * u = ln(x / x_0) and R(e, y) = (d ln e / dt) / (d ln x / dt),
  *
  *     d ln e / du = (1 - strength) R(e, 0) + strength R(e, y)         (1)

@@ -1,4 +1,5 @@
-/* The uncertainty of an estimator, which the paper does not give. docs/accuracy.md says how well it covers the truth.
+/* The uncertainty of an estimator, which the paper does not give. docs/reference/accuracy.md says how well it covers
+ * the truth.
  *
  * plugins/errors/method_spread.c fills this table for the paper's method, and plugins/estimator/orbit_fit for the fit.
  */

@@ -1,4 +1,7 @@
-"""The figures of docs/other-methods.md: bench_other_methods.py PROGRAM FOLDER, for a folder with a models.json."""
+"""The figures of docs/reference/other-methods.md.
+
+bench_other_methods.py PROGRAM FOLDER, for a folder with a models.json.
+"""
 
 import json
 import subprocess

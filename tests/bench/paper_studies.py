@@ -1,4 +1,4 @@
-"""Runs the shipped studies and prints the figures of docs/studies.md.
+"""Runs the shipped studies and prints the figures of docs/reference/studies.md.
 
 usage: python3 tests/bench/paper_studies.py [--program PROGRAM] [--data FOLDER] [--figures FOLDER]
 """

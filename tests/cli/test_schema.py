@@ -19,7 +19,9 @@ def validator(eccflow):
     return jsonschema.Draft7Validator(schema)
 
 
-@pytest.mark.parametrize(("command", "copy"), [("schema", SCHEMA), ("stages --markdown", ROOT / "docs/stages.md")])
+@pytest.mark.parametrize(
+    ("command", "copy"), [("schema", SCHEMA), ("stages --markdown", ROOT / "docs/reference/stages.md")]
+)
 def test_the_copy_is_fresh(eccflow, command, copy):
     is_fresh = eccflow(*command.split(), env={}).stdout == copy.read_text()
     assert is_fresh, f"{copy} is stale; {CURE}"

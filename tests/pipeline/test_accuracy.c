@@ -1,4 +1,4 @@
-/* The automatic pipeline against the truth of seeded synthetic binaries; docs/accuracy.md has the figures.
+/* The automatic pipeline against the truth of seeded synthetic binaries; docs/reference/accuracy.md has the figures.
  *
  *     test_accuracy [COUNT [FIRST_SEED]]    prints a line for each binary that misses, and the summary */
 #include "harness.h"

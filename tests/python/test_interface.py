@@ -177,7 +177,7 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
 
 
 def test_the_manuals_examples_run(file):
-    examples = re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.DOTALL)
+    examples = re.findall(r"```python\n(.*?)```", (DOCS / "reference/python.md").read_text(), re.DOTALL)
     script = "\n".join(examples).replace('"SXS_BBH_2325"', repr(str(file)))
     assert python(script + "print(result.status, len(frame) > 20, 'polynomial' in str(eccflow.stages()))").split() == [
         "measured",

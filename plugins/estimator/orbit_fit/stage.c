@@ -1,6 +1,6 @@
 /* The orbit fit: passages and envelopes from a model of the whole inspiral, with no search for extrema.
  *
- * Source: our own, beyond the paper (arXiv:2507.08345); docs/orbit-fit.md describes it. It fits
+ * Source: our own, beyond the paper (arXiv:2507.08345); docs/reference/orbit-fit.md describes it. It fits
  *     ln omega_gw = secular trend + spin wobble + beat + a shrinking, precessing Kepler ellipse + small harmonics
  * against phase_gw. Against phase a pericenter burst is as wide as the rest of the orbit, and the elements drift by the
  * same power laws at any eccentricity.

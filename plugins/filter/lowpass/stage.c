@@ -8,8 +8,8 @@
  *
  * Departures: the paper filters omega_gw against time, and gets the period dT of delta omega_spin from the crossings of
  * omega_22 and -omega_2,-2. Here ln omega_gw is filtered against phase_gw, in which dT is 2 pi. In the logarithm, the
- * second harmonic that the filter also takes shifts both envelopes alike, and leaves e as it was. docs/method.md
- * compares the settings.
+ * second harmonic that the filter also takes shifts both envelopes alike, and leaves e as it was.
+ * docs/reference/method.md compares the settings.
  *
  * The rest: segment.c (the spectrum and the cut of one segment). */
 #include "segment.h"

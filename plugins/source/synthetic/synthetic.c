@@ -1,6 +1,6 @@
 /* The built-in binary: a post-Newtonian eccentric inspiral, its circular counterpart, and its true eccentricity.
  *
- * Source: our own; docs/synthetic.md describes it. It is made so that the paper's e_gw equals the orbit's e.
+ * Source: our own; docs/reference/synthetic.md describes it. It is made so that the paper's e_gw equals the orbit's e.
  * Assumes: orbit-averaged decay, simple precession and Newtonian quadrupole radiation.
  * Departs from a waveform model: it has only l = 2, no post-Newtonian amplitudes, and a merger that is merely
  * plausible. It tests measurements; do not compare its phase with data.

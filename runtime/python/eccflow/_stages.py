@@ -89,7 +89,7 @@ def stage(function: Any = None, /, *, family: str = "python", name: str | None =
         def my_eccentricity(omega_p, omega_a):
             return (omega_p - omega_a) / (omega_p + omega_a)
 
-    docs/python.md has the families average, estimator and signal too.
+    docs/reference/python.md has the families average, estimator and signal too.
     """
     if function is None:
         return lambda function: stage(function, family=family, name=name, citation=citation)  # type: ignore[call-overload]
