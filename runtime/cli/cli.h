@@ -15,7 +15,7 @@ typedef struct invocation invocation;
 
 typedef struct {
     const char *name, *usage, *summary;
-    int (*run)(invocation *);
+    int (*run)(invocation *); /* NULL if the Python package runs it */
     const flag *flags;
     /* The shipped pipeline that it runs, whose parameters are further flags; FIRST_ARGUMENT if the user names it. */
     const char *pipeline;

@@ -3,16 +3,29 @@
 #include <signal.h>
 
 extern const command measure_command, run_command, compare_command, batch_command, merge_command, rerun_command,
-    posterior_command, convert_command, info_command, stages_command, validate_command, graph_command, schema_command,
-    new_plugin_command, check_plugin_command, completion_command, manual_command;
+    posterior_command, match_command, convert_command, info_command, stages_command, validate_command, graph_command,
+    schema_command, new_plugin_command, check_plugin_command, completion_command, manual_command;
 
 const command *const commands[] = {
-    &measure_command,    &run_command,        &compare_command,
-    &batch_command,      &merge_command,      &rerun_command,
-    &posterior_command,  &convert_command,    &info_command,
-    &stages_command,     &validate_command,   &graph_command,
-    &schema_command,     &new_plugin_command, &check_plugin_command,
-    &completion_command, &manual_command,     NULL,
+    &measure_command,
+    &run_command,
+    &compare_command,
+    &batch_command,
+    &merge_command,
+    &rerun_command,
+    &posterior_command,
+    &match_command,
+    &convert_command,
+    &info_command,
+    &stages_command,
+    &validate_command,
+    &graph_command,
+    &schema_command,
+    &new_plugin_command,
+    &check_plugin_command,
+    &completion_command,
+    &manual_command,
+    NULL,
 };
 
 static const command *find_command(const char *name) {
@@ -43,7 +56,7 @@ static int dispatch(int count, char **words) {
     invocation call = {.command = find_command(words[asks_help])};
     if (!call.command)
         return ECCFLOW_INVALID;
-    if (call.command == &posterior_command || needs_python(count, words))
+    if (!call.command->run || needs_python(count, words))
         return asks_help ? hand_over_to_python(2, (char *[]){words[1], "--help"}) : hand_over_to_python(count, words);
     int status =
         asks_help ? parse_invocation(&call, 1, (char *[]){"--help"}) : parse_invocation(&call, count - 1, words + 1);

@@ -1,6 +1,6 @@
-/* What needs Python: posterior, since waveform models live there, and any command with a Python file as a plugin.
- * The program becomes the interpreter. The package holds a copy of the program, which it runs with `add_python_file`
- * set (python/binding/command.c), so the program itself never links Python. */
+/* What needs Python: posterior and match, since waveform models live there, and any command with a Python file as a
+ * plugin. The program becomes the interpreter. The package holds a copy of the program, which it runs with
+ * `add_python_file` set (python/binding/command.c), so the program itself never links Python. */
 #include "cli/cli.h"
 
 #include <errno.h>
@@ -52,5 +52,7 @@ int hand_over_to_python(int count, char **words) {
 }
 
 const command posterior_command = {"posterior",
-                                   "SAMPLES --generator MODULE:FUNCTION (--fref HERTZ | --mfref F) [-o OUT]",
-                                   "add e_gw and l_gw to a Bilby result or a table of samples"};
+                                   "SAMPLES [-g GENERATOR] (--fref HERTZ | --mfref F | --tref SECONDS) [-o OUT]",
+                                   "add e_gw and l_gw to posterior samples"};
+const command match_command = {"match", "(FILE | --eccentricity E --anomaly L) -g GENERATOR (--fref HERTZ | --mfref F)",
+                               "find the inputs for which a waveform model has a given e_gw and l_gw"};

@@ -27,7 +27,7 @@ def test_every_command_and_flag_is_completed_and_in_the_man_page(eccflow):
     sections = {text.split()[0]: text for text in page.split(".SS eccflow ")[1:]}
     assert candidates(eccflow, "") == commands(eccflow) == list(sections)
     assert "measure" in sections
-    for command in sorted(set(sections) - {"posterior"}):  # which runs in Python, and has its options there
+    for command in sorted(set(sections) - {"posterior", "match"}):  # which run in Python, and have their options there
         assert candidates(eccflow, command, "-") == flags(eccflow, command)
         described = re.findall(r"^\.B (-[\w-]+)", sections[command] + page.split(".SH OPTIONS")[1], re.MULTILINE)
         assert set(described) == set(flags(eccflow, command))
