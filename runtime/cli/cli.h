@@ -25,6 +25,7 @@ typedef struct {
     /* If set, a pipeline that the flags ask for in place of `pipeline`, to be freed, or NULL. */
     char *(*other_pipeline)(const invocation *);
     bool is_brief; /* on one small file it is quickest on one thread */
+    bool answers;  /* on a terminal it shows one screen, in place of the table */
 } command;
 #define FIRST_ARGUMENT ""
 
@@ -60,6 +61,8 @@ int apply_settings(const invocation *call, eccflow_pipeline *pipeline);
 
 /* Prints "eccflow: ..." to standard error, and returns the status. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2);
+/* The same under another label. On a terminal, both break their lines between words. */
+void print_labelled(const char *label, const char *format, ...) PRINTF_LIKE(2);
 int report_error(const eccflow_error *error);
 /* Prints an output's warnings and failure, and returns its status. Warnings alone need no job. */
 int report_output(const eccflow_job *job, const eccflow_output *output);
@@ -78,6 +81,11 @@ eccflow_job *start_job(eccflow_graph *graph, const char *input);
 int run_invocation(invocation *call);
 /* Writes an output where -o, --json and --csv say. */
 int write_result(const invocation *call, const eccflow_output *output, const char *provenance);
+/* The result on one screen: whether to show it, what to do before compiling, the screen, and the warnings under it. */
+bool wants_answer(const invocation *call);
+void keep_answer_parts(invocation *call);
+int show_answer(const invocation *call, eccflow_job *measured);
+int report_beside_answer(const eccflow_job *job, const eccflow_output *result);
 /* Refuses an output that is one of the inputs. */
 int check_output_path(const invocation *call, const char *path);
 /* The three steps of --save: before compiling, before running, and after each job. They return an exit status. */

@@ -1,19 +1,40 @@
 /* Messages on standard error, Ctrl-C, and crashes. */
 #include "cli/cli.h"
 
+#include <eccflow/write/write.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <unistd.h>
 
+/* Labels are as wide as "eccflow: ". */
+enum { LABEL_WIDTH = 9, LINE_WIDTH = 80 };
+
+static void print_message(const char *label, const char *format, va_list arguments) {
+    char *text;
+    if (vasprintf(&text, format, arguments) < 0)
+        abort();
+    flockfile(stderr);
+    fprintf(stderr, "%-*s", LABEL_WIDTH, label);
+    if (isatty(STDERR_FILENO))
+        ecc_write_wrapped(stderr, text, LABEL_WIDTH, LABEL_WIDTH, LINE_WIDTH);
+    else
+        fprintf(stderr, "%s\n", text);
+    funlockfile(stderr);
+    free(text);
+}
+
+void print_labelled(const char *label, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(label, format, arguments);
+    va_end(arguments);
+}
+
 int complain(int status, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    flockfile(stderr);
-    fputs("eccflow: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    funlockfile(stderr);
+    print_message("eccflow:", format, arguments);
     va_end(arguments);
     return status;
 }

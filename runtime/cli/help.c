@@ -1,20 +1,13 @@
 /* --help, from the command's flags, the pipeline's parameters and the stages' tables. */
 #include "cli/cli.h"
 
+#include <eccflow/write/write.h>
+
 enum { TERM_WIDTH = 26, LINE_WIDTH = 100 };
 
 void print_entry(const char *term, const char *text) {
-    int column = printf("  %s", term);
-    for (text += strspn(text, " "); *text; text += strspn(text, " ")) {
-        const int length = (int)strcspn(text, " ");
-        if (column + 1 + length > LINE_WIDTH && column > TERM_WIDTH) {
-            putchar('\n');
-            column = 0;
-        }
-        column += printf("%*s %.*s", column < TERM_WIDTH ? TERM_WIDTH - column : 0, "", length, text);
-        text += length;
-    }
-    putchar('\n');
+    const int column = printf("  %-*s ", TERM_WIDTH - 2, term);
+    ecc_write_wrapped(stdout, text, column, TERM_WIDTH + 1, LINE_WIDTH);
 }
 
 char *explain_option(const ecc_option *option, const char *preset) {

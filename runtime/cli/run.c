@@ -81,7 +81,10 @@ void print_trace(const eccflow_graph *graph, const eccflow_job *job) {
 
 int write_result(const invocation *call, const eccflow_output *output, const char *provenance) {
     const char *path = flag_value(call, "-o");
-    const char *format = flag_value(call, "--json") ? "json" : flag_value(call, "--csv") ? "csv" : NULL;
+    const char *format = flag_value(call, "--json")    ? "json"
+                         : flag_value(call, "--csv")   ? "csv"
+                         : flag_value(call, "--table") ? "text"
+                                                       : NULL;
     eccflow_error error;
     return eccflow_save(call->runtime, output, provenance, path ? path : "-", format, &error) ? ECCFLOW_OK
                                                                                               : report_error(&error);
@@ -104,14 +107,22 @@ static int gather_job(run_state *run, eccflow_job *job) {
     return ECCFLOW_OK;
 }
 
+static int deliver_result(const invocation *call, eccflow_job *job, const eccflow_output *result) {
+    if (!wants_answer(call)) {
+        const int status = report_output(job, result);
+        return status ? status : write_result(call, result, eccflow_job_provenance(job));
+    }
+    const int shown = result->status ? ECCFLOW_OK : show_answer(call, job);
+    const int status = report_beside_answer(job, result);
+    return status ? status : shown;
+}
+
 static int deliver(run_state *run, eccflow_job *job) {
     eccflow_output sinks = eccflow_job_sinks(job);
     if (!eccflow_graph_has_result(run->graph))
         return report_output(job, &sinks);
     const eccflow_output result = eccflow_job_output(job, 0, NULL);
-    int status = run->gathering ? gather_job(run, job) : report_output(job, &result);
-    if (!status && !run->gathering)
-        status = write_result(run->call, &result, eccflow_job_provenance(job));
+    int status = run->gathering ? gather_job(run, job) : deliver_result(run->call, job, &result);
     sinks.warning_count = 0;
     if (sinks.status && sinks.failure != result.failure)
         status = report_output(job, &sinks);
@@ -149,21 +160,40 @@ static size_t threads_for(const invocation *call, const eccflow_graph *graph) {
     return call->threads ? call->threads : is_small;
 }
 
-int run_invocation(invocation *call) {
-    if (flag_value(call, "--json") && flag_value(call, "--csv"))
-        return complain(ECCFLOW_INVALID, "choose one of --json and --csv");
-    run_state run = {.call = call};
-    if (check_output_path(call, flag_value(call, "-o")) || keep_saved_outputs(call) ||
-        !(run.graph = compile_invocation(call)))
-        return ECCFLOW_INVALID;
-    if (check_saved_files(call, run.graph)) {
-        eccflow_graph_release(run.graph);
-        return ECCFLOW_INVALID;
+static int check_formats(const invocation *call) {
+    static const char *const formats[] = {"--json", "--csv", "--table", "--answer"};
+    const char *chosen = NULL;
+    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
+        if (chosen && flag_value(call, formats[i]))
+            return complain(ECCFLOW_INVALID, "choose one of %s and %s", chosen, formats[i]);
+        chosen = flag_value(call, formats[i]) ? formats[i] : chosen;
     }
-    if (!eccflow_graph_has_result(run.graph) && flag_value(call, "-o")) {
-        eccflow_graph_release(run.graph);
+    return flag_value(call, "--answer") && flag_value(call, "-o")
+               ? complain(ECCFLOW_INVALID, "--answer goes to standard output; leave out -o, or use > FILE")
+               : ECCFLOW_OK;
+}
+
+/* What the flags ask for, and this graph cannot give. */
+static int check_graph(const invocation *call, const eccflow_graph *graph) {
+    if (!eccflow_graph_has_result(graph) && flag_value(call, "-o"))
         return complain(ECCFLOW_INVALID, "%s has no \"result\" for -o to write; name a node as its result",
                         call->pipeline_name);
+    if (eccflow_graph_axes(graph) && flag_value(call, "--answer"))
+        return complain(ECCFLOW_INVALID, "--answer shows one measurement, and %s has several values; leave it out",
+                        eccflow_graph_axis_name(graph, 0));
+    return check_saved_files(call, graph);
+}
+
+int run_invocation(invocation *call) {
+    run_state run = {.call = call};
+    if (wants_answer(call))
+        keep_answer_parts(call);
+    if (check_formats(call) || check_output_path(call, flag_value(call, "-o")) || keep_saved_outputs(call) ||
+        !(run.graph = compile_invocation(call)))
+        return ECCFLOW_INVALID;
+    if (check_graph(call, run.graph)) {
+        eccflow_graph_release(run.graph);
+        return ECCFLOW_INVALID;
     }
     const bool presents = call->command->present;
     if (eccflow_graph_has_result(run.graph) && (presents || call->argument_count > 1 || eccflow_graph_axes(run.graph)))
@@ -202,6 +232,8 @@ static char *plotting_pipeline(const invocation *call) {
 }
 
 static const flag measure_flags[] = {{"--plot", "FILE", "draw every step, also after a failure: .png, .svg or .pdf"},
+                                     {"--answer", NULL, "show the result on one screen, as on a terminal"},
+                                     {"--table", NULL, "write every row and column, as into a pipe"},
                                      {0}};
 
 const command measure_command = {"measure",
@@ -212,7 +244,8 @@ const command measure_command = {"measure",
                                  .pipeline = "measure",
                                  .writes_results = true,
                                  .other_pipeline = plotting_pipeline,
-                                 .is_brief = true};
+                                 .is_brief = true,
+                                 .answers = true};
 
 const command run_command = {"run",
                              "PIPELINE.json [FILE...] [--set NODE.OPTION=VALUE] [OPTION...]",

@@ -17,6 +17,8 @@
 static const double NOTICEABLE_RISE = 2e-3;
 /* Two forms of one equation agree this well; so does a time with the pericenter that it was copied from. */
 static const double ROUND_OFF = 1e-12;
+/* M f of the (2,2) mode stays below this even in the ringdown, and a detector's hertz lie above it. */
+static const double FASTEST_GEOMETRIC = 0.3;
 
 const ecc_option ecc_reference_option_table[] = {
     {ECC_OPTION(ecc_reference_options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
@@ -148,6 +150,19 @@ static bool could_extrapolate(const ecc_table *result, const char *asked, double
            !ecc_find_column(result, ECC_COL_EXTRAPOLATED);
 }
 
+/* Advice for frequencies in hertz on a waveform in units of M, or the reverse; "" if they are neither. */
+static const char *advice_on_units(const ecc_call *call, const double *fref, double low, double high) {
+    if (fref && fref[0] > FASTEST_GEOMETRIC && high < FASTEST_GEOMETRIC)
+        return ecc_text(
+            call,
+            " per unit of its time. If that unit is M and fref is in hertz, give the total mass with `--mass`: "
+            "%g Hz is in range for %.3g to %.3g solar masses",
+            fref[0], low / (fref[0] * ECC_SUN_IN_SECONDS), high / (fref[0] * ECC_SUN_IN_SECONDS));
+    return fref && fref[0] < FASTEST_GEOMETRIC && low > FASTEST_GEOMETRIC
+               ? " Hz; its times are in seconds, so give fref in hertz"
+               : "";
+}
+
 ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     const double *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
     const size_t rows = result->rows;
@@ -161,10 +176,13 @@ ecc_status ecc_check_range(const ecc_call *call, const ecc_table *result) {
     /* Enough digits to tell the limits apart, also at a GPS time. */
     const int digits = (int)fmin(17, 7 + log10(fmax(1, fabs(high) / (high - low))));
     const char *cure = could_extrapolate(result, name, low) ? " (`--extrapolate` carries e to earlier points)" : "";
-    if (outside == rows)
-        return ecc_fail_as(call, ECC_KIND_OUT_OF_RANGE,
-                           "%s is out of range%s: this waveform can be measured from %s = %.*g to %.*g", name, cure,
-                           name, digits, low, digits, high);
+    if (outside == rows) {
+        const char *units = advice_on_units(call, rows ? ecc_column_numbers(result, ECC_COL_FREF) : NULL, low, high);
+        return !units ? ECC_FAILED
+                      : ecc_fail_as(call, ECC_KIND_OUT_OF_RANGE,
+                                    "%s is out of range%s: this waveform can be measured from %s = %.*g to %.*g%s",
+                                    name, *units ? "" : cure, name, digits, low, digits, high, units);
+    }
     if (outside)
         ecc_warn(call, "out_of_range", "%zu of %zu reference points lie outside %s = %.*g to %.*g, and have no value%s",
                  outside, rows, name, digits, low, digits, high, cure);

@@ -39,6 +39,10 @@ ecc_status ecc_run_sink(const ecc_call *call, ecc_writer *write);
 /* Blind to case. */
 bool ecc_has_extension(const char *path, const char *extension);
 
+/* Ends the line that has reached `column` with the text, broken between words to fit `width`. Further lines start at
+ * `indent`. A control character, which could steer a terminal, and a byte that is not UTF-8 become '?'. */
+void ecc_write_wrapped(FILE *out, const char *text, int column, int indent, int width);
+
 /* The short form that reads back as the same double. */
 void ecc_write_number(FILE *out, double number);
 /* Quoted and escaped; bytes that are not UTF-8 become U+FFFD. */
