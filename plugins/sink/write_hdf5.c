@@ -1,4 +1,5 @@
 /* Any value as HDF5: modes as our waveform file, and all else as one dataset a column, with attributes. */
+#include <eccflow/read/encoding.h>
 #include <eccflow/read/hdf5.h>
 #include <eccflow/write/flatten.h>
 #include <eccflow/write/write.h>
@@ -45,19 +46,38 @@ static void put_text(writer *out, hid_t group, const char *name, const char *tex
         put(out, group, false, name, out->text, NULL, &text);
 }
 
+/* The texts are declared as UTF-8, which a file's name need not be. Other bytes become \xNN, as they do in CSV. */
+static const char **as_utf8(const ecc_call *call, const char *const *texts, size_t count) {
+    const char **valid = ECC_SCRATCH(call, const char *, count);
+    for (size_t i = 0; valid && i < count; i++) {
+        valid[i] = texts[i];
+        for (size_t at = 0; valid[i] && valid[i][at];) {
+            const unsigned char *c = (const unsigned char *)valid[i] + at;
+            const size_t length = ecc_character_length(c);
+            if (!length)
+                valid[i] = ecc_text(call, "%.*s\\x%02x%s", (int)at, valid[i], *c, c + 1);
+            at += length;
+        }
+        if (!valid[i])
+            return NULL;
+    }
+    return valid;
+}
+
 static ecc_status put_field(writer *out, hid_t group, bool as_dataset, const ecc_field *field, hsize_t count) {
     char name[256];
     snprintf(name, sizeof name, "%s", field->name);
     for (char *slash = name; as_dataset && (slash = strchr(slash, '/'));)
         *slash = '_';
     int8_t *truths = field->kind == ECC_BOOLEANS ? ECC_SCRATCH(out->call, int8_t, count) : NULL;
-    if (field->kind == ECC_BOOLEANS && !truths)
+    const char **texts = field->kind == ECC_TEXTS ? as_utf8(out->call, field->texts, count) : NULL;
+    if (field->kind != ECC_NUMBERS && !truths && !texts)
         return ECC_FAILED;
     for (size_t i = 0; truths && i < count; i++)
         truths[i] = (int8_t)(field->numbers[i] > 0);
     const hsize_t *extent = field->scalar && !as_dataset ? NULL : &count;
     if (field->kind == ECC_TEXTS)
-        put(out, group, as_dataset, name, out->text, extent, field->texts);
+        put(out, group, as_dataset, name, out->text, extent, texts);
     else if (truths)
         put(out, group, as_dataset, name, out->boolean, extent, truths);
     else

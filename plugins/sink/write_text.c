@@ -31,8 +31,11 @@ static const char *cell_text(const ecc_field *field, size_t index, int digits, c
 /* Control characters in a name or a message would break the table's lines, or steer the terminal. */
 static void write_padded(FILE *out, const char *before, const char *text, int width) {
     fputs(before, out);
-    for (; *text || width > 0; width--, text += *text != '\0')
-        fputc(!*text ? ' ' : (unsigned char)*text < ' ' || *text == 0x7F ? '?' : *text, out);
+    for (; *text; width--) {
+        const bool is_control = (unsigned char)*text < ' ' || *text == 0x7F;
+        text += ecc_write_character(out, is_control ? "?" : text);
+    }
+    fprintf(out, "%*s", width > 0 ? width : 0, "");
 }
 
 static void write_attribute(const ecc_field *field, FILE *out) {
@@ -81,9 +84,12 @@ static ecc_status write_table(const ecc_call *call, const ecc_report *report, FI
         write_padded(out, " [", report->warnings[i].flag, 0);
         fputs("]\n", out);
     }
-    if (provenance)
-        fprintf(out, "# provenance: %s\n", provenance);
-    return provenance ? ECC_OK : ECC_FAILED;
+    if (!provenance)
+        return ECC_FAILED;
+    fputs("# provenance: ", out);
+    ecc_write_json(out, provenance);
+    fputc('\n', out);
+    return ECC_OK;
 }
 
 static ecc_status run(const ecc_call *call) {

@@ -1,33 +1,11 @@
 #include "batch/inputs.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <sys/stat.h>
 
 /* A pattern such as * matches what the first run left, too. */
-static void add_input(path_list *inputs, const char *path) {
+void add_input(path_list *inputs, const char *path) {
     if (!is_batch_product(path))
         APPEND(inputs->items, inputs->count) = copy_text(path);
-}
-
-static bool read_list(const char *name, path_list *inputs, eccflow_error *error) {
-    FILE *file = same(name, "-") ? stdin : fopen(name, "re");
-    char *line = NULL;
-    size_t room = 0;
-    bool is_text = true;
-    for (ssize_t length; file && is_text && (length = getline(&line, &room, file)) > 0;) {
-        is_text = strlen(line) == (size_t)length;
-        while (length && strchr("\r\n", line[length - 1]))
-            line[--length] = '\0';
-        const char *path = line + (strncmp(line, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0);
-        if (is_text && path[strspn(path, " \t")] && *path != '#')
-            add_input(inputs, path);
-    }
-    const bool fine = (file && !ferror(file)) || refuse(error, "cannot read the list %s: %s", name, strerror(errno));
-    if (file && file != stdin)
-        fclose(file);
-    free(line);
-    return fine && (is_text || refuse(error, "the list %s is not plain text; save it as UTF-8, one path a line", name));
 }
 
 typedef enum { UNDECIDED, STAYS, OPENS } verdict;

@@ -9,4 +9,8 @@
 bool list_inputs(const batch_plan *plan, pool *workers, size_t worker_count, path_list *inputs, size_t *whole_folders,
                  eccflow_error *error);
 
+void add_input(path_list *inputs, const char *path);
+/* Adds the paths in a file, or in standard input for "-". */
+bool read_list(const char *name, path_list *inputs, eccflow_error *error);
+
 #endif

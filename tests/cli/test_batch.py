@@ -133,7 +133,7 @@ def test_odd_names_stay_one_cell(workshop):
     for i, name in enumerate(names):
         workshop.write(name, f"value e{i % 2} {i}")
     workshop.batch(*names)
-    assert workshop.column("file") == [*names[:-1], "'=1+1"]
+    assert workshop.column("file") == [*names[:5], "latin\\xe9", "'=1+1"]
     assert [row["e0"] + row["e1"] for row in workshop.rows()] == list("0123456")
     assert workshop.provenance()["files"] == [*names[:5], "latin\ufffd", "=1+1"]
 
@@ -189,7 +189,7 @@ def test_its_own_products_are_no_inputs(workshop):
 def test_a_wrong_call_is_refused_and_leaves_nothing(workshop, arguments, status, message):
     workshop.write("in/wave.csv", "1,2,3")
     workshop.write("series.json", json.dumps({"extends": "paper", "result": "signal"}))
-    (workshop / "in/wide").write_text("in/wave.csv\n", encoding="utf-16")
+    (workshop / "in/wide").write_bytes(b"in/wave.csv\0in/other.csv\0")
     assert message in workshop.run("batch", *arguments.split(), status=status).stderr
     assert workshop.names() == {"series.json"}
     assert sorted(os.listdir(workshop / "in")) == ["wave.csv", "wide"]

@@ -168,7 +168,7 @@ def test_odd_file_names_stay_text_in_each_format(workshop):
     found = result(workshop, *arguments)
     assert found["input"] == found["provenance"]["files"] == ["latin\ufffd", *names[1:]]
     workshop.run(*arguments, "-o", "t.csv")
-    assert workshop.column("input") == [*names[:-1], "'=1+1"]
+    assert workshop.column("input") == ["latin\\xe9", *names[1:-1], "'=1+1"]
     shown = workshop.run(*arguments).stdout
     assert len(shown.splitlines()) == 1 + len(names)
     assert "\x1b" not in shown

@@ -91,7 +91,7 @@ static ecc_status read_member(const ecc_call *call, member *file, ecc_modes *pie
         if (ecc_new_bytes(call, file->bytes.size, &bytes))
             return ECC_FAILED;
         memcpy(bytes.data, file->bytes.data, bytes.size);
-    } else if (ecc_read_file(call, file->path, &bytes) || ecc_gunzip(call, file->path, &bytes)) {
+    } else if (ecc_read_file(call, file->path, &bytes) || ecc_gunzip_text(call, file->path, &bytes)) {
         return ECC_FAILED;
     }
     *piece = (ecc_modes){0};

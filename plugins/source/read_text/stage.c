@@ -7,7 +7,7 @@ static ecc_status run(const ecc_call *call) {
     if (ecc_is_folder(path))
         return list_mode_files(call, path, &members) ? ECC_FAILED : read_members(call, path, members);
     ecc_bytes bytes;
-    if (ecc_check_file(call, path) || ecc_read_file(call, path, &bytes) || ecc_gunzip(call, path, &bytes))
+    if (ecc_check_file(call, path) || ecc_read_file(call, path, &bytes) || ecc_gunzip_text(call, path, &bytes))
         return ECC_FAILED;
     if (ecc_is_archive(bytes.data, bytes.size))
         return list_mode_members(call, path, bytes, &members) ? ECC_FAILED : read_members(call, path, members);

@@ -15,13 +15,26 @@ static bool has_list(const ecc_h5 *file, const char *group, const char *name) {
     return ecc_h5_has(file, group, name) && ecc_h5_is_array(file, group, name);
 }
 
+/* The dataset for a column, by its own name or another spelling; "" if there is none. */
+static const char *dataset_for(const ecc_h5 *file, const char *group, int column) {
+    ecc_names names = {0};
+    if (has_list(file, group, column_names[column]))
+        return column_names[column];
+    if (ecc_h5_is_group(file, group, ".") && ecc_h5_list(file, group, false, &names))
+        return "";
+    for (size_t i = 0; i < names.count; i++)
+        if (column_named(names.items[i]) == column && has_list(file, group, names.items[i]))
+            return names.items[i];
+    return "";
+}
+
 static bool holds_truth(const ecc_h5 *file, const char *group) {
-    return has_list(file, group, "t") && has_list(file, group, "eccentricity");
+    return *dataset_for(file, group, TIME) && *dataset_for(file, group, ECCENTRICITY);
 }
 
 static ecc_status read_list(ecc_h5 *file, const char *group, const char *name, size_t *count, double **numbers) {
     ecc_array array;
-    if (!has_list(file, group, name))
+    if (!*name || !has_list(file, group, name))
         return ECC_OK;
     if (ecc_h5_read(file, group, name, &array))
         return ECC_FAILED;
@@ -39,7 +52,7 @@ static ecc_status read_group(const ecc_call *call, const char *path, const char 
         return ECC_FAILED;
     ecc_status status = read_list(&file, group, "t_pericenters", &truth->pericenter_count, &truth->pericenters);
     for (int c = 0; c < COLUMNS && !status; c++)
-        status = read_list(&file, group, column_names[c], &truth->rows, &truth->columns[c]);
+        status = read_list(&file, group, dataset_for(&file, group, c), &truth->rows, &truth->columns[c]);
     return ecc_h5_close(&file, status);
 }
 

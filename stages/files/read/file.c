@@ -1,4 +1,5 @@
 #include <dirent.h>
+#include <eccflow/read/encoding.h>
 #include <eccflow/read/file.h>
 #include <eccflow/read/reader.h>
 #include <errno.h>
@@ -87,6 +88,34 @@ ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *byte
             return ecc_fail(call, "%s could not be read to its end; is something writing to it?", path);
     }
     return ECC_OK;
+}
+
+static ecc_status check_lines(const ecc_call *call, const char *path, const char *text, size_t length) {
+    const char *line = text;
+    for (size_t number = 1; line < text + length; number++) {
+        const char *end = strchrnul(line, '\n');
+        if (end - line > ECC_MAX_LINE)
+            return ecc_fail(call, "%s: line %zu is longer than the limit of %d characters; is this the right file?",
+                            path, number, ECC_MAX_LINE);
+        if (!*end && end < text + length)
+            return ecc_fail(call, "%s is no text, or is damaged: line %zu holds a zero byte. Save or copy it again",
+                            path, number);
+        line = end + 1;
+    }
+    return ECC_OK;
+}
+
+ecc_status ecc_read_side_file(const ecc_call *call, const char *path, char **text) {
+    struct stat about;
+    ecc_bytes bytes;
+    if (!stat(path, &about) && about.st_size > ECC_MAX_SIDE_FILE)
+        return ecc_fail(call, "%s is larger than the limit of %d MiB; is this the right file?", path,
+                        ECC_MAX_SIDE_FILE >> 20);
+    if (ecc_read_file(call, path, &bytes) || ecc_gunzip_text(call, path, &bytes))
+        return ECC_FAILED;
+    *text =
+        ecc_code_unit(bytes.data, bytes.size) == 1 ? (char *)bytes.data : ECC_SCRATCH(call, char, 2 * bytes.size + 1);
+    return *text ? check_lines(call, path, *text, ecc_decode_text(bytes.data, bytes.size, *text)) : ECC_FAILED;
 }
 
 ecc_status ecc_add_name(const ecc_call *call, ecc_names *names, const char *name) {

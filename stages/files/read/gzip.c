@@ -1,4 +1,6 @@
 #define ZLIB_CONST
+#include <eccflow/read/archive.h>
+#include <eccflow/read/encoding.h>
 #include <eccflow/read/file.h>
 #include <eccflow/read/reader.h>
 #include <string.h>
@@ -55,15 +57,32 @@ static ecc_status grow(const ecc_call *call, const char *where, size_t stored, e
     return larger ? ECC_OK : ECC_FAILED;
 }
 
+/* Moves `line` to the start of the last line so far. Within a wide character a byte may pass for a line's end, which
+ * only leaves that line to the check after decoding. */
+static ecc_status check_last_line(const ecc_call *call, const char *where, ecc_bytes plain, size_t *line) {
+    if (ecc_is_archive(plain.data, plain.size))
+        return ECC_OK;
+    size_t start = plain.size;
+    while (start > *line && plain.data[start - 1] != '\n' && plain.data[start - 1] != '\r')
+        start--;
+    *line = start;
+    if (plain.size - start <= ecc_code_unit(plain.data, plain.size) * (ECC_MAX_LINE + 1))
+        return ECC_OK;
+    return ecc_fail(call, "%s: a line is longer than the limit of %d characters. Each sample needs a line of its own",
+                    where, ECC_MAX_LINE);
+}
+
 /* A file may hold several members in a row, as `cat a.gz b.gz` leaves them. */
 static ecc_status inflate_members(const ecc_call *call, const char *where, z_stream *stream, ecc_bytes packed,
-                                  ecc_bytes *plain) {
+                                  bool is_text, ecc_bytes *plain) {
     const unsigned char *const end = packed.data + packed.size;
-    size_t room = 0;
+    size_t room = 0, line = 0;
     for (;;) {
         if (ecc_cancelled(call) || (plain->size == room && grow(call, where, packed.size, plain, &room)))
             return ECC_FAILED;
         const int result = inflate_more(stream, end, plain->data, room, &plain->size);
+        if (is_text && check_last_line(call, where, *plain, &line))
+            return ECC_FAILED;
         if (result == Z_STREAM_END && !ecc_is_gzip(stream->next_in, (size_t)(end - stream->next_in)))
             return ECC_OK;
         if (result == Z_STREAM_END)
@@ -76,18 +95,26 @@ static ecc_status inflate_members(const ecc_call *call, const char *where, z_str
     }
 }
 
-ecc_status ecc_gunzip(const ecc_call *call, const char *where, ecc_bytes *bytes) {
+static ecc_status gunzip(const ecc_call *call, const char *where, bool is_text, ecc_bytes *bytes) {
     if (!ecc_is_gzip(bytes->data, bytes->size))
         return ECC_OK;
     z_stream stream = {.next_in = bytes->data};
     if (inflateInit2(&stream, ECC_GZIP) != Z_OK)
         return ecc_fail(call, "%s cannot be decompressed: out of memory", where);
     ecc_bytes plain = {0};
-    const ecc_status status = inflate_members(call, where, &stream, *bytes, &plain);
+    const ecc_status status = inflate_members(call, where, &stream, *bytes, is_text, &plain);
     inflateEnd(&stream);
     if (status)
         return ECC_FAILED;
     memset(plain.data + plain.size, 0, ECC_PADDING);
     *bytes = plain;
     return ECC_OK;
+}
+
+ecc_status ecc_gunzip(const ecc_call *call, const char *where, ecc_bytes *bytes) {
+    return gunzip(call, where, false, bytes);
+}
+
+ecc_status ecc_gunzip_text(const ecc_call *call, const char *where, ecc_bytes *bytes) {
+    return gunzip(call, where, true, bytes);
 }

@@ -95,17 +95,26 @@ void ecc_write_json(FILE *out, const char *json) {
     }
 }
 
+size_t ecc_write_character(FILE *out, const char *text) {
+    const size_t length = ecc_character_length((const unsigned char *)text);
+    if (length == 1)
+        fputc(*text, out);
+    else if (length)
+        fwrite(text, 1, length, out);
+    else
+        fprintf(out, "\\x%02x", (unsigned char)*text);
+    return length ? length : 1;
+}
+
 void ecc_write_csv_text(FILE *out, const char *text) {
     char *after_number;
     strtod(text, &after_number);
     const bool is_formula = *text && strchr("=+-@\t\r", *text) && *after_number;
     const bool quoted = is_formula || strpbrk(text, ",\"\r\n");
     fputs(is_formula ? "\"'" : quoted ? "\"" : "", out);
-    for (const char *c = text; *c; c++) {
+    for (const char *c = text; *c; c += ecc_write_character(out, c))
         if (*c == '"')
             fputc('"', out);
-        fputc(*c, out);
-    }
     if (quoted)
         fputc('"', out);
 }

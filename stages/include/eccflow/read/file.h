@@ -28,6 +28,10 @@ size_t ecc_peek(const char *path, uint64_t offset, void *buffer, size_t room);
 /* Room for `size` bytes, and the zeros after them. */
 ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes);
 ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *bytes);
+/* A small text beside the waveforms, such as a table or metadata: gzipped or not, in any encoding of encoding.h. It is
+ * refused if it is past ECC_MAX_SIDE_FILE, or holds a zero byte or a line past ECC_MAX_LINE. */
+enum { ECC_MAX_SIDE_FILE = 1 << 30 };
+ecc_status ecc_read_side_file(const ecc_call *call, const char *path, char **text);
 
 /* Puts a file into the input's checksum. ecc_read_file and ecc_h5_open do it; so should a search that finds none. */
 void ecc_note_file(const ecc_call *call, const char *path);
@@ -49,6 +53,8 @@ bool ecc_is_hdf5(const unsigned char *data, size_t size);
 bool ecc_is_gzip(const unsigned char *data, size_t size);
 /* Replaces gzipped bytes by what they hold, and leaves any others. */
 ecc_status ecc_gunzip(const ecc_call *call, const char *where, ecc_bytes *bytes);
+/* The same for text, or a tar archive. It stops at a line that is past the limit, before that can fill the memory. */
+ecc_status ecc_gunzip_text(const ecc_call *call, const char *where, ecc_bytes *bytes);
 /* The start of a file, decompressed if it is gzipped; how many bytes that gave. It records no failure. */
 size_t ecc_peek_through_gzip(const char *path, unsigned char *buffer, size_t room);
 

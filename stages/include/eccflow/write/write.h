@@ -49,6 +49,8 @@ void ecc_write_number(FILE *out, double number);
 void ecc_write_json_text(FILE *out, const char *text);
 /* Text that is JSON already, such as the provenance, with the same care for file names that are not UTF-8. */
 void ecc_write_json(FILE *out, const char *json);
+/* The first character of a text, or \xNN for a byte that is not UTF-8, as in a file's name. Returns the bytes taken. */
+size_t ecc_write_character(FILE *out, const char *text);
 /* Quoted where needed, and behind an apostrophe if a spreadsheet would take it for a formula. */
 void ecc_write_csv_text(FILE *out, const char *text);
 /* One cell of a field; a missing number is empty. */
