@@ -1,6 +1,7 @@
 /* The coordinator: finds what is left to do, hands it out, and records the answers. */
 #include "batch/cluster.h"
 #include "batch/inputs.h"
+#include "batch/rows.h"
 #include "batch/table.h"
 #include "scheduler/job.h"
 #include <inttypes.h>
@@ -198,12 +199,25 @@ static bool check_graph(eccflow_job *job, eccflow_error *error) {
     return eccflow_graph_takes_many_inputs(graph, error) && eccflow_job_set(job, "input", BATCH_PLACEHOLDER, error);
 }
 
+/* The provenance says so too, which keeps such a batch from being resumed or merged with a plain one. */
+static bool admit_catalogue(const batch_plan *plan, eccflow_job *job, cJSON *settings, eccflow_error *error) {
+    const eccflow_graph *lookup = plan->metadata;
+    for (size_t c = 1; c < lookup->combination_count; c++)
+        if (lookup->combinations[c].outputs[0].node != lookup->combinations[0].outputs[0].node)
+            return refuse(error, "--catalogue needs one reading of each file, and the sweep varies it; fix the mass "
+                                 "and the reader's options");
+    json_put(settings, PROVENANCE_CATALOGUE, cJSON_CreateTrue());
+    return has_points(job) || eccflow_job_set_numbers(job, ECC_COL_TREF, 1, &(double){0}, error) ||
+           at_place(error, "--catalogue sets the parameter 'tref'");
+}
+
 bool eccflow_run_batch(const batch_plan *plan, eccflow_error *error) {
     coordinator self = {.plan = plan, .table.plan = plan};
     eccflow_job *job = eccflow_job_new(plan->graph);
     self.table.settings = check_graph(job, error) ? common_provenance(job, BATCH_PLACEHOLDER) : NULL;
+    bool fine = self.table.settings && (!plan->metadata || admit_catalogue(plan, job, self.table.settings, error));
     eccflow_job_free(job);
-    bool fine = self.table.settings && join_cluster(&self.ranks, error) && take_part(&self, error);
+    fine = fine && join_cluster(&self.ranks, error) && take_part(&self, error);
     leave_cluster(&self.ranks);
     fine = fine && (self.ranks.rank || write_table(&self.table, error));
     free_table(&self.table, fine);

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     eccflow_graph *graph;
+    eccflow_graph *metadata; /* NULL, or a graph whose attributes are added to each input's rows */
     const char *const *paths;
     size_t path_count;
     const char *list; /* a file of further paths, "-", or NULL */

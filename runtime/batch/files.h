@@ -6,6 +6,7 @@
 
 #define JOURNAL_ENDING ".journal"
 #define PROVENANCE_ENDING ".provenance.json"
+#define PROVENANCE_CATALOGUE "catalogue"
 #define PROVENANCE_OPENING "{\"provenance\": {\"batch\": "
 
 typedef struct {

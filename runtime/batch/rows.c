@@ -7,6 +7,8 @@
 const char *const outcome_columns[OUTCOME_COLUMNS] = {ECC_COL_STATUS, ECC_ATTR_ESTIMATOR, ECC_COL_FLAGS, "reason",
                                                       ECC_COL_FAILURE_KIND};
 
+#define UNREAD_FLAG "metadata_unread"
+
 /* The list options that give one row for each value. */
 static const char *const point_options[] = {ECC_COL_TREF, ECC_COL_FREF, NULL};
 
@@ -84,6 +86,21 @@ static void add_points(const eccflow_job *job, size_t index, block *part) {
     free(reached);
 }
 
+bool has_points(const eccflow_job *job) {
+    block part = {0};
+    add_points(job, 0, &part);
+    free(part.fields);
+    return part.count;
+}
+
+static void add_entry(eccflow_job *job, const catalogue_entry *entry, block *part) {
+    for (size_t i = 0; entry->metadata && i < entry->metadata->attribute_count; i++)
+        if (entry->metadata->attributes[i].scalar)
+            add_field(part, entry->metadata->attributes[i]);
+    if (entry->measured_at)
+        add_text(job, part, "measured_at", entry->measured_at);
+}
+
 /* A sink that fails on its own, and not for lack of a result, fails the waveform. */
 static eccflow_output outcome_of(eccflow_job *job, size_t index) {
     const eccflow_output sinks = eccflow_job_sinks(job);
@@ -97,9 +114,11 @@ static eccflow_output outcome_of(eccflow_job *job, size_t index) {
 }
 
 /* Returns whether the combination succeeded. */
-static bool fill_block(eccflow_job *job, size_t index, const loss *lost, block *part) {
+static bool fill_block(eccflow_job *job, size_t index, const loss *lost, const catalogue_entry *entry, block *part) {
     const eccflow_output output =
         lost ? (eccflow_output){.status = ECCFLOW_FAILED, .failure = lost->reason} : outcome_of(job, index);
+    if (entry)
+        add_entry(job, entry, part);
     add_labels(job, index, part);
     if (output.status)
         add_points(job, index, part);
@@ -107,7 +126,10 @@ static bool fill_block(eccflow_job *job, size_t index, const loss *lost, block *
         add_values(job, output.value, part);
     add_text(job, part, outcome_columns[STATUS], output.status ? "failed" : "ok");
     add_text(job, part, outcome_columns[ESTIMATOR], "");
-    add_text(job, part, outcome_columns[FLAGS], job_own(job, joined_flags(&output)));
+    const char *flags = job_own(job, joined_flags(&output));
+    if (entry && !entry->metadata && !output.status && !strstr(flags, UNREAD_FLAG))
+        flags = job_own(job, format_text("%s%s" UNREAD_FLAG, flags, *flags ? " " : ""));
+    add_text(job, part, outcome_columns[FLAGS], flags);
     add_text(job, part, outcome_columns[REASON], output.status ? output.failure : "");
     add_text(job, part, outcome_columns[KIND], lost ? lost->kind : eccflow_failure_kind(job, &output));
     return !output.status;
@@ -153,14 +175,14 @@ static void write_block(const block *header, const block *part, FILE *out) {
     free(cells);
 }
 
-message *rows_of_job(const message *task, eccflow_job *job, const loss *lost) {
+message *rows_of_job(const message *task, eccflow_job *job, const loss *lost, const catalogue_entry *entry) {
     const size_t count = job->graph->combination_count;
     block *parts = allocate(count, sizeof *parts), header = {0};
     bool any = false;
     for (size_t i = 0; i < count; i++) {
         parts[i].rows = 1;
         add_text(job, &parts[i], FILE_COLUMN, task->text);
-        any |= fill_block(job, i, lost, &parts[i]);
+        any |= fill_block(job, i, lost, entry, &parts[i]);
         for (size_t c = 0; c < parts[i].count; c++)
             if (!is_outcome(parts[i].fields[c].name))
                 add_field(&header, parts[i].fields[c]);

@@ -15,7 +15,17 @@ typedef struct {
     const char *kind, *reason;
 } loss;
 
+/* What --catalogue adds to a waveform's rows. Either may be NULL: they could not be read, or the user gave the points.
+ */
+typedef struct {
+    const ecc_table *metadata;
+    const char *measured_at;
+} catalogue_entry;
+
+/* Whether the graph is given reference points. */
+bool has_points(const eccflow_job *job);
+
 /* The answer to a MEASURE task, from its job. If it was `lost` the job need not have run, and all rows fail. */
-message *rows_of_job(const message *task, eccflow_job *job, const loss *lost) NEVER_NULL;
+message *rows_of_job(const message *task, eccflow_job *job, const loss *lost, const catalogue_entry *entry) NEVER_NULL;
 
 #endif

@@ -1,8 +1,10 @@
 #include "batch/task.h"
 
+#include "batch/catalogue.h"
 #include "batch/files.h"
 #include "results/checksum.h"
 #include "scheduler/job.h"
+#include <math.h>
 #include <stdio.h>
 
 enum { LAST_RESORT = 1 }; /* the bid of a stage that only explains why no other wants a path */
@@ -73,18 +75,23 @@ static bool is_one_waveform(const batch_plan *plan, const char *folder) {
     return is_one;
 }
 
-static bool is_stopped(void *stop) {
-    return atomic_load((atomic_bool *)stop);
+static bool has_own_points(const batch_plan *plan) {
+    eccflow_job *job = eccflow_job_new(plan->graph);
+    const bool has_any = has_points(job);
+    eccflow_job_free(job);
+    return has_any;
 }
 
 message *perform_task(const batch_plan *plan, const message *task, atomic_bool *stop) {
     if (task->kind == CLASSIFY)
         return new_answer(task, is_one_waveform(plan, task->text) ? ONE_WAVEFORM : COLLECTION, "");
-    eccflow_job *job = job_for(plan, task->text);
-    eccflow_job_watch(job, is_stopped, stop);
-    eccflow_run(job, 1);
+    eccflow_job *lookup = plan->metadata ? run_input(plan->metadata, task->text, NAN, stop) : NULL;
+    catalogue_entry entry = {lookup ? eccflow_job_output(lookup, 0, NULL).value : NULL};
+    eccflow_job *job = lookup && !has_own_points(plan) ? run_at_reference(plan->graph, task->text, &entry, stop)
+                                                       : run_input(plan->graph, task->text, NAN, stop);
     cJSON *beside = files_beside(job, NULL, plan->graph->node_count, task->text);
-    message *answer = with_files_beside(rows_of_job(task, job, NULL), beside);
+    message *answer = with_files_beside(rows_of_job(task, job, NULL, lookup ? &entry : NULL), beside);
+    eccflow_job_free(lookup);
     eccflow_job_free(job);
     char *checksum = checksum_with(task->text, beside);
     cJSON_Delete(beside);
@@ -97,7 +104,7 @@ message *abandon_task(const batch_plan *plan, const message *task, loss lost) {
     if (task->kind == CLASSIFY) /* so that only the entry at fault is lost */
         return new_answer(task, COLLECTION, "");
     eccflow_job *job = job_for(plan, task->text);
-    message *answer = rows_of_job(task, job, &lost);
+    message *answer = rows_of_job(task, job, &lost, NULL);
     eccflow_job_free(job);
     return answer;
 }

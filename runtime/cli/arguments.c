@@ -107,6 +107,8 @@ static int take_flag(invocation *call, int count, char **words, int *at) {
     name_advice advice = {.wrong = name};
     eccflow_parameter parameter;
     const flag *known = find_flag(call->command, name, &advice);
+    if (known && known->yields && find_parameter(call, name, &parameter, &advice))
+        known = NULL;
     if (!known && !find_parameter(call, name, &parameter, &advice))
         return complain(ECCFLOW_INVALID, "%s has no option %s; %s", call->command->name, name, advise(&advice));
     const bool is_switch = known ? !known->value : parameter.is_switch;

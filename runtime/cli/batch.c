@@ -3,6 +3,7 @@
 #include "cli/progress.h"
 
 #include <ctype.h>
+#include <eccflow/write/write.h>
 #include <math.h>
 #include <signal.h>
 #include <sys/stat.h>
@@ -86,6 +87,44 @@ static int conclude(const batch_view *view, const eccflow_error *error) {
                     progress->failed ? "; the column 'reason' explains the others" : "");
 }
 
+/* The batch's own pipeline with the shipped one "metadata" as its result, so that both read each file alike. */
+static eccflow_graph *compile_lookup(const invocation *call) {
+    char *json;
+    size_t length;
+    FILE *out = open_memstream(&json, &length);
+    if (!out)
+        abort();
+    fputs("{\"extends\": ", out);
+    ecc_write_json_text(out, call->pipeline_name);
+    fputs(", \"result\": \"catalogue\", \"nodes\": {\"catalogue\": {\"pipeline\": \"metadata\", \"replace\": "
+          "{\"source\": \"source\"}, \"parameters\": {\"input\": \"$input\", \"mass\": \"$mass\"}}}}",
+          out);
+    fclose(out);
+    eccflow_error error;
+    invocation lookup = *call;
+    lookup.pipeline = eccflow_pipeline_parse(call->runtime, "--catalogue", json, length, &error);
+    if (!lookup.pipeline)
+        report_error(&error);
+    eccflow_graph *graph =
+        lookup.pipeline && !apply_settings(call, lookup.pipeline) ? compile_invocation(&lookup) : NULL;
+    eccflow_pipeline_free(lookup.pipeline);
+    free(json);
+    return graph;
+}
+
+/* A catalogue's reference time lies before the first orbit that can be measured, so --extrapolate is the default there.
+ */
+static int plan_catalogue(const invocation *call, batch_plan *plan) {
+    bool is_decided = false;
+    for (size_t i = 0; i < call->setting_count; i++)
+        for (const char *const *name = (const char *[]){ECC_COL_TREF, ECC_COL_FREF, "extrapolate", NULL}; *name; name++)
+            is_decided |= ends_with(call->settings[i].name, *name);
+    if (!is_decided)
+        eccflow_pipeline_set(call->pipeline, "extrapolate", "true", NULL);
+    plan->metadata = compile_lookup(call);
+    return plan->metadata ? ECCFLOW_OK : ECCFLOW_INVALID;
+}
+
 static int batch(invocation *call) {
     batch_view view;
     batch_plan plan;
@@ -96,14 +135,19 @@ static int batch(invocation *call) {
     stand_in.argument_count = 1;
     if (plan_output(call, &view, &plan) || check_output_path(&stand_in, plan.output) ||
         (shard && plan_shard(shard, &plan)) || plan_time_limit(limit ? limit : DEFAULT_TIME_LIMIT, &plan) ||
-        !(plan.graph = compile_invocation(&stand_in)))
+        (flag_value(call, "--catalogue") && plan_catalogue(&stand_in, &plan)))
         return ECCFLOW_INVALID;
+    if (!(plan.graph = compile_invocation(&stand_in))) {
+        eccflow_graph_release(plan.metadata);
+        return ECCFLOW_INVALID;
+    }
     plan.list = flag_value(call, "--list");
     plan.workers = call->threads;
     signal(SIGCHLD, SIG_DFL); /* if it came ignored, a crash would leave no status */
     catch_interrupts();
     eccflow_error error;
     const int status = conclude(&view, eccflow_run_batch(&plan, &error) ? NULL : &error);
+    eccflow_graph_release(plan.metadata);
     eccflow_graph_release(plan.graph);
     return status;
 }
@@ -127,6 +171,9 @@ static const flag batch_flags[] = {
     {OUTPUT_FLAG},
     {"-j", "N", "use N worker processes (default: one for each core; under MPI, one for each rank)"},
     {"--list", "FILE", "also take the paths in this file, one a line; - is standard input"},
+    {"--catalogue", NULL,
+     "add each run's masses, spins and catalogued e; without --tref or --fref, measure at its own reference time",
+     .yields = true},
     {"--pipeline", "PIPELINE", "run this pipeline, with its own options, in place of measure's"},
     {"--time-limit", "SECONDS", "give up on a waveform after this long, or none (default " DEFAULT_TIME_LIMIT ")"},
     {"--shard", "I/N", "do only the I-th of N parts, counted from 0 or from 1; 'eccflow merge' joins them"},

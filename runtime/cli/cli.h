@@ -9,6 +9,7 @@
 typedef struct {
     const char *name, *value, *help;
     const char *words; /* "a|b|c" if the value is one of a few */
+    bool yields;       /* to a parameter of that name in the user's pipeline, which release 1.0 allowed */
 } flag;
 
 typedef struct invocation invocation;

@@ -1,4 +1,5 @@
 /* From a saved result back to the pipeline that made it, with warnings of all that has changed since. */
+#include "batch/files.h"
 #include "loader/loader.h"
 #include "results/checksum.h"
 #include "scheduler/job.h"
@@ -48,6 +49,8 @@ static bool check_record(recollection *self, eccflow_error *error) {
                       version ? version : "?");
     if (!cJSON_IsObject(nodes) || !version)
         return refuse(error, "its provenance records no pipeline, so it cannot be run again");
+    if (json_get(self->record, PROVENANCE_CATALOGUE))
+        return refuse(error, "its rows come from each run's metadata; run 'eccflow batch --catalogue' again");
     for (const cJSON *spec = nodes->child; spec; spec = spec->next)
         if (same(json_text(spec, "stage"), SUPPLIED_STAGE))
             return refuse(error, "it was made from arrays in memory, which it does not hold; run that program again");

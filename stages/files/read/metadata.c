@@ -24,3 +24,13 @@ double ecc_metadata_number(const char *text, const char *key) {
     }
     return NAN;
 }
+
+const char *ecc_metadata_value(const char *text, const char *key) {
+    for (const char *line = text; *line; line += *line == '\n') {
+        const char *value = value_in(line, key);
+        if (value)
+            return value;
+        line = strchrnul(line, '\n');
+    }
+    return NULL;
+}

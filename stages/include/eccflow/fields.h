@@ -74,6 +74,10 @@
 #define ECC_ATTR_BASELINE "baseline"
 #define ECC_ATTR_OVERLAY "overlay"
 
+/* ---- A catalogue's metadata, as far as a batch reads them ---- */
+
+#define ECC_ATTR_REFERENCE_TIME "reference_time" /* on the waveform's axis, or NaN */
+
 /* ---- What the runtime adds when it gathers many results into one table ---- */
 
 #define ECC_COL_INPUT "input"
