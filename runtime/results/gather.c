@@ -1,6 +1,7 @@
 /* The tidy table of many results. */
 #include "results/timing.h"
 
+#include <eccflow/study/fields.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -120,6 +121,10 @@ static void gather_combination(eccflow_gathering *gathering, eccflow_job *job, s
             put(gathering, ATTRIBUTES, &table->attributes[a], rows);
     if (seconds)
         put(gathering, ATTRIBUTES, &(ecc_field){ECC_COL_SECONDS, ECC_NUMBERS, true, 1, seconds}, rows);
+    char *own = job->graph->axis_count ? own_stages(job, index) : NULL;
+    if (own)
+        put_text(gathering, ATTRIBUTES, ECC_COL_OWN_STAGES, own, rows);
+    free(own);
     char *flags = joined_flags(&output);
     put_text(gathering, OUTCOME, ECC_COL_STATUS, table ? "ok" : "failed", rows);
     put_text(gathering, OUTCOME, ECC_COL_FLAGS, flags, rows);

@@ -177,7 +177,10 @@ static void call_stage(stage_call *own) {
     run->memory = run->memory ? run->memory : store_new();
     stage_scope scope;
     enter_stage(&scope, own);
-    char *failure = judge(own, own->call.stage->run(&own->call));
+    run->work = -work_so_far(job);
+    const ecc_status status = own->call.stage->run(&own->call);
+    run->work += work_so_far(job);
+    char *failure = judge(own, status);
     leave_stage(&scope);
     const bool interrupted = (failure || own->draft_count) && job_is_cancelled(job);
     for (size_t d = 0; d < own->draft_count; d++) {

@@ -200,6 +200,7 @@ typedef struct {
     void (*task)(void *, size_t);
     void *context;
     const stage_call *own;
+    atomic_llong helpers_work; /* in nanoseconds */
 } task_range;
 
 static void take_tasks(void *argument) {
@@ -213,6 +214,16 @@ static void take_tasks(void *argument) {
     leave_c_locale(locale);
 }
 
+static void help_with_tasks(void *argument) {
+    task_range *range = argument;
+    take_tasks(range);
+    atomic_fetch_add(&range->helpers_work, (long long)(1e9 * work_so_far(range->own->job)));
+}
+
+static void add_work(const ecc_call *call, double seconds) {
+    whole(call)->job->runs[whole(call)->node_number].work += seconds;
+}
+
 /* Threads of its own, because a worker of the pool must never wait for work queued behind it. */
 static void parallel(const ecc_call *call, size_t count, void (*task)(void *, size_t), void *context) {
     uv_thread_t threads[63];
@@ -220,11 +231,12 @@ static void parallel(const ecc_call *call, size_t count, void (*task)(void *, si
     const size_t reserved = reserve_threads(whole(call)->job->owner, spare < most ? spare : most);
     task_range range = {.count = count, .task = task, .context = context, .own = whole(call)};
     size_t started = 0;
-    while (started < reserved && uv_thread_create(&threads[started], take_tasks, &range) == 0)
+    while (started < reserved && uv_thread_create(&threads[started], help_with_tasks, &range) == 0)
         started++;
     take_tasks(&range);
     while (started)
         uv_thread_join(&threads[--started]);
+    add_work(call, 1e-9 * (double)range.helpers_work);
     return_threads(whole(call)->job->owner, reserved);
 }
 
@@ -240,7 +252,9 @@ static void unlock(const ecc_call *call, const char *name) {
 
 static const void *shared(const ecc_call *call, const char *key, void *(*create)(const void *), void (*destroy)(void *),
                           const void *argument) {
+    const double before = work_so_far(whole(call)->job);
     const void *resource = shared_resource(key, create, destroy, argument);
+    add_work(call, before - work_so_far(whole(call)->job)); /* it is made once a process, by whoever comes first */
     if (!resource)
         record_failure(call, ECC_KIND_OUT_OF_MEMORY, format_text("out of memory when making '%s'", key));
     return resource;

@@ -11,6 +11,17 @@ double seconds_now(void) {
     return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
+bool counts_work(const eccflow_job *job) {
+    return !json_unset(json_get(job->graph->pipeline->document, "sweep"));
+}
+
+double work_so_far(const eccflow_job *job) {
+    struct timespec used = {0};
+    if (counts_work(job))
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return used.tv_sec + 1e-9 * used.tv_nsec;
+}
+
 eccflow_job *eccflow_job_new(eccflow_graph *graph) {
     eccflow_job *job = allocate(1, sizeof *job);
     atomic_fetch_add(&graph->references, 1);

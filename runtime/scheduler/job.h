@@ -36,6 +36,7 @@ typedef struct {
     size_t warning_count, diagnostic_count, resource_count, noted_count;
     uint64_t disregarded; /* a bit for each wire */
     double start, seconds;
+    double work;               /* processor seconds in the stage itself, on all its threads; only in a sweep */
     size_t waiting, consumers; /* under the scheduler's lock */
 } node_run;
 
@@ -66,6 +67,10 @@ static inline const char *failure_kind(const node_run *run) {
 }
 
 double seconds_now(void);
+/* Reading the processor's clock costs a system call, so only a pipeline with a sweep does. */
+bool counts_work(const eccflow_job *job);
+/* The processor time of this thread; 0 unless the job counts it. */
+double work_so_far(const eccflow_job *job);
 bool job_is_cancelled(eccflow_job *job);
 const option_values *job_options(const eccflow_job *job, size_t node_number, const variant *chosen);
 /* Keeps allocated memory until the job is freed. */

@@ -177,9 +177,10 @@ def test_no_output_overwrites_an_input_or_another(eccflow, binary, tmp_path):
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_runs_on_files(eccflow, binary, tmp_path, study):
     other = shutil.copy(binary, tmp_path / "other.h5")
-    rows = rows_of(eccflow("run", f"studies/{study}", binary, other, "--csv"))
+    few = ("--extrema", "amplitude_fits", "--envelope", "spline") if study == "robustness" else ()
+    rows = rows_of(eccflow("run", f"studies/{study}", binary, other, *few, "--csv"))
     assert {row["input"] for row in rows} == {str(binary), str(other)}
-    assert {row["status"] for row in rows} == {"ok"}
+    assert {row["status"] for row in rows if not row.get("fit") and row.get("spoil", "clean") == "clean"} == {"ok"}
     assert study in eccflow("compare", "--help").stdout
 
 

@@ -71,10 +71,10 @@ def hundred(eccflow, tmp_path_factory):
 def test_the_page_needs_nothing_else_and_has_every_part(page):
     text = page.read_text()
     assert not re.search(r"\b(src|href)=|url\(|@import", text)
-    for part in ("Eccentricity", "Mean anomaly", "Difference from the truth", "roughness", "time [ms]", "Failures"):
+    for part in ("Eccentricity", "Mean anomaly", "Difference from the truth", "roughness", "time [ms]", "LaTeX"):
         assert part in text
     assert re.search(r'class="node">extrema</text><text[^>]*>\d+ stages', text)
-    assert re.search('class="node">inspiral</text>.*>\u00d71<', text), "equal nodes run once"
+    assert re.search('class="node">units</text>.*>\u00d71<', text), "equal nodes run once"
     assert json.loads(html.unescape(re.search(r'id="provenance">(.*?)</pre>', text, re.DOTALL)[1]))["versions"]
 
 
@@ -110,26 +110,35 @@ def test_names_stay_text_in_the_page(eccflow, odd_files):
 
 
 @pytest.mark.browser
-def test_the_legend_filters_a_row_singles_out_and_a_heading_sorts(page):
+def test_the_first_screen_has_the_verdict_and_the_map_and_few_curves(page):
     seen = in_browser(
         page,
         """const rows = () => all("#methods tbody tr").filter((row) => row.checkVisibility());
-        const lines = () => all("path[data-m]", all("#curves svg")[2]);
-        const toggle = (label) => all("#legend button").find((button) => button.textContent.trim() === label).click();
-        const before = {rows: rows().length, lines: lines().filter((line) => line.getBBox().width > 0).length};
-        rows()[3].dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
+        const isShown = (line) => getComputedStyle(line).display !== "none";
+        const lines = () => all("path[data-m]", all("#curves .charts svg")[1]).filter(isShown);
+        const cell = all(".map td[data-m]").find((cell) => cell.dataset.m === "45");
+        const seen = {verdict: document.querySelector("h1").textContent, first: rows()[0].cells[1].textContent,
+                      bottom: document.querySelector(".map").getBoundingClientRect().bottom,
+                      cells: all(".map td[data-m]").length, framed: all(".map .best").map((cell) => cell.dataset.m),
+                      rows: rows().length, lines: lines().length};
+        cell.click();
+        seen.added = [lines().length, document.getElementById("legend").lastChild.textContent];
+        seen.name = document.querySelector("#methods tr[data-m='45']").cells[1].textContent;
+        cell.dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
         const isBright = (line) => getComputedStyle(line).strokeOpacity === "1";
-        const bright = lines().filter(isBright).map((line) => line.dataset.m);
-        all("#methods th")[3].click();
-        const sorted = rows().map((row) => Number(row.cells[3].textContent));
-        ["spline", "frequency", "amplitude", "orbit_fit"].forEach(toggle);
-        return {before, bright, sorted, left: rows().map((row) => row.cells[0].textContent.trim()).sort(),
-                drawn: lines().filter((line) => getComputedStyle(line).display !== "none").length}""",
+        seen.bright = lines().filter(isBright).map((line) => line.dataset.m);
+        document.querySelector("#methods input").click();
+        all("#methods th")[6].click();
+        return {...seen, sorted: rows().map((row) => Number(row.cells[6].textContent))}""",
     )
-    assert seen["before"]["rows"] == seen["before"]["lines"] >= 49
-    assert seen["bright"] == ["3"]
+    assert seen["verdict"].startswith(f"Use {seen['first'].strip()}: ")
+    assert seen["bottom"] < 600
+    assert (seen["cells"], seen["framed"]) == (49, ["0"])
+    assert (seen["lines"], seen["added"]) == (4, [5, "\u2501\u2501 " + seen["name"]])
+    assert seen["bright"] == ["45"]
+    assert 10 <= seen["rows"] <= 11
+    assert len(seen["sorted"]) == 49
     assert seen["sorted"] == sorted(seen["sorted"])
-    assert (seen["left"], seen["drawn"]) == (["amplitude + spline", "frequency + spline", "orbit_fit"], 3)
 
 
 @pytest.mark.browser
@@ -151,7 +160,7 @@ def test_a_hundred_waveforms_stay_small_and_readable(hundred, width):
                       cut: labels.filter(isCut).map((label) => label.textContent),
                       smallest: Math.min(...labels.map(pixels)),
                       overflow: document.documentElement.scrollWidth - innerWidth};
-        const search = document.querySelector("input");
+        const search = document.querySelector("input[type=search]");
         search.value = "RUN_04";
         search.dispatchEvent(new Event("input"));
         return {...seen, found: waveforms.filter((waveform) => waveform.checkVisibility()).length}""",

@@ -20,11 +20,12 @@ ecc_status write_graph(const ecc_study *study, FILE *out) {
         ran.boxes[b] = (ecc_graph_box){names->texts[b], stages->texts[b], runs->numbers[b], seconds->numbers[b], true};
     for (size_t a = 0; a < ran.arrow_count; a++)
         ran.arrows[a] = (ecc_graph_arrow){(size_t)from->numbers[a], (size_t)to->numbers[a], .inputs = ""};
-    fputs("<section id=\"graph\">\n<h2>Graph</h2>\n<p class=\"note\">Each node with its stage, how often it ran, and "
-          "its time in all. Methods share a node as long as its inputs and options are equal.</p>\n",
+    fputs("<details id=\"graph\"><summary>The graph that ran</summary>\n<p class=\"note\">Each node with its stage, "
+          "how often it ran, and "
+          "its processor time in all. Methods share a node as long as its inputs and options are equal.</p>\n",
           out);
     if (!ecc_write_graph_svg(&ran, out))
         return ecc_fail_as(study->call, ECC_KIND_OUT_OF_MEMORY, "out of memory when drawing the graph");
-    fputs("</section>\n", out);
+    fputs("</details>\n", out);
     return ECC_OK;
 }

@@ -5,10 +5,18 @@
 #include <eccflow/kit.h>
 #include <eccflow/study/charts.h>
 
-/* tables.c */
+/* Of a long table, only this many rows show at first, and those of the methods that are drawn. */
+enum { ROWS_SHOWN = 10 };
+
+/* maps.c */
 void write_sample(FILE *out, ecc_pen pen);
-void write_legend(const ecc_study *study, FILE *out);
-ecc_status write_standings(const ecc_study *study, FILE *out);
+ecc_status write_legend(const ecc_study *study, FILE *out);
+void write_map(const ecc_study *study, const ecc_heat_map *map, bool has_method_rows, FILE *out);
+/* After a table with this many rows, the switch that shows them all, if it needs one. */
+void end_table(size_t rows, FILE *out);
+
+/* tables.c */
+void write_ranking(const ecc_study *study, FILE *out);
 void write_trials(const ecc_study *study, const ecc_waveform *waveform, FILE *out);
 ecc_status write_failures(const ecc_study *study, FILE *out);
 

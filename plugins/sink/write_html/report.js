@@ -1,35 +1,34 @@
-// Filters, highlights and sorts what the page already holds. Paths and rows name their methods by index, in data-m.
+// Shows, highlights and sorts what the page already holds. Paths, cells and rows name their methods by index, in data-m.
 "use strict";
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const sheet = document.head.appendChild(document.createElement("style"));
-const pointedLabel = document.getElementById("pointed");
-const methodName = new Map(all("tr[data-m]").map((row) => [row.dataset.m, row.cells[0].textContent.trim()]));
-const methodsOf = (button) => button.dataset.methods.split(" ");
-let pointed = [];
+const spareColours = ["#332288", "#999933", "#882255", "#1a1a1a", "#56b4e9"];
+const added = new Map(); // from a method to its entry in the legend
+let pointed;
 
-// Labels of one axis add up, and axes narrow each other. A method that an axis leaves alone stays only if it is picked.
-function chosenMethods() {
-  const axes = all(".axis")
-    .map((axis) => ({
-      offered: all("button", axis).flatMap(methodsOf),
-      picked: all("[aria-pressed=true]", axis).flatMap(methodsOf),
-    }))
-    .filter((axis) => axis.picked.length);
-  if (!axes.length) return null;
-  const passes = (method) => axes.every((axis) => axis.picked.includes(method) || !axis.offered.includes(method));
-  return axes.flatMap((axis) => axis.picked).filter(passes);
-}
+const pathsOf = (method) => `:root .charts path[data-m~="${method}"]`;
+const extraPathsOf = (method) => `${pathsOf(method)}[stroke="#8c8c8c"]`;
 
 function restyle() {
-  const others = (methods) => "[data-m]" + methods.map((method) => `:not([data-m~="${method}"])`).join("");
-  const chosen = chosenMethods();
-  sheet.textContent =
-    (chosen ? `${others(chosen)} { display: none }` : "") +
-    (pointed.length ? `path${others(pointed)} { stroke-opacity: .07 }` : "");
-  const more = pointed.length > 1 ? ` and ${pointed.length - 1} more` : "";
-  pointedLabel.textContent = pointed.length
-    ? (methodName.get(pointed[0]) ?? "not measured") + more
-    : "Click labels to filter; point at a line or a row to single it out.";
+  const rules = [...added].map(([method, { style }]) => `${extraPathsOf(method)} { display: inline; stroke: ${style.color} }`);
+  if (pointed && document.querySelector(pathsOf(pointed)))
+    rules.push(`${extraPathsOf(pointed)} { display: inline }`, `path[data-m]:not([data-m~="${pointed}"]) { stroke-opacity: .15 }`);
+  sheet.textContent = rules.join("\n");
+}
+
+function toggleCurve(method) {
+  if (added.has(method)) {
+    added.get(method).remove();
+    added.delete(method);
+  } else if (document.querySelector(extraPathsOf(method))) {
+    const entry = document.getElementById("legend").appendChild(document.createElement("span"));
+    const taken = [...added.values()].map(({ dataset }) => dataset.colour);
+    entry.dataset.m = method;
+    entry.style.color = entry.dataset.colour = spareColours.find((colour) => !taken.includes(colour)) ?? spareColours[0];
+    entry.textContent = "━━ " + document.querySelector(`#methods tr[data-m="${method}"]`).cells[1].textContent;
+    added.set(method, entry);
+  }
+  restyle();
 }
 
 function sortBy(heading) {
@@ -43,27 +42,21 @@ function sortBy(heading) {
 }
 
 document.addEventListener("click", ({ target }) => {
-  const button = target.closest("#legend button");
-  if (button) {
-    button.ariaPressed = String(button.ariaPressed !== "true");
-    restyle();
-  } else if (target.closest("th")) {
-    sortBy(target.closest("th"));
-  }
+  if (target.closest(".scores th")) sortBy(target.closest("th"));
+  else if (target.closest("[data-m]:not(path)")) toggleCurve(target.closest("[data-m]").dataset.m);
 });
 
 document.addEventListener("pointerover", ({ target }) => {
-  const methods = target.closest("[data-m]")?.dataset.m.split(" ") ?? [];
-  if (methods.join() === pointed.join()) return;
-  pointed = methods;
+  const method = target.closest("[data-m]")?.dataset.m.split(" ")[0];
+  if (method === pointed) return;
+  pointed = method;
   restyle();
 });
 
-document.querySelector("#waveforms input")?.addEventListener("input", ({ target }) => {
+document.querySelector("#waveforms > input")?.addEventListener("input", ({ target }) => {
   for (const waveform of all(".waveform"))
     waveform.hidden = !waveform.querySelector(".name").textContent.toLowerCase().includes(target.value.toLowerCase());
 });
 
 const provenance = document.getElementById("provenance");
 provenance.textContent = JSON.stringify(JSON.parse(provenance.textContent), null, 2);
-restyle();

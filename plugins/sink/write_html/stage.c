@@ -1,7 +1,8 @@
-/* A comparison as one page that needs nothing else. It reads well without its script, which filters and sorts. */
+/* A comparison as one page that needs nothing else. It reads well without its script, which picks curves and sorts. */
 #include "page.h"
 
 #include <eccflow/write/write.h>
+#include <stdlib.h>
 
 /* Past this size, further waveforms get no charts and no table of their own. */
 enum { PAGE_BUDGET = 4500000 };
@@ -13,10 +14,9 @@ static const unsigned char script[] = {
 #include "report.js.inc"
 };
 
-/* The more curves there are, the more each may stray from its data: from a tenth of a point to a half. */
+/* The more waveforms there are, the more each curve may stray from its data: a tenth of a point, or a quarter. */
 static double tolerance_for(const ecc_study *study) {
-    const size_t curves = study->waveform_count * study->method_count;
-    return curves < 500 ? 0.1 : curves < 2500 ? 0.25 : 0.5;
+    return study->waveform_count < 50 ? 0.1 : 0.25;
 }
 
 static ecc_status write_charts(const ecc_figure *figure, double tolerance, FILE *out) {
@@ -51,52 +51,88 @@ static void write_head(const ecc_study *study, FILE *out) {
 }
 
 static void write_header(const ecc_study *study, FILE *out) {
+    const ecc_verdict verdict = ecc_verdict_of(study);
     size_t measured = 0;
     for (size_t w = 0; w < study->waveform_count; w++)
         measured += study->waveforms[w].measured;
-    write_between(out, "<header>\n<p class=\"brand\">eccflow</p>\n<h1>", study->title, "</h1>\n<p>");
-    if (study->waveform_count > 1)
-        fprintf(out, "<b>%zu waveforms</b>. ", study->waveform_count);
-    else if (*study->waveforms[0].name)
-        write_between(out, "<b class=\"name\">", study->waveforms[0].name, "</b>. ");
+    write_between(out, "<header>\n<p><span class=\"brand\">eccflow</span> ", *verdict.sentence ? study->title : "",
+                  *verdict.sentence ? " · " : "");
+    if (study->input_count > 1)
+        fprintf(out, "<b>%zu waveforms</b> · ", study->input_count);
+    else if (*study->waveforms->input)
+        write_between(out, "<b class=\"name\">", ecc_short_path(study->waveforms->input), "</b> · ");
     const size_t all = study->waveform_count * study->method_count;
-    fprintf(out, "%zu of %zu curve%s measured.", measured, all, plural(all));
-    if (ecc_common_baseline(study))
-        write_between(out, " Differences are from <b>", ecc_common_baseline(study), "</b>.");
-    fputs("</p>\n</header>\n", out);
+    fprintf(out, "%zu of %zu curve%s measured</p>\n", measured, all, plural(all));
+    write_between(out, "<h1>", *verdict.sentence ? verdict.sentence : study->title, "</h1>\n");
+    write_between(out, "<p id=\"grounds\">", verdict.grounds, "</p>\n</header>\n");
 }
 
-static ecc_status write_overview(const ecc_study *study, FILE *out) {
-    fputs("<section id=\"curves\">\n", out);
+static ecc_status write_maps(const ecc_study *study, FILE *out) {
     ecc_figure figure = {study->call};
-    if (study->waveform_count > 1)
-        ecc_chart_overview(study, &figure);
-    if (study->waveform_count > 1 ? write_charts(&figure, 0.15, out)
-                                  : write_waveform_charts(study, study->waveforms, out))
+    if (ecc_map_methods(study, &figure))
         return ECC_FAILED;
-    fputs("</section>\n<section id=\"methods\">\n<h2>Methods</h2>\n", out);
-    if (study->waveform_count == 1)
-        write_trials(study, study->waveforms, out);
-    else if (write_standings(study, out))
+    const size_t first_by_method = figure.map_count;
+    if (ecc_map_where(study, study->method_count, &figure))
         return ECC_FAILED;
-    fputs(
-        "<p class=\"note\">Roughness is how far d<i>e</i>/d<i>t</i> swings back and forth beyond its net change, over "
-        "its mean size: 0 where it is monotonic. The time leaves out the nodes that all methods share.",
-        out);
-    fputs(study->waveform_count > 1 ? " Largest differences are over all waveforms; the rest are medians over them."
-                                    : "",
-          out);
-    fputs("</p>\n</section>\n", out);
+    for (size_t i = 0; i < figure.map_count; i++)
+        write_map(study, &figure.maps[i], i >= first_by_method, out);
     return ECC_OK;
 }
 
+static ecc_status write_curves(const ecc_study *study, FILE *out) {
+    size_t measured = 0, drawn = 0;
+    for (size_t m = 0; m < study->method_count; m++) {
+        measured += study->methods[m].standing.measured > 0;
+        drawn += study->methods[m].pen > 0;
+    }
+    if (!measured)
+        return ECC_OK;
+    fprintf(out, "<section id=\"curves\">\n<h2>%s</h2>\n",
+            drawn >= measured ? "Curves"
+            : study->judged   ? "The best few"
+                              : "A few curves");
+    ecc_figure figure = {study->call};
+    if (study->waveform_count > 1)
+        ecc_chart_overview(study, &figure);
+    else
+        ecc_chart_waveform(study, study->waveforms, &figure);
+    if (write_legend(study, out) || write_charts(&figure, 0.1, out))
+        return ECC_FAILED;
+    if (study->draws_all && drawn < measured)
+        fputs("<p class=\"note\">Click a cell or a row to add its curve.</p>\n", out);
+    fputs("</section>\n", out);
+    write_ranking(study, out);
+    return ECC_OK;
+}
+
+static ecc_status write_latex(const ecc_study *study, FILE *out) {
+    char *text = NULL;
+    size_t length;
+    FILE *memory = open_memstream(&text, &length);
+    if (memory)
+        ecc_write_latex(study, memory);
+    const bool is_whole = memory && fclose(memory) == 0;
+    if (is_whole)
+        fputs("<details><summary>The ranking in LaTeX</summary><pre id=\"latex\">", out);
+    for (char *rest, *line = is_whole ? strtok_r(text, "\n", &rest) : NULL; line; line = strtok_r(NULL, "\n", &rest))
+        write_between(out, "", line, "\n");
+    fputs("</pre></details>\n", out);
+    free(text);
+    return is_whole ? ECC_OK : ecc_fail_as(study->call, ECC_KIND_OUT_OF_MEMORY, "out of memory when setting the table");
+}
+
 static ecc_status write_waveform(const ecc_study *study, const ecc_waveform *waveform, bool has_room, FILE *out) {
-    const ecc_trial *standard = &waveform->trials[waveform->standard];
+    size_t holds = 0;
+    for (size_t m = 0; m < study->method_count; m++)
+        holds += waveform->trials[m].outcome == ECC_HOLDS;
     write_between(out, "<details class=\"waveform\"><summary><span class=\"name\">", waveform->name, "</span><span>");
-    if (standard->count)
-        fprintf(out, "<i>e</i> = %#.3g to %#.3g", standard->e[0], standard->e[standard->count - 1]);
-    fprintf(out, "</span><span%s>%zu of %zu measured</span></summary>\n", waveform->measured ? "" : " class=\"failed\"",
-            waveform->measured, study->method_count);
+    if (!isnan(waveform->first_e + waveform->orbits))
+        fprintf(out, "<i>e</i> = %#.3g, %.1f orbits", waveform->first_e, waveform->orbits);
+    fprintf(out, "</span><span%s>", holds ? "" : " class=\"failed\"");
+    if (waveform->judge && waveform->measured)
+        fprintf(out, "%zu of %zu hold</span></summary>\n", holds, study->method_count);
+    else
+        fprintf(out, "%s</span></summary>\n", waveform->measured ? "not judged" : "not measured");
     if (has_room && write_waveform_charts(study, waveform, out))
         return ECC_FAILED;
     if (has_room)
@@ -127,18 +163,19 @@ static ecc_status write_page(const ecc_call *call, const ecc_report *report, FIL
     ecc_study study;
     if (!provenance || ecc_read_study(call, &report->table, &study))
         return ECC_FAILED;
+    study.draws_all = study.waveform_count == 1;
     write_head(&study, out);
     write_header(&study, out);
-    write_legend(&study, out);
     fputs("<main>\n", out);
     for (size_t i = 0; i < report->warning_count; i++)
         write_between(out, "<p class=\"warning\">", report->warnings[i].message, "</p>\n");
-    if (write_overview(&study, out) || write_failures(&study, out) ||
-        write_waveforms(&study, 2 * strlen(provenance), out) || write_graph(&study, out))
+    if (write_maps(&study, out) || write_curves(&study, out) || write_waveforms(&study, 2 * strlen(provenance), out))
+        return ECC_FAILED;
+    fputs("<section id=\"more\">\n<h2>More</h2>\n", out);
+    if (write_failures(&study, out) || write_latex(&study, out) || write_graph(&study, out))
         return ECC_FAILED;
     write_between(out,
-                  "<section>\n<h2>Provenance</h2>\n<details><summary>Versions, checksums and the pipeline</summary>"
-                  "<pre id=\"provenance\">",
+                  "<details><summary>Provenance: versions, checksums and the pipeline</summary><pre id=\"provenance\">",
                   provenance, "</pre></details>\n</section>\n</main>\n<script>\n");
     fwrite(script, 1, sizeof script, out);
     fputs("</script>\n</body>\n</html>\n", out);

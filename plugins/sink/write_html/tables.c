@@ -1,81 +1,61 @@
-/* The legend, the scores and the failures. Cells and rows leave out their end tags, as HTML allows. */
+/* The ranking, the scores and the failures. Cells and rows leave out their end tags, as HTML allows. */
 #include "page.h"
 
 enum { MOST_REASONS = 40, MOST_NAMES = 6 };
 
-static const char *const headings[ECC_SCORES] = {"median |Δ<i>e</i>|/<i>e</i> [%]", "largest |Δ<i>e</i>|/<i>e</i> [%]",
-                                                 "largest |Δ<i>l</i>| [rad]", "roughness", "time [ms]"};
+static const char *const outcome_words[ECC_OUTCOMES] = {"", "holds", "covers too little", "is off"};
 
-void write_sample(FILE *out, ecc_pen pen) {
-    ecc_canvas canvas = ecc_svg_begin(out, 24, 6, 0.1);
-    canvas.path(&canvas, 2, (ecc_point[]){{0, 3}, {24, 3}}, pen, NULL);
-    ecc_svg_end(&canvas);
-}
-
-static void write_chip(const ecc_study *study, size_t method, size_t axis, FILE *out) {
-    const char *label = study->methods[method].labels[axis];
-    fputs("<button type=\"button\" aria-pressed=\"false\" data-methods=\"", out);
-    for (size_t m = method; m < study->method_count; m++)
-        if (strcmp(study->methods[m].labels[axis], label) == 0)
-            fprintf(out, "%s%zu", m > method ? " " : "", m);
-    fputs("\">", out);
-    write_sample(out, ecc_label_pen(study, method, axis));
-    write_between(out, "", label, "</button>\n");
-}
-
-void write_legend(const ecc_study *study, FILE *out) {
-    fputs("<nav id=\"legend\">\n", out);
-    for (size_t axis = 0; axis < study->axis_count; axis++) {
-        write_between(out, "<div class=\"axis\"><span class=\"title\">", study->axes[axis], "</span>\n");
-        for (size_t m = 0; m < study->method_count; m++)
-            if (ecc_is_new_label(study, m, axis))
-                write_chip(study, m, axis, out);
-        fputs("</div>\n", out);
-    }
-    for (size_t w = 0; w < study->waveform_count; w++)
-        if (study->waveforms[w].has_truth) {
-            fputs("<div class=\"truth\">", out);
-            write_sample(out, ecc_truth_pen);
-            fputs("truth</div>\n", out);
-            break;
-        }
-    fputs("<p id=\"pointed\" class=\"note\"></p>\n</nav>\n", out);
-}
-
-static void write_headings(const char *first, const char *last, FILE *out) {
-    fprintf(out, "<div class=\"wide\"><table>\n<thead><tr><th>method<th>%s", first);
-    for (int score = 0; score < ECC_SCORES; score++)
-        fprintf(out, "<th>%s", headings[score]);
-    fprintf(out, "%s</thead>\n<tbody>\n", last);
-}
-
-static void begin_row(const ecc_study *study, size_t method, bool with_sample, FILE *out) {
-    fprintf(out, "<tr data-m=\"%zu\"><td>", method);
-    if (with_sample)
-        write_sample(out, ecc_method_pen(study, method));
-    ecc_write_markup_text(out, study->methods[method].name);
-}
-
-static void write_scores(const double scores[ECC_SCORES], FILE *out) {
+/* With a `waveform`, the scores are those on it; else they are over all. */
+static void write_row(const ecc_study *study, const ecc_waveform *waveform, size_t method, size_t count,
+                      const ecc_ranking_column *columns, FILE *out) {
+    const ecc_method *own = &study->methods[method];
+    const ecc_trial *trial = waveform ? &waveform->trials[method] : NULL;
     char text[32];
-    for (int score = 0; score < ECC_SCORES; score++)
-        fprintf(out, "<td>%s", ecc_score_text(score, scores[score], text));
+    fprintf(out, "<tr data-m=\"%zu\"%s>", method, own->pen ? " class=\"drawn\"" : "");
+    fprintf(out, own->rank ? "<td>%zu<td>" : "<td>-<td>", own->rank);
+    write_between(out, "", own->name, *own->own_stages ? " <b class=\"own\">yours</b>" : "");
+    if (own->pen)
+        write_sample(out, ecc_method_pen(study, method));
+    if (trial)
+        fprintf(out, "<td%s>%s<td>%#.5g", trial->outcome == ECC_OFF ? " class=\"failed\"" : "",
+                outcome_words[trial->outcome], trial->e[0]);
+    for (const ecc_ranking_column *column = columns; column < columns + count; column++)
+        if (!trial)
+            fprintf(out, "<td>%s", ecc_ranking_cell(own, column, text));
+        else if (column->score >= 0)
+            fprintf(out, "<td>%s", ecc_score_text(column->score, trial->scores[column->score], text));
+    write_between(out, trial ? "<td class=\"flags\">" : "", trial ? trial->flags : "", "\n");
 }
 
-ecc_status write_standings(const ecc_study *study, FILE *out) {
-    write_headings("measured", "", out);
-    for (size_t m = 0; m < study->method_count; m++) {
-        ecc_standing standing;
-        if (ecc_standing_of(study, m, &standing))
-            return ECC_FAILED;
-        begin_row(study, m, true, out);
-        fprintf(out, "<td%s>%zu", standing.measured < study->waveform_count ? " class=\"failed\"" : "",
-                standing.measured);
-        write_scores(standing.scores, out);
-        fputc('\n', out);
-    }
-    fputs("</tbody></table></div>\n", out);
-    return ECC_OK;
+static void write_scores(const ecc_study *study, const ecc_waveform *waveform, FILE *out) {
+    ecc_ranking_column columns[ECC_MOST_COLUMNS];
+    const size_t count = ecc_ranking_columns(study, columns);
+    fprintf(out, "<div class=\"wide long\"><table class=\"scores\">\n<thead><tr><th>rank<th>method%s",
+            waveform ? "<th>outcome<th>first <i>e</i>" : "");
+    for (size_t c = 0; c < count; c++)
+        if (!waveform || columns[c].score >= 0)
+            fprintf(out, "<th>%s", columns[c].html);
+    fprintf(out, "%s</thead>\n<tbody>\n", waveform ? "<th>flags" : "");
+    size_t rows = 0;
+    for (size_t m = 0; m < study->method_count; m++)
+        if (waveform ? waveform->trials[m].count : study->methods[m].standing.measured) {
+            write_row(study, waveform, m, count, columns, out);
+            rows++;
+        }
+    end_table(rows, out);
+}
+
+void write_ranking(const ecc_study *study, FILE *out) {
+    fputs("<section id=\"methods\">\n<h2>Ranking</h2>\n", out);
+    write_scores(study, study->waveform_count == 1 ? study->waveforms : NULL, out);
+    fprintf(
+        out,
+        "<p class=\"note\">Methods rank by how often they hold, then by how seldom they are off, then by their error: "
+        "the |Δ<i>e</i>|/<i>e</i> that nine tenths of a curve stay under%s. Roughness is 0 where d<i>e</i>/d<i>t</i> "
+        "is monotonic. Times are the processor's, without the nodes that all methods share.%s</p>\n</section>\n",
+        study->judges[ECC_BY_ANSWER] ? ", less the 2σ bars of the answer" : "",
+        study->waveform_count > 1 ? " Largest differences are over all waveforms; the rest are medians over them."
+                                  : "");
 }
 
 /* Each different message once, with how many methods it stopped. */
@@ -94,21 +74,12 @@ static void write_own_failures(const ecc_study *study, const ecc_trial *trials, 
 }
 
 void write_trials(const ecc_study *study, const ecc_waveform *waveform, FILE *out) {
+    if (*waveform->no_answer && !waveform->judge)
+        write_between(out, "<p class=\"reason\">It is not judged, since measure gives no answer: ", waveform->no_answer,
+                      "</p>\n");
     if (waveform->measured)
-        write_headings("first <i>e</i>", "<th>flags", out);
-    for (size_t m = 0; m < study->method_count; m++) {
-        const ecc_trial *trial = &waveform->trials[m];
-        if (!trial->count)
-            continue;
-        begin_row(study, m, study->waveform_count == 1, out);
-        fprintf(out, "<td>%#.5g", trial->e[0]);
-        write_scores(trial->scores, out);
-        write_between(out, "<td>", trial->flags, "\n");
-    }
-    if (waveform->measured)
-        fputs("</tbody></table></div>\n", out);
-    if (study->waveform_count > 1)
-        write_own_failures(study, waveform->trials, out);
+        write_scores(study, waveform, out);
+    write_own_failures(study, waveform->trials, out);
 }
 
 static void write_victims(const ecc_study *study, const ecc_reason *reason, bool of_methods, FILE *out) {
@@ -134,7 +105,14 @@ ecc_status write_failures(const ecc_study *study, FILE *out) {
     size_t count;
     if (ecc_list_reasons(study, &count, &reasons))
         return ECC_FAILED;
-    fprintf(out, "<section id=\"failures\">\n<h2>Failures</h2>\n%s<dl>\n", count ? "" : "<p>None.</p>\n");
+    if (!count)
+        return ECC_OK;
+    size_t failures = 0;
+    for (size_t r = 0; r < count; r++)
+        failures += reasons[r].count;
+    const size_t all = study->waveform_count * study->method_count;
+    fprintf(out, "<details id=\"failures\"%s><summary>Failures: why %zu of the %zu could not run</summary>\n<dl>\n",
+            failures == all ? " open" : "", failures, all);
     for (size_t r = 0; r < count && r < MOST_REASONS; r++) {
         fprintf(out, "<dt><b class=\"count\">%zu</b>%s", reasons[r].count, reasons[r].varies ? "<i>such as:</i> " : "");
         write_between(out, "", reasons[r].message, "</dt>\n");
@@ -144,6 +122,6 @@ ecc_status write_failures(const ecc_study *study, FILE *out) {
     fputs("</dl>\n", out);
     if (count > MOST_REASONS)
         fprintf(out, "<p class=\"note\">%zu rarer reasons stand with their waveforms.</p>\n", count - MOST_REASONS);
-    fputs("</section>\n", out);
+    fputs("</details>\n", out);
     return ECC_OK;
 }

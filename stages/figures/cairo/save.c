@@ -8,6 +8,7 @@
 
 #define TOLERANCE 0.05 /* points */
 #define PIXELS_A_POINT 2.5
+#define PAGE_SCALE 0.75 /* makes two columns of charts 531 points wide, which fits A4 and US letter */
 enum { LONGEST_RUN = 1024 };
 
 static void set_colour(cairo_t *context, ecc_colour colour) {
@@ -91,10 +92,10 @@ static cairo_status_t write_png_bytes(void *context, const unsigned char *bytes,
 
 static ecc_status paint(const ecc_figure *figure, bool is_png, FILE *out) {
     const ecc_point size = ecc_figure_size(figure);
-    const double scale = is_png ? PIXELS_A_POINT : 1;
+    const double scale = is_png ? PIXELS_A_POINT : PAGE_SCALE;
     cairo_surface_t *surface =
         is_png ? cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)(scale * size.x), (int)(scale * size.y))
-               : cairo_pdf_surface_create_for_stream(write_bytes, out, size.x, size.y);
+               : cairo_pdf_surface_create_for_stream(write_bytes, out, scale * size.x, scale * size.y);
     cairo_t *context = cairo_create(surface);
     cairo_font_options_t *fonts = cairo_font_options_create();
     cairo_font_options_set_antialias(fonts, CAIRO_ANTIALIAS_GRAY);

@@ -59,11 +59,27 @@ void ecc_chart_add_sawtooth(ecc_chart *chart, ecc_line line, double end) {
         y[count++] = turns < before ? NAN : line.y[i] - TURN * turns;
     }
     chart->failed |= !x || !y;
-    ecc_chart_add(chart, (ecc_line){count, x, y, line.pen, line.label, line.tags});
+    ecc_chart_add(chart, (ecc_line){count, x, y, line.pen, line.label, line.tags, .is_extra = line.is_extra});
 }
 
 ecc_axis ecc_time_axis(const char *unit) {
     return (ecc_axis){"*t*", strcmp(unit, "M") == 0 ? "*M*" : strcmp(unit, "s") == 0 ? "s" : NULL};
+}
+
+/* Catalogues give these names to a file or a folder of every simulation. */
+static bool is_generic(const char *name) {
+    static const char *const starts[] = {"Lev", "Strain_", "rhOverM", "rh_", "rPsi4", "mp_psi4", "output-"};
+    bool found = !*name;
+    for (size_t i = 0; i < ECC_COUNT(starts); i++)
+        found |= strncmp(name, starts[i], strlen(starts[i])) == 0;
+    return found;
+}
+
+const char *ecc_short_path(const char *path) {
+    const char *name = path + strlen(path);
+    while (name > path && (name[-1] != '/' || is_generic(name)))
+        name--;
+    return name;
 }
 
 ecc_chart *ecc_figure_add(ecc_figure *figure, const char *title, ecc_axis x, ecc_axis y) {

@@ -2,11 +2,11 @@
 #include "parts.h"
 
 #define MARGIN 8.0
-#define NOTE_ROW 12.0
+#define LEADING 1.4 /* of a paragraph, over the size of its lettering */
 enum { COLUMNS = 2, LONGEST_ROW = 400 };
 
 static double width_of(const ecc_figure *figure) {
-    return ECC_CHART_WIDTH * (figure->chart_count > 1 ? COLUMNS : 1) + MARGIN;
+    return ECC_CHART_WIDTH * (figure->chart_count > 1 || figure->map_count ? COLUMNS : 1) + MARGIN;
 }
 
 /* Takes as many words as fit off `*text`; a word that is too long alone is cut between characters. */
@@ -25,24 +25,30 @@ static void next_row(const char **text, ecc_lettering lettering, double width, c
     *text = *at && rest ? rest : at;
 }
 
-/* Draws the title, the notes and the legend if there is a canvas, and returns their height. */
+double draw_paragraph(ecc_canvas *canvas, const char *text, ecc_lettering lettering, ecc_box area) {
+    double height = 0;
+    for (char row[LONGEST_ROW]; *text;) {
+        next_row(&text, lettering, area.width, row);
+        height += LEADING * lettering.size;
+        if (canvas)
+            canvas->text(canvas, (ecc_point){area.x, area.y + height}, row, lettering);
+    }
+    return height;
+}
+
+/* Draws all that stands above the charts if there is a canvas, and returns its height. */
 static double draw_heading(ecc_canvas *canvas, const ecc_figure *figure) {
-    const double width = width_of(figure) - 4 * MARGIN;
-    const ecc_lettering large = {12, ECC_INK, .bold = true};
-    char room[256], row[LONGEST_ROW];
-    double y = MARGIN + 12;
-    if (canvas)
-        canvas->text(canvas, (ecc_point){MARGIN, y}, shortened(figure->title, large, width, room), large);
-    y += 2;
+    const double width = width_of(figure) - 3 * MARGIN;
+    const ecc_lettering large = {13, ECC_INK, .bold = true};
+    char room[256];
+    if (canvas && *figure->title)
+        canvas->text(canvas, (ecc_point){MARGIN, MARGIN + 12}, shortened(figure->title, large, width, room), large);
+    double y = *figure->title ? MARGIN + 15 : 0;
     for (const ecc_note *note = figure->notes; note < figure->notes + figure->note_count; note++)
-        for (const char *text = note->text; *text;) {
-            const ecc_lettering lettering = {8.5, note->colour};
-            next_row(&text, lettering, width, row);
-            y += NOTE_ROW;
-            if (canvas)
-                canvas->text(canvas, (ecc_point){MARGIN, y}, row, lettering);
-        }
-    return y + 9 + draw_legend(canvas, &figure->legend, (ecc_box){MARGIN, y + 5, width});
+        y += draw_paragraph(canvas, note->text, (ecc_lettering){9, note->colour}, (ecc_box){MARGIN, y, width});
+    for (const ecc_heat_map *map = figure->maps; map < figure->maps + figure->map_count; map++)
+        y += MARGIN + draw_heat_map(canvas, map, (ecc_box){MARGIN, y + MARGIN, width});
+    return y + 11 + draw_legend(canvas, &figure->legend, (ecc_box){MARGIN, y + 7, width});
 }
 
 ecc_point ecc_figure_size(const ecc_figure *figure) {

@@ -39,6 +39,11 @@ void draw_line(ecc_canvas *canvas, const plane *axes, const ecc_line *line, ecc_
  */
 double draw_legend(ecc_canvas *canvas, const ecc_chart *chart, ecc_box area);
 
+/* Draws it from the top of `area` if there is a canvas, and returns its height. */
+double draw_heat_map(ecc_canvas *canvas, const ecc_heat_map *map, ecc_box area);
+/* The same for a text, broken into rows. */
+double draw_paragraph(ecc_canvas *canvas, const char *text, ecc_lettering lettering, ecc_box area);
+
 /* The text itself if it fits the width, or else its end behind an ellipsis, in `room`. */
 const char *shortened(const char *text, ecc_lettering lettering, double width, char room[256]);
 

@@ -13,7 +13,7 @@ typedef struct {
 static extent extent_of(const ecc_chart *chart, bool is_vertical) {
     extent found = {INFINITY, -INFINITY, INFINITY};
     for (const ecc_line *line = chart->lines; line && line < chart->lines + chart->count; line++)
-        for (size_t i = 0; i < line->count; i++) {
+        for (size_t i = 0; i < line->count && !line->is_extra; i++) {
             const double value = is_vertical ? line_height(line, i) : line->x[i];
             if (!isfinite(line->x[i]) || !isfinite(line_height(line, i)))
                 continue;

@@ -9,17 +9,30 @@ ecc_colour ecc_palette(size_t index) {
     return colours[index % ECC_PALETTE_SIZE];
 }
 
-/* Its lightness only rises, so the order shows without any sense of hue. */
-ecc_colour ecc_gradient(double fraction) {
-    static const ecc_colour stops[] = {0x3d0f5c, 0x3b528b, 0x21918c, 0x5ec962, 0xe0c81f};
-    const size_t last = ECC_COUNT(stops) - 1;
-    const double place = fmin(fmax(fraction, 0), 0.9999) * last, along = place - floor(place);
+static ecc_colour blend(const ecc_colour *stops, size_t count, double fraction) {
+    const double place = fmin(fmax(fraction, 0), 0.9999) * (count - 1), along = place - floor(place);
     ecc_colour mixed = 0;
     for (int shift = 0; shift < 24; shift += 8) {
         const double from = stops[(int)place] >> shift & 255, to = stops[(int)place + 1] >> shift & 255;
         mixed |= (ecc_colour)lround(from + along * (to - from)) << shift;
     }
     return mixed;
+}
+
+/* Its lightness only rises, so the order shows without any sense of hue. */
+ecc_colour ecc_gradient(double fraction) {
+    static const ecc_colour stops[] = {0x3d0f5c, 0x3b528b, 0x21918c, 0x5ec962, 0xe0c81f};
+    return blend(stops, ECC_COUNT(stops), fraction);
+}
+
+ecc_colour ecc_diverging(double place) {
+    static const ecc_colour stops[] = {ECC_BLUE, 0x9ccbe8, 0xf7f7f5, 0xf7c59b, 0xc25200};
+    return blend(stops, ECC_COUNT(stops), (place + 1) / 2);
+}
+
+ecc_colour ecc_ink_on(ecc_colour fill) {
+    const double luma = 0.299 * (fill >> 16 & 255) + 0.587 * (fill >> 8 & 255) + 0.114 * (fill & 255);
+    return luma < 130 ? 0xffffff : ECC_INK;
 }
 
 size_t ecc_dash_pattern(size_t dash, const double **lengths) {

@@ -38,7 +38,7 @@ static void chart_all_curves(const ecc_study *study, const char *baseline, ecc_f
     const bool draws_all = study->method_count <= MOST_OVERLAID_METHODS;
     const char *unit = common_time_unit(study);
     const ecc_axis time = unit ? ecc_time_axis(unit) : (ecc_axis){"fraction of the time measured"};
-    ecc_chart *e = add_chart(figure, draws_all ? "Eccentricity" : "Eccentricity, by one method a waveform", time,
+    ecc_chart *e = add_chart(figure, draws_all ? "Eccentricity" : "Each waveform, by its best method", time,
                              (ecc_axis){"*e*_{gw}", NULL, ECC_LOGARITHMIC, 1, 2});
     ecc_chart *de = draws_all && baseline ? add_chart(figure, ecc_text(study->call, "Difference from %s", baseline),
                                                       time, e_difference_axis)
@@ -46,13 +46,13 @@ static void chart_all_curves(const ecc_study *study, const char *baseline, ecc_f
     for (size_t m = study->method_count; m-- > 0;)
         for (size_t w = 0; w < study->waveform_count; w++) {
             const ecc_trial *trial = &study->waveforms[w].trials[m], *standard = standard_of(study, w);
-            if (!trial->count || (!draws_all && trial != standard))
+            if (!trial->count || (!draws_all && (trial != standard || trial->outcome == ECC_UNJUDGED)))
                 continue;
             ecc_line line =
                 line_of(study, m, trial->count, unit ? trial->t : as_fractions(study, trial, standard), trial->e);
             line.pen.width = line.pen.kind == ECC_LINE ? 0.7 : line.pen.width;
-            line.pen.dash = draws_all ? line.pen.dash : 0;
-            line.tags = draws_all ? line.tags : NULL;
+            if (!draws_all)
+                line = (ecc_line){line.count, line.x, line.y, {ECC_INK, line.pen.width, .kind = line.pen.kind}};
             e->y.low = trial->e[0] > 0 ? fmin(e->y.low, trial->e[0] / 100) : e->y.low;
             ecc_chart_add(e, line);
             line.y = trial->e_difference;
@@ -65,9 +65,12 @@ static void chart_all_curves(const ecc_study *study, const char *baseline, ecc_f
 static double *add_points(const ecc_study *study, ecc_chart *chart, size_t method, size_t count) {
     double *x = ECC_SCRATCH(study->call, double, 2 * count);
     ecc_line points = line_of(study, method, count, x, x ? x + count : NULL);
-    const bool is_square = ecc_method_pen(study, method).dash % 2 && study->method_count <= MOST_OVERLAID_METHODS;
-    const double size = count * study->method_count > 400 ? 2.2 : is_square ? 2.8 : method && count > 1 ? 3.2 : 4.8;
-    points.pen = (ecc_pen){points.pen.colour, size, .kind = is_square ? ECC_SQUARES : ECC_DOTS};
+    /* Each is smaller than the one before, so that equal points all show. */
+    const size_t pen = study->methods[method].pen;
+    const double size = !pen ? 3 : count > 60 ? 2.4 : count == 1 ? fmax(5, 10 - pen) : fmax(2.5, 8 - 1.5 * pen);
+    points.pen = (ecc_pen){points.pen.colour, size, .kind = ECC_DOTS};
+    points.is_extra = false;
+    points.tags = pen ? points.tags : NULL;
     ecc_chart_add(chart, points);
     return x;
 }
@@ -92,7 +95,7 @@ static void chart_against_input(const ecc_study *study, ecc_figure *figure) {
         memcpy(ends, (double[]){low, high}, 2 * sizeof *ends);
     ecc_chart_add(chart, (ecc_line){2, ends, ends, {ecc_truth_pen.colour, 1.5}});
     for (size_t m = 0; m < study->method_count; m++) {
-        double *points = add_points(study, chart, m, count);
+        double *points = study->methods[m].pen ? add_points(study, chart, m, count) : NULL;
         for (size_t w = 0; points && w < count; w++) {
             const ecc_trial *trial = &study->waveforms[w].trials[m];
             points[w] = trial->count ? trial->input_e : NAN;
@@ -110,37 +113,74 @@ static void chart_largest_differences(const ecc_study *study, ecc_figure *figure
     for (size_t m = 0; m < study->method_count; m++) {
         double *points = add_points(study, chart, m, count);
         for (size_t w = 0; points && w < count; w++) {
-            const ecc_trial *standard = standard_of(study, w);
-            points[w] =
-                !standard->count ? NAN : fabs(isnan(standard->true_e[0]) ? standard->e[0] : standard->true_e[0]);
+            points[w] = study->waveforms[w].first_e;
             points[count + w] = 100 * study->waveforms[w].trials[m].scores[ECC_LARGEST_DIFFERENCE];
         }
     }
 }
 
-static void chart_costs(const ecc_study *study, ecc_figure *figure) {
-    ecc_chart *chart = add_chart(figure, "Each method's difference and cost", (ecc_axis){"time", "ms", ECC_LOGARITHMIC},
-                                 (ecc_axis){"median |Δ*e*| / *e*", "%", ECC_WIDE_IF_NEEDED, 1e-6, INFINITY});
-    for (size_t m = 0; m < study->method_count; m++) {
-        ecc_standing standing;
+/* Against its time, how often each method holds, or else how near it comes. */
+static void chart_costs(const ecc_study *study, bool by_holding, ecc_figure *figure) {
+    const ecc_axis share = {"holds", "%", ECC_LINEAR, 0, 100, true};
+    const ecc_axis difference = {"median |Δ*e*| / *e*", "%", ECC_WIDE_IF_NEEDED};
+    ecc_chart *chart =
+        add_chart(figure, by_holding ? "How often each holds, and its cost" : "How near each comes, and its cost",
+                  (ecc_axis){"processor time", "ms", ECC_WIDE_IF_NEEDED}, by_holding ? share : difference);
+    for (size_t layer = 0; layer < 2 * study->method_count; layer++) {
+        const size_t m = layer % study->method_count;
+        if (!study->methods[m].pen != (layer == m)) /* those with a pen come on top */
+            continue;
+        const ecc_standing *standing = &study->methods[m].standing;
         double *point = add_points(study, chart, m, 1);
-        chart->failed |= ecc_standing_of(study, m, &standing) != ECC_OK;
-        if (chart->failed)
+        if (!point)
             return;
-        point[0] = 1000 * standing.scores[ECC_SECONDS];
-        point[1] = 100 * standing.scores[ECC_MEDIAN_DIFFERENCE];
+        point[0] = 1000 * standing->scores[ECC_SECONDS];
+        point[1] = 100 * (by_holding ? (double)standing->outcomes[ECC_HOLDS] / study->judged
+                                     : standing->scores[ECC_MEDIAN_DIFFERENCE]);
+    }
+}
+
+/* Each waveform as a point, marked by what this method made of it. */
+static void chart_outcomes(const ecc_study *study, size_t method, ecc_figure *figure) {
+    static const struct {
+        const char *label;
+        ecc_pen pen;
+    } marks[ECC_OUTCOMES] = {[ECC_HOLDS] = {"holds", {ECC_BLUE, 7, .kind = ECC_DOTS}},
+                             [ECC_PARTIAL] = {"holds on a part", {ECC_SKY, 5, .kind = ECC_DOTS}},
+                             [ECC_OFF] = {"is off", {ECC_VERMILION, 6, .kind = ECC_SQUARES}},
+                             [ECC_REFUSED] = {"cannot run", {ECC_GREY, 4, .kind = ECC_SQUARES}}};
+    const size_t count = study->waveform_count;
+    ecc_chart *chart =
+        add_chart(figure, study->methods[method].name, (ecc_axis){"*e* at the first time", NULL, ECC_WIDE_IF_NEEDED},
+                  (ecc_axis){"length of the inspiral", "orbits", ECC_WIDE_IF_NEEDED});
+    for (ecc_outcome outcome = ECC_HOLDS; outcome < ECC_OUTCOMES; outcome++) {
+        double *points = ECC_SCRATCH(study->call, double, 2 * count);
+        for (size_t w = 0; points && w < count; w++) {
+            points[w] = study->waveforms[w].trials[method].outcome == outcome ? study->waveforms[w].first_e : NAN;
+            points[count + w] = study->waveforms[w].orbits;
+        }
+        ecc_pen pen = marks[outcome].pen;
+        pen.width *= count > 40 ? 0.65 : 1;
+        if (study->methods[method].standing.outcomes[outcome])
+            ecc_chart_add(chart, (ecc_line){count, points, points ? points + count : NULL, pen, marks[outcome].label});
     }
 }
 
 void ecc_chart_overview(const ecc_study *study, ecc_figure *figure) {
-    bool differs = study->method_count > 1;
-    for (size_t w = 0; w < study->waveform_count; w++)
-        differs |= study->waveforms[w].has_truth;
-    const char *baseline = differs ? ecc_common_baseline(study) : NULL;
-    chart_all_curves(study, baseline, figure);
-    chart_against_input(study, figure);
-    if (baseline)
+    const bool is_crowded = study->method_count > MOST_OVERLAID_METHODS && study->judged;
+    const char *baseline = study->method_count > 1 || is_contest(study) ? ecc_common_baseline(study) : NULL;
+    if (!is_crowded || !study->is_spoiled)
+        chart_all_curves(study, baseline, figure);
+    if (!is_crowded)
+        chart_against_input(study, figure);
+    if (!is_crowded && baseline)
         chart_largest_differences(study, figure);
-    if (baseline && study->method_count > MOST_OVERLAID_METHODS && ecc_find_column(study->table, ECC_COL_SECONDS))
-        chart_costs(study, figure);
+    const bool has_costs = is_crowded && ecc_find_column(study->table, ECC_COL_SECONDS);
+    if (has_costs)
+        chart_costs(study, true, figure);
+    if (has_costs && study->is_spoiled)
+        chart_costs(study, false, figure);
+    for (size_t m = 0; is_crowded && study->input_count > 1 && m < study->method_count; m++)
+        if (study->methods[m].pen)
+            chart_outcomes(study, m, figure);
 }

@@ -5,11 +5,11 @@
 
 enum { MOST_AXES = 32 };
 
-/* The table starts with its labels: the input, and the sweep's axes. */
+/* The table starts with its labels: the input, how it was spoiled, and the sweep's axes. */
 typedef struct {
-    const ecc_field *input, *axes[MOST_AXES];
+    const ecc_field *input, *spoil, *axes[MOST_AXES];
     size_t axis_count;
-    const double *t, *key, *e, *anomaly;
+    const double *t, *key, *e;
 } layout;
 
 /* A gathered table has columns where a single result has attributes. */
@@ -34,18 +34,20 @@ static const char *first_text(const ecc_table *table, const char *name, const ch
     return otherwise;
 }
 
-static layout find_layout(const ecc_table *table) {
+static layout find_layout(const ecc_table *table, bool overlays_inputs) {
     layout found = {.t = ecc_column_numbers(table, ECC_COL_TREF),
                     .key =
                         ecc_column_numbers(table, ecc_find_column(table, ECC_COL_FREF) ? ECC_COL_FREF : ECC_COL_TREF),
-                    .e = ecc_column_numbers(table, ECC_COL_ECCENTRICITY),
-                    .anomaly = ecc_column_numbers(table, ECC_COL_UNWRAPPED_ANOMALY)};
-    const bool overlays_inputs = strcmp(first_text(table, ECC_ATTR_OVERLAY, ""), "inputs") == 0;
+                    .e = ecc_column_numbers(table, ECC_COL_ECCENTRICITY)};
     for (const ecc_field *column = table->columns; column < table->columns + table->column_count; column++) {
-        if (column->kind != ECC_TEXTS || strcmp(column->name, ECC_COL_STATUS) == 0 || found.axis_count == MOST_AXES)
+        const bool ends_labels =
+            strcmp(column->name, ECC_COL_STATUS) == 0 || strcmp(column->name, ECC_COL_OWN_STAGES) == 0;
+        if (column->kind != ECC_TEXTS || ends_labels || found.axis_count == MOST_AXES)
             break;
         if (strcmp(column->name, ECC_COL_INPUT) == 0 && !overlays_inputs)
             found.input = column;
+        else if (strcmp(column->name, ECC_COL_SPOIL) == 0 && !overlays_inputs)
+            found.spoil = column;
         else
             found.axes[found.axis_count++] = column;
     }
@@ -59,12 +61,16 @@ static bool has_labels(const layout *form, size_t row, const char *const *labels
     return true;
 }
 
-static const char *input_at(const layout *form, size_t row) {
-    return form->input ? form->input->texts[row] : "";
+static const char *label_at(const ecc_field *column, size_t row) {
+    return column ? column->texts[row] : "";
+}
+
+static bool is_of_waveform(const layout *form, size_t row, const char *input, const char *spoil) {
+    return strcmp(label_at(form->input, row), input) == 0 && strcmp(label_at(form->spoil, row), spoil) == 0;
 }
 
 static bool starts_trial(const layout *form, size_t row) {
-    bool differs = !row || strcmp(input_at(form, row), input_at(form, row - 1)) != 0;
+    bool differs = !row || !is_of_waveform(form, row, label_at(form->input, row - 1), label_at(form->spoil, row - 1));
     for (size_t a = 0; !differs && a < form->axis_count; a++)
         differs = strcmp(form->axes[a]->texts[row], form->axes[a]->texts[row - 1]) != 0;
     return differs;
@@ -79,13 +85,14 @@ static size_t method_of(const ecc_study *study, const layout *form, size_t row) 
 
 static size_t waveform_of(const ecc_study *study, const layout *form, size_t row) {
     for (size_t w = study->waveform_count; w-- > 0;)
-        if (strcmp(study->waveforms[w].name, input_at(form, row)) == 0)
+        if (is_of_waveform(form, row, study->waveforms[w].input, study->waveforms[w].spoil))
             return w;
     return study->waveform_count;
 }
 
 static ecc_status add_method(ecc_study *study, const layout *form, size_t row) {
-    ecc_method added = {ECC_SCRATCH(study->call, const char *, form->axis_count), ""};
+    ecc_method added = {ECC_SCRATCH(study->call, const char *, form->axis_count), "",
+                        text_at(study->table, ECC_COL_OWN_STAGES, row), study->method_count};
     for (size_t a = 0; added.labels && added.name && a < form->axis_count; a++) {
         const char *label = added.labels[a] = form->axes[a]->texts[row];
         if (*label)
@@ -116,14 +123,25 @@ static ecc_status list_labels(ecc_study *study, const layout *form) {
         if (ecc_cancelled(call) || (method_of(study, form, row) == study->method_count && add_method(study, form, row)))
             return ECC_FAILED;
         if (waveform_of(study, form, row) == study->waveform_count)
-            study->waveforms[study->waveform_count++] = (ecc_waveform){input_at(form, row), ""};
+            study->waveforms[study->waveform_count++] = (ecc_waveform){"",
+                                                                       "",
+                                                                       .input = label_at(form->input, row),
+                                                                       .spoil = label_at(form->spoil, row),
+                                                                       .answer_estimator = "",
+                                                                       .no_answer = "",
+                                                                       .first_e = NAN,
+                                                                       .orbits = NAN};
     }
     for (size_t w = 0; w < study->waveform_count; w++) {
         if (!(study->waveforms[w].trials = ECC_SCRATCH(call, ecc_trial, study->method_count)))
             return ECC_FAILED;
         for (size_t m = 0; m < study->method_count; m++)
-            study->waveforms[w].trials[m] =
-                (ecc_trial){.failure = "", .flags = "", .scores = {NAN, NAN, NAN, NAN, NAN}};
+            study->waveforms[w].trials[m] = (ecc_trial){.failure = "",
+                                                        .flags = "",
+                                                        .scores = {NAN, NAN, NAN, NAN, NAN, NAN},
+                                                        .answer_first = NAN,
+                                                        .span = NAN,
+                                                        .level = NAN};
     }
     return ECC_OK;
 }
@@ -145,14 +163,23 @@ static bool has_value(const ecc_table *table, const layout *form, size_t row) {
 }
 
 static ecc_status read_rows(const ecc_study *study, const layout *form, size_t first, size_t end, ecc_trial *trial) {
-    double **columns[] = {&trial->t,
-                          &trial->key,
-                          &trial->e,
-                          &trial->anomaly,
-                          &trial->true_e,
-                          &trial->true_anomaly,
-                          &trial->e_difference,
-                          &trial->anomaly_difference};
+    /* Those without a name are filled later. */
+    const struct {
+        double **values;
+        const char *name;
+    } columns[] = {{&trial->t, ECC_COL_TREF},
+                   {&trial->key, ecc_find_column(study->table, ECC_COL_FREF) ? ECC_COL_FREF : ECC_COL_TREF},
+                   {&trial->e, ECC_COL_ECCENTRICITY},
+                   {&trial->anomaly, ECC_COL_UNWRAPPED_ANOMALY},
+                   {&trial->true_e, ECC_COL_TRUE_ECCENTRICITY},
+                   {&trial->true_anomaly, ECC_COL_TRUE_MEAN_ANOMALY},
+                   {&trial->answer_e, ECC_COL_ANSWER_ECCENTRICITY},
+                   {&trial->answer_error, ECC_COL_ANSWER_ERROR},
+                   {&trial->answer_anomaly, ECC_COL_ANSWER_MEAN_ANOMALY},
+                   {&trial->e_difference},
+                   {&trial->anomaly_difference},
+                   {&trial->base_e},
+                   {&trial->base_error}};
     keyed_row *order = ECC_SCRATCH(study->call, keyed_row, end - first);
     double *numbers = ECC_SCRATCH(study->call, double, ECC_COUNT(columns) * (end - first));
     if (!order || !numbers)
@@ -162,25 +189,14 @@ static ecc_status read_rows(const ecc_study *study, const layout *form, size_t f
         if (has_value(study->table, form, row))
             order[count++] = (keyed_row){form->key[row], row};
     qsort(order, count, sizeof *order, by_key);
-    for (size_t c = 0; c < ECC_COUNT(columns); c++)
-        *columns[c] = numbers + c * count;
-    const ecc_field *true_e = field_named(study->table, ECC_COL_TRUE_ECCENTRICITY);
-    const ecc_field *true_anomaly = field_named(study->table, ECC_COL_TRUE_MEAN_ANOMALY);
-    for (size_t i = 0; i < count; i++) {
-        if (i && order[i].key == order[i - 1].key)
-            continue;
-        const size_t row = order[i].row;
-        const double values[] = {form->t[row],
-                                 order[i].key,
-                                 form->e[row],
-                                 form->anomaly ? form->anomaly[row] : NAN,
-                                 number_at(true_e, row),
-                                 number_at(true_anomaly, row),
-                                 NAN,
-                                 NAN};
-        for (size_t c = 0; c < ECC_COUNT(columns); c++)
-            (*columns[c])[trial->count] = values[c];
-        trial->count++;
+    for (size_t i = 0; i < count; i++)
+        if (!trial->count || order[i].key != order[trial->count - 1].key)
+            order[trial->count++] = order[i];
+    for (size_t c = 0; c < ECC_COUNT(columns); c++) {
+        const ecc_field *field = columns[c].name ? field_named(study->table, columns[c].name) : NULL;
+        double *values = *columns[c].values = numbers + c * trial->count;
+        for (size_t i = 0; i < trial->count; i++)
+            values[i] = number_at(field, order[i].row);
     }
     return ECC_OK;
 }
@@ -205,6 +221,13 @@ static ecc_status read_trial(ecc_study *study, const layout *form, size_t first,
     trial->scores[ECC_SECONDS] = number_at(field_named(table, ECC_COL_SECONDS), first);
     waveform->time_unit = text_at(table, ECC_ATTR_TIME_UNIT, first);
     waveform->measured++;
+    waveform->orbits = fmax(waveform->orbits, number_at(field_named(table, ECC_ATTR_ORBITS), first));
+    trial->answer_first = number_at(field_named(table, ECC_ATTR_ANSWER_FIRST), first);
+    if (!*waveform->answer_estimator) {
+        waveform->answer_estimator = text_at(table, ECC_ATTR_ANSWER_ESTIMATOR, first);
+        waveform->no_answer = text_at(table, ECC_ATTR_NO_ANSWER, first);
+    }
+    study->tolerance = fmax(study->tolerance, number_at(field_named(table, ECC_ATTR_TOLERANCE), first));
     for (size_t i = 0; i < trial->count; i++)
         waveform->has_truth |= !isnan(trial->true_e[i]);
     return ECC_OK;
@@ -212,11 +235,13 @@ static ecc_status read_trial(ecc_study *study, const layout *form, size_t first,
 
 ecc_status ecc_read_study(const ecc_call *call, const ecc_table *table, ecc_study *study) {
     *study = (ecc_study){call, table, first_text(table, ECC_ATTR_STUDY, "Eccentricity")};
-    const layout form = find_layout(table);
+    study->overlays_inputs = strcmp(first_text(table, ECC_ATTR_OVERLAY, ""), "inputs") == 0;
+    const layout form = find_layout(table, study->overlays_inputs);
+    study->is_spoiled = form.spoil;
     if (!table->rows || (!(form.t && form.e) && !*text_at(table, ECC_COL_FAILURE, 0)))
         return ecc_fail(call, "a report or a figure shows results with the columns tref and eccentricity, and this "
                               "has none; write it as .json, .csv or .h5");
-    if (list_labels(study, &form))
+    if (list_labels(study, &form) || name_waveforms(study))
         return ECC_FAILED;
     for (size_t first = 0, end = 1; end <= table->rows; end++)
         if (end == table->rows || starts_trial(&form, end)) {
@@ -224,5 +249,6 @@ ecc_status ecc_read_study(const ecc_call *call, const ecc_table *table, ecc_stud
                 return ECC_FAILED;
             first = end;
         }
-    return take_differences(study, first_text(table, ECC_ATTR_BASELINE, "truth,first"));
+    return take_differences(study, first_text(table, ECC_ATTR_BASELINE, "truth,first")) ? ECC_FAILED
+                                                                                        : rank_methods(study);
 }

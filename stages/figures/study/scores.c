@@ -5,14 +5,14 @@
 #include <stdlib.h>
 
 const char *const ecc_score_headings[ECC_SCORES] = {"median de/e (%)", "largest de/e (%)", "largest dl (rad)",
-                                                    "roughness", "time (ms)"};
+                                                    "roughness",       "time (ms)",        "error (%)"};
 
 const char *ecc_score_text(int score, double value, char text[32]) {
-    static const double units[ECC_SCORES] = {100, 100, 1, 1, 1000};
+    static const double units[ECC_SCORES] = {100, 100, 1, 1, 1000, 100};
     const double shown = value * units[score];
     if (isnan(shown))
         return "-";
-    if (shown == 0)
+    if (shown < 1e-12) /* round-off */
         return "0";
     if (shown < 1e-4 || shown >= 1e6)
         snprintf(text, 32, "%.0e", shown);
@@ -31,6 +31,8 @@ double quantile(size_t count, double *values, double fraction) {
     for (size_t i = 0; i < count; i++)
         if (!isnan(values[i]))
             values[kept++] = values[i];
+    for (size_t i = kept; i < count; i++)
+        values[i] = NAN;
     if (!kept)
         return NAN;
     qsort(values, kept, sizeof *values, by_size);
@@ -42,9 +44,12 @@ ecc_status ecc_standing_of(const ecc_study *study, size_t method, ecc_standing *
     double *values = ECC_SCRATCH(study->call, double, study->waveform_count);
     if (!values)
         return ECC_FAILED;
-    standing->measured = 0;
-    for (size_t w = 0; w < study->waveform_count; w++)
+    *standing = (ecc_standing){0};
+    for (size_t w = 0; w < study->waveform_count; w++) {
         standing->measured += study->waveforms[w].trials[method].count > 0;
+        standing->outcomes[study->waveforms[w].trials[method].outcome]++;
+        standing->worst_error = fmax(standing->worst_error, study->waveforms[w].trials[method].scores[ECC_ERROR]);
+    }
     for (int score = 0; score < ECC_SCORES; score++) {
         for (size_t w = 0; w < study->waveform_count; w++)
             values[w] = study->waveforms[w].trials[method].scores[score];

@@ -22,6 +22,10 @@ enum { ECC_PALETTE_SIZE = 9 };
 ecc_colour ecc_palette(size_t index);
 /* For ordered things: from dark to light as `fraction` goes from 0 to 1. */
 ecc_colour ecc_gradient(double fraction);
+/* For better and worse: from blue at -1, through nearly white, to vermilion at 1. */
+ecc_colour ecc_diverging(double place);
+/* Ink or white, whichever reads better on it. */
+ecc_colour ecc_ink_on(ecc_colour fill);
 
 typedef struct {
     double x, y;

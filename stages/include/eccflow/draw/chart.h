@@ -27,6 +27,7 @@ typedef struct {
     const char *label; /* for the legend, or NULL */
     const char *tags;
     double factor; /* multiplies y, unless it is 0 */
+    bool is_extra; /* the axes make no room for it */
 } ecc_line;
 
 /* Collects lines in scratch memory. A lack of it, or a NULL array, is remembered and reported when it is drawn. */
@@ -39,6 +40,7 @@ typedef struct {
     size_t count, room;
     ecc_line *lines;
     bool failed;
+    const char *name; /* by which a user picks it, or NULL */
 } ecc_chart;
 
 /* An ECC_LINE that has tags and equals an earlier one of its colour only adds them to that. */
@@ -61,14 +63,34 @@ typedef struct {
     ecc_colour colour;
 } ecc_note;
 
-/* A title, notes, one legend for all, and charts in two columns. The first three hold names, and no formulas. */
-enum { ECC_MOST_CHARTS = 16, ECC_MOST_NOTES = 12 };
+typedef struct {
+    char text[32]; /* empty for a blank */
+    ecc_colour fill;
+    size_t method;  /* that it stands for */
+    bool is_marked; /* with a frame */
+    bool is_wide;   /* it fills its row, whose other cells are blank */
+} ecc_cell;
+
+/* A table of coloured cells. Its labels are names, and no formulas. */
+typedef struct {
+    const char *title, *caption;
+    size_t rows, columns;
+    const char **row_labels, **column_labels;
+    const char **groups; /* a heading over each column, which neighbours may share */
+    ecc_cell *cells;     /* row by row */
+} ecc_heat_map;
+
+/* A title, notes, heat maps, one legend for all, and charts in two columns. All but the charts hold names, and no
+ * formulas. An empty title takes no room. */
+enum { ECC_MOST_CHARTS = 16, ECC_MOST_NOTES = 12, ECC_MOST_MAPS = 3 };
 typedef struct {
     const ecc_call *call;
     const char *title;
     size_t note_count, chart_count;
     ecc_note notes[ECC_MOST_NOTES];
     ecc_chart legend, charts[ECC_MOST_CHARTS];
+    size_t map_count;
+    ecc_heat_map maps[ECC_MOST_MAPS];
 } ecc_figure;
 
 /* There must be room for it. */
@@ -77,6 +99,9 @@ ecc_chart *ecc_figure_add(ecc_figure *figure, const char *title, ecc_axis x, ecc
 void ecc_figure_note(ecc_figure *figure, const char *text, ecc_colour colour);
 ecc_point ecc_figure_size(const ecc_figure *figure);
 ecc_status ecc_draw_figure(ecc_canvas *canvas, const ecc_figure *figure);
+
+/* A waveform's path without its folders, but for those that tell one simulation's file from another's. */
+const char *ecc_short_path(const char *path);
 
 /* Writes PNG, SVG or PDF, by the extension. Link eccflow_cairo for this one. */
 ecc_status ecc_save_figure(const ecc_figure *figure, const char *path);
