@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from binaries import SHORT
+from binaries import SHORT, write_binary
 
 WOBBLING = ("--set", "source.eccentricity=0.002", "--set", "source.wobble=1", "--set", "source.asymmetry=1")
+
+REJECTED = (*SHORT, "--set=source.orbits=5", "--set=source.eccentricity=0.001")
 
 
 def draw(eccflow, folder, *arguments, status=0):
@@ -31,11 +33,11 @@ def points_of(path):
 
 
 def test_a_filtered_measurement_has_every_panel_and_the_same_result(eccflow, tmp_path):
-    done, figure = draw(eccflow, tmp_path, *WOBBLING)
+    done, figure = draw(eccflow, tmp_path, *WOBBLING, "--set=plot.panels=all")
     assert done.stdout == eccflow("measure", *WOBBLING).stdout
     assert titles_of(figure) == [
         "Eccentricity",
-        "Its rate of change",
+        "Rate of change of the eccentricity",
         "Mean anomaly",
         "Frequency and envelopes",
         "Mean frequency",
@@ -74,6 +76,64 @@ def test_panels_can_be_chosen(eccflow, tmp_path):
     assert "letters from a to k" in draw(eccflow, tmp_path, *SHORT, "--set", "plot.panels=z", status=1)[0].stderr
 
 
+def test_a_name_gives_the_same_panel_on_any_run(eccflow, tmp_path):
+    for run, is_empty in ((WOBBLING, False), (SHORT, True)):
+        figure = draw(eccflow, tmp_path, *run, "--set=plot.panels=spectrum, waveform,eccentricity")[1]
+        assert titles_of(figure) == ["Spectrum of each filtered segment", "Waveform", "Eccentricity"]
+        assert ("this run has nothing to show here" in texts_of(figure)) == is_empty
+    assert "some of eccentricity, anomaly" in draw(eccflow, tmp_path, "--set=plot.panels=spectra", status=1)[0].stderr
+    assert "gaps twice" in draw(eccflow, tmp_path, "--set=plot.panels=gaps,gaps", status=1)[0].stderr
+
+
+def test_the_title_is_a_short_name_and_can_be_removed(eccflow, tmp_path):
+    (tmp_path / "SXS_1/Lev3").mkdir(parents=True)
+    for name, title in (("run.h5", "run.h5"), ("SXS_1/Lev3/Strain_N2.h5",) * 2):
+        assert texts_of(draw(eccflow, tmp_path, write_binary(eccflow, tmp_path / name))[1])[0] == title
+    for nothing in ("none", ""):
+        assert (
+            texts_of(draw(eccflow, tmp_path, tmp_path / "run.h5", f"--set=plot.title={nothing}")[1])[0]
+            == "(a) Eccentricity"
+        )
+
+
+@pytest.mark.parametrize("run", [WOBBLING, REJECTED, (*SHORT, "--tref", "5000")])
+def test_the_default_fits_a_page_and_has_no_panel_of_two_points(eccflow, tmp_path, run):
+    status = int("--tref" in run)
+    figure = draw(eccflow, tmp_path, *run, status=status)[1]
+    assert len(titles_of(figure)) == 6
+    assert not {"The filter's frequencies", "Phase between like extrema"} & set(titles_of(figure))
+    width, height = (0.75 * float(figure.get(side).removesuffix("pt")) for side in ("width", "height"))
+    assert width < 595 - 60, "A4, with margins"
+    assert height < 792 - 60, "US letter"
+
+
+def widths_by_label(figure):
+    """In points, of each sample in the first panel's legend."""
+    elements = list(figure)
+    labels = [i for i, element in enumerate(elements) if re.match(r"(extrema|orbit fit) \(", element.text or "")]
+    return {elements[i].text: 0.05 * float(elements[i - 1].get("stroke-width")) for i in reversed(labels)}
+
+
+@pytest.mark.parametrize(
+    ("run", "bold", "thin"),
+    [
+        (REJECTED, ["orbit fit (answer)"], ["extrema (rejected)"]),
+        ((*SHORT, "--estimator=orbit_fit"), ["orbit fit (answer)"], ["extrema (not used)"]),
+        ((*SHORT, "--set=source.orbits=9"), ["extrema (answer)"], ["orbit fit (check)"]),
+    ],
+)
+def test_the_estimator_that_answered_is_the_boldest(eccflow, tmp_path, run, bold, thin):
+    widths = widths_by_label(draw(eccflow, tmp_path, *run)[1])
+    assert widths == pytest.approx(dict.fromkeys(bold, 2.4) | dict.fromkeys(thin, 1.1))
+    assert bold[0].startswith(eccflow.json("measure", *run)["estimator"].replace("_", " "))
+
+
+def test_an_upper_bound_is_not_drawn_as_a_measurement(eccflow, tmp_path):
+    figure = draw(eccflow, tmp_path, *SHORT, "--set=source.eccentricity=0", "--set=source.noise=1e-3")[1]
+    assert {"upper bound", "orbit fit (not significant)"} <= set(texts_of(figure))
+    assert "Mean anomaly" not in titles_of(figure)
+
+
 def test_physical_units_and_gps_times_are_labelled(eccflow, tmp_path):
     units = ("source.total_mass=60", "source.distance=400", "source.time_shift=1126259462")
     texts = texts_of(draw(eccflow, tmp_path, *SHORT, *(f"--set={unit}" for unit in units))[1])
@@ -84,15 +144,15 @@ def test_physical_units_and_gps_times_are_labelled(eccflow, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "shown", "absent"),
     [
-        (("--tref", "5000"), "Eccentricity", "Waveform"),
-        (("--set", "source.eccentricity=1e-4", "--extrema", "amplitude"), "The series searched", "Eccentricity"),
+        (("--tref", "5000"), "Eccentricity", "The series searched"),
+        (("--set", "source.eccentricity=1e-4", "--extrema", "amplitude"), "Amplitude", "Eccentricity"),
         (("--junk-orbits", "100"), "Waveform", "Amplitude"),
         (("--set", "source.chi1=1", "--set", "source.chi_p=1"), "Waveform", "Amplitude"),
     ],
 )
 def test_a_failure_is_drawn_from_what_was_computed(eccflow, tmp_path, arguments, shown, absent):
     done, figure = draw(eccflow, tmp_path, *SHORT, *arguments, status=1)
-    assert shown in titles_of(figure)
+    assert {shown, "Waveform"} <= set(titles_of(figure))
     assert absent not in titles_of(figure)
     note = next(text for text in texts_of(figure) if text.startswith("Failed: "))
     assert note.removeprefix("Failed: ") in done.stderr

@@ -11,6 +11,9 @@ typedef struct {
     const ecc_curve *pericenter, *apocenter, *average;
     const char *name;
     ecc_pen pen;
+    bool answers; /* some of the result's rows are its own; or nothing was reported, and it is all there is */
+    bool is_rejected;
+    bool is_noise; /* it gave only upper bounds, so its passages mean nothing */
 } estimate;
 
 enum { BY_EXTREMA, BY_ORBIT_FIT, ESTIMATES };
@@ -18,11 +21,12 @@ enum { BY_EXTREMA, BY_ORBIT_FIT, ESTIMATES };
 typedef struct {
     const ecc_call *call;
     ecc_figure *figure;
-    const ecc_table *result, *searched, *fit_residuals, *spectra;
+    const ecc_table *result, *verdict, *searched, *fit_residuals, *spectra;
     const ecc_modes *modes;
     const ecc_series *raw, *signal, *counterpart;
     const ecc_extrema *found;
     estimate estimates[ESTIMATES];
+    const estimate *layers[ESTIMATES]; /* in the order of drawing, which ends with the one that answered */
     ecc_axis time;
     const char *per_time, *cycles_per_time, *radians_per_time;
 } scene;
@@ -34,6 +38,14 @@ extern const char *const passage_names[KINDS];
 static inline const ecc_passages *passages_of(const ecc_extrema *extrema, size_t kind) {
     return kind ? &extrema->apocenters : &extrema->pericenters;
 }
+
+/* estimates.c: sets the names, the pens and the layers, by what the result says of who made it. */
+void cast_estimates(scene *view);
+
+/* choice.c: keeps the panels that the option `panels` asks for, and letters them. */
+ecc_status choose_panels(const scene *view, const char *wanted);
+/* Adds a panel by its name, which gives its title. */
+ecc_chart *add_panel(const scene *view, const char *name, ecc_axis x, ecc_axis y);
 
 /* Scratch memory; without it, the chart fails. */
 double *numbers_for(ecc_chart *chart, size_t count);

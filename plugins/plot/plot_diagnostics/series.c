@@ -13,22 +13,43 @@ static const ecc_extrema *extrema_of(const scene *view) {
     return view->estimates[BY_EXTREMA].extrema ? view->estimates[BY_EXTREMA].extrema : view->found;
 }
 
+/* Where a residual ends, too few samples are left to interpolate, and a neighbour serves. */
+static double height_at(ecc_grid grid, const double *y, double t) {
+    if (grid.length < 2 || !(t >= grid.t[0] && t <= grid.t[grid.length - 1]))
+        return NAN;
+    const double height = ecc_interpolate(grid, y, t);
+    const size_t before = ecc_locate(grid.length, grid.t, t);
+    return !isnan(height) ? height : !isnan(y[before]) ? y[before] : y[before + 1];
+}
+
 static void mark(ecc_chart *chart, ecc_grid grid, const double *y, const ecc_passages *passages, ecc_pen pen,
                  const char *label) {
     double *heights = numbers_for(chart, passages->count);
-    for (size_t i = 0; heights && i < passages->count; i++) {
-        const double t = passages->t[i];
-        heights[i] =
-            grid.length >= 2 && t >= grid.t[0] && t <= grid.t[grid.length - 1] ? ecc_interpolate(grid, y, t) : NAN;
-    }
+    for (size_t i = 0; heights && i < passages->count; i++)
+        heights[i] = height_at(grid, y, passages->t[i]);
     pen.width *= passages->count > 80 ? 0.5 : 1;
     if (passages->count)
         ecc_chart_add(chart, (ecc_line){passages->count, passages->t, heights, pen, label});
 }
 
-static void mark_extrema(ecc_chart *chart, ecc_grid grid, const double *y, const ecc_extrema *extrema, bool named) {
-    for (size_t kind = 0; extrema && kind < KINDS; kind++)
-        mark(chart, grid, y, passages_of(extrema, kind), passage_pens[kind], named ? passage_names[kind] : NULL);
+/* The estimator that answered, or after a failure the one that got furthest. */
+static const estimate *leader_of(const scene *view) {
+    const estimate *top = view->layers[ESTIMATES - 1];
+    return top->pericenter || !view->layers[0]->pericenter ? top : view->layers[0];
+}
+
+/* The leader's passages, and in grey those of the extrema if they were rejected. */
+static void mark_extrema(const scene *view, ecc_chart *chart, ecc_grid grid, const double *y) {
+    const bool is_fit = leader_of(view) == &view->estimates[BY_ORBIT_FIT];
+    const ecc_extrema *leading = !is_fit                     ? extrema_of(view)
+                                 : leader_of(view)->is_noise ? NULL
+                                                             : leader_of(view)->extrema;
+    const ecc_extrema *rejected = view->estimates[BY_EXTREMA].is_rejected ? extrema_of(view) : NULL;
+    for (size_t kind = 0; rejected && kind < KINDS; kind++)
+        mark(chart, grid, y, passages_of(rejected, kind), dropped_pen,
+             !kind || !rejected->pericenters.count ? "rejected" : NULL);
+    for (size_t kind = 0; leading && kind < KINDS; kind++)
+        mark(chart, grid, y, passages_of(leading, kind), passage_pens[kind], passage_names[kind]);
 }
 
 static void add_signal(const scene *view, ecc_chart *chart, const double *y, const double *raw_y) {
@@ -41,28 +62,26 @@ static void add_signal(const scene *view, ecc_chart *chart, const double *y, con
 static void draw_frequency(const scene *view) {
     const ecc_series *signal = view->signal;
     const ecc_axis omega = {"*ω*_{gw}", view->radians_per_time, ECC_WIDE_IF_NEEDED};
-    ecc_chart *chart = ecc_figure_add(view->figure, "Frequency and envelopes", view->time, omega);
+    ecc_chart *chart = add_panel(view, "frequency", view->time, omega);
     add_signal(view, chart, signal->omega, view->raw ? view->raw->omega : NULL);
-    const estimate *paper = &view->estimates[BY_EXTREMA], *fit = &view->estimates[BY_ORBIT_FIT];
-    add_curve(chart, paper->pericenter, (ecc_pen){passage_pens[0].colour, 1}, NULL);
-    add_curve(chart, paper->apocenter, (ecc_pen){passage_pens[1].colour, 1}, NULL);
-    add_curve(chart, fit->pericenter, (ecc_pen){fit->pen.colour, 1, fit->pen.dash}, "fit");
-    add_curve(chart, fit->apocenter, (ecc_pen){fit->pen.colour, 1, fit->pen.dash}, NULL);
-    mark_extrema(chart, ecc_series_grid(signal), signal->omega, extrema_of(view), true);
+    const estimate *paper = &view->estimates[BY_EXTREMA], *fit = &view->estimates[BY_ORBIT_FIT],
+                   *leader = leader_of(view);
+    add_curve(chart, leader->pericenter, (ecc_pen){passage_pens[0].colour, 1.1}, NULL);
+    add_curve(chart, leader->apocenter, (ecc_pen){passage_pens[1].colour, 1.1}, NULL);
+    mark_extrema(view, chart, ecc_series_grid(signal), signal->omega);
 
     if (!paper->average && !fit->average)
         return;
-    chart = ecc_figure_add(view->figure, "Mean frequency", view->time, omega);
+    chart = add_panel(view, "mean_frequency", view->time, omega);
     chart->y.quantity = "⟨*ω*_{gw}⟩";
     ecc_chart_add(chart, (ecc_line){signal->length, signal->t, signal->omega, raw_pen, "*ω*_{gw}"});
-    for (const estimate *own = view->estimates; own < view->estimates + ESTIMATES; own++)
-        add_curve(chart, own->average, own->pen, own->name);
+    for (size_t k = 0; k < ESTIMATES; k++)
+        add_curve(chart, view->layers[k]->average, view->layers[k]->pen, view->layers[k]->name);
 }
 
 static void draw_gaps(const scene *view) {
     const ecc_extrema *extrema = extrema_of(view);
-    ecc_chart *chart =
-        ecc_figure_add(view->figure, "Phase between like extrema", view->time, (ecc_axis){"Δ*φ*_{gw} / 4π", "orbits"});
+    ecc_chart *chart = add_panel(view, "gaps", view->time, (ecc_axis){"Δ*φ*_{gw} / 4π", "orbits"});
     for (size_t kind = 0; extrema && kind < KINDS; kind++) {
         const ecc_passages *passages = passages_of(extrema, kind);
         double *t = numbers_for(chart, passages->count), *gaps = numbers_for(chart, passages->count);
@@ -79,8 +98,7 @@ static void draw_misfit(const scene *view) {
     const estimate *paper = &view->estimates[BY_EXTREMA];
     if (!paper->extrema || !paper->pericenter || !paper->apocenter)
         return;
-    ecc_chart *chart = ecc_figure_add(view->figure, "Extrema against their envelopes", view->time,
-                                      (ecc_axis){"*ω*_{gw} / envelope − 1"});
+    ecc_chart *chart = add_panel(view, "misfit", view->time, (ecc_axis){"*ω*_{gw} / envelope − 1"});
     for (size_t kind = 0; kind < KINDS; kind++) {
         const ecc_passages *passages = passages_of(paper->extrema, kind);
         double *misfit = numbers_for(chart, passages->count);
@@ -101,44 +119,53 @@ static double circular_at(const scene *view, const double *column, double t) {
     return t >= other->t[0] && t <= end ? ecc_interpolate(ecc_series_grid(other), column, t) : NAN;
 }
 
-/* y less the counterpart's column, or if that is NULL, less the curve. */
-static void add_residual(const scene *view, ecc_chart *chart, const double *y, const double *column,
-                         const ecc_curve *curve) {
-    ecc_outline outline;
-    if (ecc_outline_of(view->call, view->signal, RESIDUAL_SPACING, &outline)) {
-        chart->failed = true;
-        return;
-    }
-    for (size_t k = 0; k < outline.count; k++)
+/* Half way between the envelopes. The mean over an orbit lies off that where the frequency chirps. */
+static double trend_at(const estimate *own, double t) {
+    return (ecc_curve_within(own->pericenter, t) + ecc_curve_within(own->apocenter, t)) / 2;
+}
+
+/* y less the counterpart's column, or if that is NULL, less the trend of omega_gw. */
+static ecc_line residual_of(const scene *view, ecc_chart *chart, const ecc_series *series, const double *y,
+                            const double *column) {
+    ecc_outline outline = {0};
+    chart->failed |= ecc_outline_of(view->call, series, RESIDUAL_SPACING, &outline) != ECC_OK;
+    for (size_t k = 0; !chart->failed && k < outline.count; k++)
         outline.y[k] = y[outline.index[k]] -
-                       (column ? circular_at(view, column, outline.t[k]) : ecc_curve_within(curve, outline.t[k]));
-    ecc_chart_add(chart, (ecc_line){outline.count, outline.t, outline.y, series_pen});
-    mark_extrema(chart, (ecc_grid){outline.count, outline.t}, outline.y, extrema_of(view), true);
+                       (column ? circular_at(view, column, outline.t[k]) : trend_at(leader_of(view), outline.t[k]));
+    return (ecc_line){chart->failed ? 0 : outline.count, outline.t, outline.y, series_pen};
+}
+
+static void add_residual(const scene *view, ecc_chart *chart, const double *y, const double *raw_y,
+                         const double *column) {
+    if (view->raw && raw_y != y) {
+        const ecc_line raw = residual_of(view, chart, view->raw, raw_y, column);
+        ecc_chart_add(chart, (ecc_line){raw.count, raw.x, raw.y, raw_pen, "unfiltered"});
+    }
+    const ecc_line line = residual_of(view, chart, view->signal, y, column);
+    ecc_chart_add(chart, line);
+    mark_extrema(view, chart, (ecc_grid){line.count, line.x}, line.y);
 }
 
 static void draw_residuals(const scene *view) {
-    const ecc_series *signal = view->signal, *other = view->counterpart;
-    const ecc_curve *average = view->estimates[BY_EXTREMA].average;
-    average = average ? average : view->estimates[BY_ORBIT_FIT].average;
-    const ecc_axis omega = {"Δ*ω*_{gw}", view->radians_per_time};
-    if (other && other->has_merger == signal->has_merger) {
-        add_residual(view, ecc_figure_add(view->figure, "Frequency less the circular binary's", view->time, omega),
-                     signal->omega, other->omega, NULL);
-        add_residual(
-            view,
-            ecc_figure_add(view->figure, "Amplitude less the circular binary's", view->time, (ecc_axis){"Δ*A*_{gw}"}),
-            signal->amplitude, other->amplitude, NULL);
-    } else if (average) {
-        add_residual(view, ecc_figure_add(view->figure, "Frequency less its mean", view->time, omega), signal->omega,
-                     NULL, average);
-    }
+    const ecc_series *signal = view->signal, *raw = view->raw ? view->raw : signal, *other = view->counterpart;
+    const bool has_counterpart = other && other->has_merger == signal->has_merger;
+    if (!has_counterpart && !(leader_of(view)->pericenter && leader_of(view)->apocenter))
+        return;
+    ecc_chart *chart =
+        add_panel(view, "residual_frequency", view->time, (ecc_axis){"Δ*ω*_{gw}", view->radians_per_time});
+    add_residual(view, chart, signal->omega, raw->omega, has_counterpart ? other->omega : NULL);
+    if (!has_counterpart)
+        return;
+    chart->title = "Frequency less the circular binary's";
+    chart = add_panel(view, "residual_amplitude", view->time, (ecc_axis){"Δ*A*_{gw}"});
+    add_residual(view, chart, signal->amplitude, raw->amplitude, other->amplitude);
 }
 
 void draw_series(const scene *view) {
     draw_frequency(view);
-    ecc_chart *chart = ecc_figure_add(view->figure, "Amplitude", view->time, (ecc_axis){"*A*_{gw}"});
+    ecc_chart *chart = add_panel(view, "amplitude", view->time, (ecc_axis){"*A*_{gw}"});
     add_signal(view, chart, view->signal->amplitude, view->raw ? view->raw->amplitude : NULL);
-    mark_extrema(chart, ecc_series_grid(view->signal), view->signal->amplitude, extrema_of(view), true);
+    mark_extrema(view, chart, ecc_series_grid(view->signal), view->signal->amplitude);
     draw_gaps(view);
     draw_misfit(view);
     draw_residuals(view);
@@ -164,8 +191,10 @@ void draw_search(const scene *view) {
     const double *t = table ? ecc_column_numbers(table, ECC_COL_T) : NULL;
     if (!t)
         return;
-    ecc_chart *chart = ecc_figure_add(view->figure, "The series searched", view->time,
-                                      (ecc_axis){view->fit_residuals ? "series / local fit − 1" : "series"});
+    ecc_chart *chart =
+        add_panel(view, "search", view->time, (ecc_axis){view->fit_residuals ? "series / local fit − 1" : "series"});
+    if (view->estimates[BY_EXTREMA].is_rejected)
+        chart->title = "The series searched (rejected)";
     const ecc_grid grid = {table->rows, t};
     for (size_t kind = 0; kind < KINDS; kind++) {
         const double *y = ecc_column_numbers(table, view->fit_residuals ? residuals[kind] : ECC_COL_VALUE);

@@ -54,11 +54,9 @@ void draw_spectra(const scene *view) {
     spectra all;
     if (!view->spectra || !read_spectra(view->spectra, &all))
         return;
-    ecc_chart *shapes =
-        ecc_figure_add(view->figure, "Spectrum of each filtered segment", (ecc_axis){"*f* / *f*_{spin}", .high = 1.6},
-                       (ecc_axis){"spectrum of ln *ω*_{gw}", .scale = ECC_LOGARITHMIC});
-    ecc_chart *drift =
-        ecc_figure_add(view->figure, "The filter's frequencies", view->time, (ecc_axis){"*f*", view->cycles_per_time});
+    ecc_chart *shapes = add_panel(view, "spectrum", (ecc_axis){"*f* / *f*_{spin}", .high = 1.6},
+                                  (ecc_axis){"spectrum of ln *ω*_{gw}", .scale = ECC_LOGARITHMIC});
+    ecc_chart *drift = add_panel(view, "filter", view->time, (ecc_axis){"*f*", view->cycles_per_time});
     if (!(all.scaled = numbers_for(shapes, view->spectra->rows)))
         return;
     for (size_t row = 0; row < view->spectra->rows; row++) {
@@ -71,7 +69,8 @@ void draw_spectra(const scene *view) {
                                          all.scaled + s * all.bins,
                                          all.magnitude + s * all.bins,
                                          {ecc_gradient(s / fmax(1, all.segments - 1)), 0.7},
-                                         !s                      ? "first"
+                                         all.segments == 1       ? NULL
+                                         : !s                    ? "first"
                                          : s + 1 == all.segments ? "last"
                                                                  : NULL});
     for (size_t mark = 0; mark < MARKS; mark++)

@@ -4,13 +4,14 @@
 #include <eccflow/study/series.h>
 
 enum { RESULT, MODES, RAW, SIGNAL, COUNTERPART, FOUND, FIRST_ESTIMATE, ESTIMATE_PORTS = 4 };
+enum { VERDICT = FIRST_ESTIMATE + ESTIMATES * ESTIMATE_PORTS };
 
 typedef struct {
-    const char *path, *title, *panels;
+    const char *path, *title, *panels, *waveform;
     double mass;
 } options;
 
-const ecc_pen passage_pens[KINDS] = {{ECC_VERMILION, 3.4, .kind = ECC_DOTS}, {ECC_BLUE, 3, .kind = ECC_SQUARES}};
+const ecc_pen passage_pens[KINDS] = {{ECC_VERMILION, 4.6, .kind = ECC_DOTS}, {ECC_BLUE, 4, .kind = ECC_SQUARES}};
 const char *const passage_names[KINDS] = {"pericenters", "apocenters"};
 
 double *numbers_for(ecc_chart *chart, size_t count) {
@@ -40,6 +41,7 @@ static scene set_scene(const ecc_call *call, ecc_figure *figure) {
     scene view = {call,
                   figure,
                   in[RESULT],
+                  in[VERDICT],
                   call->host->input_diagnostic(call, FOUND, ECC_DIAGNOSTIC_SEARCHED),
                   call->host->input_diagnostic(call, FOUND, ECC_DIAGNOSTIC_FIT_RESIDUALS),
                   call->host->input_diagnostic(call, SIGNAL, ECC_DIAGNOSTIC_SPECTRA),
@@ -53,12 +55,7 @@ static scene set_scene(const ecc_call *call, ecc_figure *figure) {
         second = "orbit fit";
     for (size_t k = 0; k < ESTIMATES; k++) {
         const void *const *own = in + FIRST_ESTIMATE + k * ESTIMATE_PORTS;
-        view.estimates[k] = (estimate){own[0],
-                                       own[1],
-                                       own[2],
-                                       own[3],
-                                       k ? second : "extrema",
-                                       k ? (ecc_pen){ECC_ORANGE, 1.4, 1} : (ecc_pen){ECC_BLUE, 1.4}};
+        view.estimates[k] = (estimate){own[0], own[1], own[2], own[3], k ? second : "extrema"};
     }
     const double mass = ((const options *)call->options)->mass;
     const bool in_seconds = view.signal ? ecc_is_in_seconds(view.signal, mass) : !isnan(mass);
@@ -76,23 +73,38 @@ static scene set_scene(const ecc_call *call, ecc_figure *figure) {
     return view;
 }
 
-static void add_notes(const ecc_call *call, ecc_figure *figure) {
-    const ecc_colour alarm = 0xb34700;
+/* A figure without a title is for a paper, and keeps only the note of a failure. */
+static void add_notes(const scene *view) {
+    enum { MOST_WARNINGS = 4 };
+    const ecc_colour alarm = 0xb34700, soft = 0x666666;
+    const ecc_call *call = view->call;
+    ecc_figure *figure = view->figure;
     const char *failure = call->host->input_failure(call, RESULT);
-    const char *own_failure = call->host->input_failure(call, FIRST_ESTIMATE + 1);
     if (failure)
         ecc_figure_note(figure, ecc_text(call, "Failed: %s", failure), alarm);
-    else if (own_failure)
-        ecc_figure_note(figure, ecc_text(call, "The extrema failed: %s", own_failure), alarm);
+    if (!*figure->title)
+        return;
+    const ecc_field *reason = view->result ? ecc_find_attribute(view->result, "estimator_reason") : NULL;
+    const bool by_fit = view->estimates[BY_ORBIT_FIT].answers, by_extrema = view->estimates[BY_EXTREMA].answers;
+    if (reason && reason->texts)
+        ecc_figure_note(figure,
+                        ecc_text(call, "Measured by %s%s%s: %s.", by_extrema ? "the extrema" : "",
+                                 by_extrema && by_fit ? " and " : "",
+                                 by_fit ? ecc_estimator_title(call, FIRST_ESTIMATE + ESTIMATE_PORTS) : "",
+                                 reason->texts[0]),
+                        ECC_INK);
     size_t count;
     const ecc_warning *warnings = call->host->input_warnings(call, RESULT, &count);
-    for (size_t i = 0; i < count; i++)
-        ecc_figure_note(figure, ecc_text(call, "Warning: %s", warnings[i].message), ECC_INK);
+    for (size_t i = 0; i < count && i < MOST_WARNINGS; i++)
+        ecc_figure_note(
+            figure, ecc_text(call, "Warning: %.*s.", ecc_cause_length(warnings[i].message), warnings[i].message), soft);
+    if (count > MOST_WARNINGS)
+        ecc_figure_note(figure, ecc_text(call, "The result has %zu more.", count - MOST_WARNINGS), soft);
 }
 
-/* All that there is to show of a waveform that gave no signal. */
+/* The whole waveform, over the stretch of it that became the signal. */
 static void draw_modes(const scene *view) {
-    ecc_chart *chart = ecc_figure_add(view->figure, "Waveform", view->time, (ecc_axis){"*h*_{22}"});
+    ecc_chart *chart = add_panel(view, "waveform", view->time, (ecc_axis){"*h*_{22}"});
     const double *mode = view->modes ? ecc_find_mode(view->modes, 2, 2) : NULL;
     chart->excuse = view->modes ? "it has no (2,2) mode" : "it could not be read";
     const size_t count = mode ? view->modes->length : 0;
@@ -103,57 +115,45 @@ static void draw_modes(const scene *view) {
         real[i] = mode[2 * i];
         size[i] = hypot(mode[2 * i], mode[2 * i + 1]);
     }
+    chart->x.is_fixed = false;
+    chart->x.low = chart->x.high = 0;
+    double *corners = view->signal ? numbers_for(chart, 8) : NULL;
+    if (corners) {
+        const double from = view->time.low, to = view->time.high, far = 1e100;
+        memcpy(corners, (double[]){from, to, to, from, -far, -far, far, far}, 8 * sizeof *corners);
+        ecc_chart_add(chart,
+                      (ecc_line){4, corners, corners + 4, {0xececec, .kind = ECC_AREA}, "used", .is_extra = true});
+    }
     ecc_chart_add(chart, (ecc_line){count, view->modes->t, real, {ECC_SKY, 0.7}, "real part"});
     ecc_chart_add(chart, (ecc_line){count, view->modes->t, size, {ECC_INK, 1}, "modulus"});
 }
 
-static void drop_empty_panels(ecc_figure *figure) {
-    size_t kept = 0;
-    for (const ecc_chart *chart = figure->charts; chart < figure->charts + figure->chart_count; chart++)
-        if (chart->count || chart->failed || chart->excuse)
-            figure->charts[kept++] = *chart;
-    figure->chart_count = kept;
-}
-
-/* Keeps the panels with these letters, or all if there are none, and letters them anew. */
-static ecc_status choose_panels(ecc_figure *figure, const char *letters) {
-    const ecc_figure whole = *figure;
-    figure->chart_count = *letters ? 0 : whole.chart_count;
-    for (; *letters; letters++) {
-        const size_t index = (size_t)(*letters - 'a');
-        if (*letters == ',')
-            continue;
-        if (index >= whole.chart_count || figure->chart_count == whole.chart_count)
-            return ecc_fail(figure->call, "'panels' takes letters from a to %c here, each once, such as d,a",
-                            'a' + (int)whole.chart_count - 1);
-        figure->charts[figure->chart_count++] = whole.charts[index];
-    }
-    for (size_t i = 0; i < figure->chart_count; i++)
-        if (!(figure->charts[i].title = ecc_text(figure->call, "(%c) %s", 'a' + (int)i, figure->charts[i].title)))
-            return ECC_FAILED;
-    return ECC_OK;
+static const char *title_of(const options *chosen) {
+    if (strcmp(chosen->title, "auto") == 0)
+        return *chosen->waveform ? ecc_short_path(chosen->waveform) : "Eccentricity measurement";
+    return strcmp(chosen->title, "none") == 0 ? "" : chosen->title;
 }
 
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
-    ecc_figure figure = {call, *chosen->title ? chosen->title : "Eccentricity measurement"};
-    const scene view = set_scene(call, &figure);
-    add_notes(call, &figure);
+    ecc_figure figure = {call, title_of(chosen)};
+    scene view = set_scene(call, &figure);
+    cast_estimates(&view);
+    add_notes(&view);
     draw_results(&view);
     if (view.signal) {
         draw_series(&view);
         draw_search(&view);
         draw_spectra(&view);
-    } else {
-        draw_modes(&view);
     }
-    drop_empty_panels(&figure);
-    return choose_panels(&figure, chosen->panels) ? ECC_FAILED : ecc_save_figure(&figure, chosen->path);
+    if (!view.signal || (view.modes && (!view.result || strstr(chosen->panels, "waveform"))))
+        draw_modes(&view);
+    return choose_panels(&view, chosen->panels) ? ECC_FAILED : ecc_save_figure(&figure, chosen->path);
 }
 
 enum { MAY_LACK = ECC_OPTIONAL | ECC_TOLERANT };
 static const ecc_port inputs[] = {{"result", ECC_TABLE, "the answer, its warnings, or its failure", MAY_LACK},
-                                  {"modes", ECC_MODES, "drawn if there is no signal", MAY_LACK},
+                                  {"modes", ECC_MODES, "drawn after a failure", MAY_LACK},
                                   {"raw", ECC_SERIES, "the signal before any filter", MAY_LACK},
                                   {"signal", ECC_SERIES, "after the filters", MAY_LACK | ECC_DIAGNOSED},
                                   {"counterpart", ECC_SERIES, "of a quasicircular binary", MAY_LACK},
@@ -166,11 +166,15 @@ static const ecc_port inputs[] = {{"result", ECC_TABLE, "the answer, its warning
                                   {"fit_pericenter", ECC_CURVE, "its upper envelope", MAY_LACK},
                                   {"fit_apocenter", ECC_CURVE, "its lower envelope", MAY_LACK},
                                   {"fit_average", ECC_CURVE, "its mean omega_gw", MAY_LACK},
+                                  {"verdict", ECC_TABLE, "where the extrema are trusted", MAY_LACK},
                                   {0}};
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, path, ECC_TEXT), NULL, "the figure to write: .png, .svg or .pdf"},
-    {ECC_OPTION(options, title, ECC_TEXT), "", "above the panels"},
-    {ECC_OPTION(options, panels, ECC_TEXT), "", "which to keep, by their letters in the whole figure, such as d,a"},
+    {ECC_OPTION(options, title, ECC_TEXT), "auto",
+     "above the panels; auto is the waveform's name, and none leaves out the title and the notes"},
+    {ECC_OPTION(options, panels, ECC_TEXT), "",
+     "all, or their names, such as frequency,eccentricity; by default, the six that tell the most"},
+    {ECC_OPTION(options, waveform, ECC_TEXT), "", "the waveform's file, for the title"},
     {ECC_OPTION(options, mass, ECC_NUMBER), "none", "if one is given, times are in seconds", 1e-6, 1e12, "none",
      "solar masses"},
     {0}};
