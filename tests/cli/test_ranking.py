@@ -224,6 +224,7 @@ def test_a_copy_that_nothing_can_measure_counts_against_every_method(eccflow, ru
     (tmp_path / "study.json").write_text(json.dumps(study))
     said = words_of(eccflow("compare", "--study", tmp_path / "study.json", runs / "easy.h5"))
     assert said.startswith("Use rational_fit: it holds in 1 of 2 cases")
+    assert "favours what made it: the paper's method." in said
     assert "lower spoil.lost_orbits" in said
 
 

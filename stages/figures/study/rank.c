@@ -49,6 +49,8 @@ static void judge_waveform(ecc_study *study, ecc_waveform *waveform) {
         const ecc_waveform *copy = judged_copy(study, waveform);
         waveform->judge = copy->judge;
         waveform->baseline = copy->baseline;
+        waveform->answer_estimator = copy->answer_estimator;
+        waveform->first_e = copy->first_e;
     } else if (waveform->judge && isnan(widest) && !has_base) {
         waveform->judge = ECC_BY_NOTHING;
         waveform->baseline = NULL;
