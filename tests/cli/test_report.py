@@ -90,7 +90,8 @@ def test_names_stay_text_in_svg_and_csv(eccflow, odd_files):
     folder, names = odd_files
     arguments = ("--study", "resolution", "--csv", "--plot", "figure.svg")
     done = eccflow("compare", *names, *arguments, cwd=folder, status=1, errors="surrogateescape")
-    assert {row["input"] for row in csv.DictReader(io.StringIO(done.stdout))} == {"'" + ODD_NAME, names[1]}
+    in_csv = {row["input"] for row in csv.DictReader(io.StringIO(done.stdout))}
+    assert in_csv == {"'" + ODD_NAME, "<i>latin \\xe9\x01.h5"}
     texts = [element.text for element in ElementTree.parse(folder / "figure.svg").findall(".//{*}text")]
     assert ODD_NAME in texts
     assert "<i>latin \ufffd\ufffd.h5" in texts
