@@ -10,9 +10,9 @@ import numpy as np
 from . import _native
 from ._arrays import Floats, reference_points
 from ._call import Call
-from ._dropin.options import AVERAGES, argument, averaging
+from ._dropin.options import AVERAGES, CIRCULAR, argument, averaging
 from ._engine import as_setting
-from ._errors import InputError, MeasurementError, OutOfRangeError
+from ._errors import InputError, MeasurementError, OutOfRangeError, warn
 from ._panels import Panels
 from ._table import Table
 from ._values import Curve, Extrema, Series, unpack
@@ -67,7 +67,8 @@ class Details(Panels):
     def _check_input(self) -> None:
         _, packed, _, failure = _native.output(self._call.run().job)
         before, now = self._columns | self._attributes, {} if failure else packed[0] | packed[1]
-        for name in ("pericenter_times", "apocenter_times", "eccentricity"):
+        is_circular = CIRCULAR in self._attributes  # its zeros were extended to every point
+        for name in ("pericenter_times", "apocenter_times", "tmax" if is_circular else "eccentricity"):
             if failure or not np.array_equal(now[name], before[name], equal_nan=True):
                 raise InputError(
                     "the input or a stage has changed since the measurement; measure again, or pass a copy"
@@ -90,11 +91,11 @@ class Details(Panels):
         call = self._call.with_settings(changes)._replace(parameters=parameters | {"tref": t})
         return call.run().output(argument)[1]
 
-    def _column_at(self, name: str, t: Any) -> Any:
+    def _column_at(self, name: str, t: Any, method: str | None = None) -> Any:
         times = reference_points(t, "t")
         if np.min(times) < self.tmin or np.max(times) > self.tmax:
             raise OutOfRangeError(f"t is out of range: it must lie from {self.tmin!r} to {self.tmax!r}")
-        return self._at(times)[0][name][0 if isinstance(times, float) else slice(None)]
+        return self._at(times, method)[0][name][0 if isinstance(times, float) else slice(None)]
 
     def _chosen(self, paper_output: str, port: str) -> Any:
         return self._kept(f"choice.{port}" if self._call.pipeline == "measure" else paper_output)
@@ -123,6 +124,17 @@ class Details(Panels):
 
     def _nearest(self, times: Floats) -> Any:
         return np.rint(np.interp(times, self.t, np.arange(len(self.t)))).astype(int)
+
+    @cached_property
+    def dataDict(self) -> dict[str, Any]:
+        """The input's modes as amplitudes, phases and frequencies, up to the end of `t`; and all its counterpart's."""
+        self._check_input()
+        data: dict[str, Any] = {}
+        for port, _, packed in self._call.supplies or (("source.modes", 0, self._kept("units")._pack()),):
+            if port in ("source.modes", "source.zeroecc"):
+                tag, end = ("", self.t[-1]) if port == "source.modes" else ("_zeroecc", np.inf)
+                data |= _polar_form(packed[0], packed[1], end, tag)
+        return data
 
     @cached_property
     def omega_gw_pericenters_interp(self) -> Curve:
@@ -161,8 +173,40 @@ class Details(Panels):
 
     ecc_for_checks = property(lambda self: self.compute_eccentricity(self.t_for_checks))
     decc_dt_for_checks = property(lambda self: self.derivative_of_eccentricity(self.t_for_checks))
+    d2ecc_dt_for_checks = property(lambda self: self.derivative_of_eccentricity(self.t_for_checks, 2))
+
+    @property
+    def e_omega_gw(self) -> Any:
+        """The eccentricity of the frequency itself, Eq. (9) of arXiv:2507.08345, at `t_for_checks`."""
+        upper = np.sqrt(self.omega_gw_pericenters_interp(self.t_for_checks))
+        lower = np.sqrt(self.omega_gw_apocenters_interp(self.t_for_checks))
+        return (upper - lower) / (upper + lower)
+
+    def check_monotonicity_and_convexity(self, check_convexity: bool = False) -> None:
+        """Warns where e rises, and on request where it curves upwards."""
+        for order, flag, verb in [(1, "eccentricity_rises", "rises"), (2, "convex", "curves upwards")]:
+            if order == 1 or check_convexity:
+                t = self.t_for_checks[self.derivative_of_eccentricity(self.t_for_checks, order) > 0]
+                if len(t):
+                    warn(flag, f"the eccentricity {verb} at {len(t)} samples, from t = {t[0]:.10g} to {t[-1]:.10g}")
 
     # ---- The average frequency ----
+
+    def _average_at(self, t: Any, method: str) -> Any:
+        frequency = self._column_at("average_frequency", t, method)
+        if np.isnan(frequency).any():
+            times = self.get_omega_gw_average(method)[0]
+            raise OutOfRangeError(f"t is out of range: this average is known from {times[0]:.10g} to {times[-1]:.10g}")
+        return TURN * frequency
+
+    def compute_orbit_averaged_omega_gw_between_extrema(self, t: Any) -> Any:
+        return self._average_at(t, "orbit_averaged_omega_gw")
+
+    def compute_mean_of_extrema_interpolants(self, t: Any) -> Any:
+        return self._average_at(t, "mean_of_extrema_interpolants")
+
+    def compute_omega_gw_zeroecc(self, t: Any) -> Any:
+        return self._average_at(t, "omega_gw_zeroecc")
 
     def get_available_omega_gw_averaging_methods(self) -> dict[str, str]:
         return dict(AVERAGES)
@@ -210,3 +254,14 @@ class Details(Panels):
 
 def _mean_slopes(passages: Any) -> Any:
     return np.diff(passages.phase) / np.diff(passages.t)
+
+
+def _polar_form(t: Floats, modes: dict[Any, Any], end: float, tag: str) -> dict[str, Any]:
+    kept = t <= end
+    phases = {mode: -np.unwrap(np.angle(h)) for mode, h in modes.items()}
+    return {
+        "t" + tag: t[kept],
+        "amplm" + tag: {mode: np.abs(h[kept]) for mode, h in modes.items()},
+        "phaselm" + tag: {mode: phase[kept] for mode, phase in phases.items()},
+        "omegalm" + tag: {mode: np.gradient(phase, t, edge_order=2)[kept] for mode, phase in phases.items()},
+    }

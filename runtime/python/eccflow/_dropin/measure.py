@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,10 +12,14 @@ from .._arrays import reference_points
 from .._call import Call, borrowed_supplies, supplies_of
 from .._details import Details
 from .._engine import Supplies
-from .._errors import InputError, MeasurementError, MissingInputError, warn
+from .._errors import InputError, MeasurementError, MissingInputError, OutOfRangeError, warn
 from .._inputs import as_waveform, from_data_dict
 from .._sources import settings_of
-from .options import METHODS, argument, settings_for
+from .options import CIRCULAR, METHODS, argument, settings_for
+
+# Extrema are noise if e stays below the first, which the stage `circular` allows too, and dips below zero by this share
+# of its highest value. A real but small e whose envelopes cross at one end dips less.
+LARGEST_NOISE, LEAST_DIP = 3e-3, 0.25
 
 
 def get_available_methods(return_dict: bool = False) -> Any:
@@ -62,7 +67,10 @@ def measure_eccentricity(
     settings = settings_for(method, num_orbits_to_exclude_before_merger, precessing, frame, extra_kwargs)
     is_automatic = method == "Auto"
     call = Call("measure" if is_automatic else "paper", settings, _supplies_of(dataDict), {axis: points})
-    _, (columns, attributes), warnings = call.run().output(argument)
+    if not is_automatic and ("zero_if_circular", "true") in settings:
+        call, columns, attributes, warnings = _zero_everywhere_if_circular(call, axis, points)
+    else:
+        _, (columns, attributes), warnings = call.run().output(argument)
     if warnings:
         _report(warnings, debug_level)
 
@@ -78,6 +86,32 @@ def measure_eccentricity(
         further = {name: np.asarray(values)[rows] for name, values in columns.items() if name not in ("tref", "fref")}
         result = further | result | {"estimator": attributes["estimator"], "flags": [flag for flag, _ in warnings]}
     return result
+
+
+def _zero_everywhere_if_circular(call: Call, axis: str, points: Any) -> tuple[Call, Any, Any, list[tuple[str, str]]]:
+    """A circular orbit stays circular, so the zeros hold outside the measured range too."""
+    missed = None
+    try:
+        _, (columns, attributes), warnings = call.run().output(argument)
+        if not {CIRCULAR, "negative_eccentricity"} & dict(warnings).keys():
+            return call, columns, attributes, warnings
+    except OutOfRangeError as error:
+        missed = error
+    whole = call._replace(parameters={})
+    _, (curve, about), remarks = whole.run().output(argument)
+    if _is_noise(curve["eccentricity"]):
+        remarks = [(CIRCULAR, "the extrema are noise, about e = 0, so e and l are set to zero, as asked")]
+    if CIRCULAR not in dict(remarks):
+        if missed:
+            raise missed
+        return call, columns, attributes, warnings
+    count = np.size(points)
+    zeros = {"tref": np.full(count, np.nan), "eccentricity": np.zeros(count), "mean_anomaly": np.zeros(count)}
+    return whole, zeros | {axis: np.array(points, ndmin=1)}, about | {CIRCULAR: True}, remarks
+
+
+def _is_noise(e: Any) -> bool:
+    return bool(e.max() < LARGEST_NOISE and e.min() < -LEAST_DIP * abs(e.max()))
 
 
 def _supplies_of(data: Any) -> Supplies:
@@ -116,3 +150,7 @@ def truncate_waveform_by_flow(
     _, (columns, attributes), _ = measurement.run().output(argument)
     truncated = {"t": t.copy(), "hlm": {mode: h.copy() for mode, h in modes.items()}}
     return truncated, Details(measurement, columns, attributes, slice(None), method)
+
+
+# The reference has this function in a module of the same name. A file of that name would hide the function.
+sys.modules["eccflow.truncate_waveform_by_flow"] = sys.modules[__name__]

@@ -40,7 +40,8 @@ _SPELLINGS = {
     },
 }
 
-UNUSED = "unused_option"
+DEFAULT_WINDOW = 7  # the reference's 3 orbits on either side
+UNUSED, CIRCULAR = "unused_option", "taken_as_circular"
 Setting = tuple[str, str] | None
 
 
@@ -70,15 +71,15 @@ def _basis(value: Any) -> Setting:
     return None if value is None else ("decision.basis", "amplitude" if value == "amp" else str(value))
 
 
-# Each key has a function that gives its setting, a dict of further keys, or the reference's default in a tuple. That
-# default passes; any other value tunes an algorithm that eccflow does not have.
+# Each key has a function that gives its setting, a dict of further keys, or the reference's defaults in a tuple. Those
+# pass; any other value tunes an algorithm that eccflow does not have.
 _SPLINE_KEYS = {"w": (None,), "bbox": ([None, None],), "k": (3,), "ext": (2,), "check_finite": (False,)}
 EXTRA_KEYS: dict[str, Any] = {
     "omega_gw_extrema_interpolation_method": lambda name: ("envelope", str(name)),
     "omega_gw_averaging_method": averaging,
     "treat_mid_points_between_pericenters_as_apocenters": _switch("apocenters", "midpoints"),
     "return_zero_if_small_ecc_failure": _switch("zero_if_circular", "true"),
-    "use_only_these_many_orbits": _number("window_orbits"),
+    "use_only_these_many_orbits": lambda orbits: _number("window_orbits")(orbits or None),
     "refine_extrema": lambda _: None,  # they always lie between samples
     "debug_plots": (False,),
     "general_interp_kwargs": _SPLINE_KEYS,
@@ -95,7 +96,9 @@ EXTRA_KEYS: dict[str, Any] = {
     },
     "kwargs_for_fits_methods": {
         "num_orbits": lambda orbits: ("extrema.window", as_setting(2 * orbits + 1)),
-        **dict.fromkeys(("nPN", "prominence_factor", "distance_factor"), (None,)),
+        "nPN": (None, -1 / 4, -3 / 8),  # of AmplitudeFits and of FrequencyFits
+        "prominence_factor": (None, 0.025, 0.03),
+        "distance_factor": (None, 0.5, 0.75),
         **dict.fromkeys(("fit_bounds_max_amp_factor", "fit_bounds_max_nPN_factor", "num_orbits_for_global_fit"), (10,)),
         "return_diagnostic_data": (False,),
     },
@@ -136,7 +139,7 @@ def _translate(given: Iterable[tuple[str, Any]], known: Mapping[str, Any], place
                 yield setting
         elif isinstance(meaning, dict):
             yield from _translate(_items(value, key), meaning, f"{place}[{key!r}]")
-        elif (hasattr(value, "__array__") and value.ndim) or value != meaning[0]:
+        elif (hasattr(value, "__array__") and value.ndim) or value not in meaning:
             cure = "call gwecc_object.make_diagnostic_plots()" if key == "debug_plots" else "leave it out"
             yield UNUSED, f"{place}[{key!r}] has no counterpart in eccflow and is not used; {cure}"
 
@@ -163,10 +166,10 @@ def _settings(
     if precessing is not None or method != "Auto":
         settings.append(("precessing", "yes" if precessing else "no"))
     for key, value in _translate(extra, EXTRA_KEYS, "extra_kwargs"):
-        is_misplaced = key == "extrema.window" and not method.endswith("Fits")
-        settings.append(
-            (UNUSED, f"kwargs_for_fits_methods is not used by {method!r}") if is_misplaced else (key, value)
-        )
+        if key != "extrema.window" or method.endswith("Fits"):
+            settings.append((key, value))
+        elif float(value) != DEFAULT_WINDOW:
+            settings.append((UNUSED, f"kwargs_for_fits_methods is not used by {method!r}"))
     return tuple(pair for pair in settings if pair[0] != UNUSED), [text for key, text in settings if key == UNUSED]
 
 
