@@ -4,6 +4,7 @@
  *
  * It assumes that this rises, which it need not at high eccentricity. It lies above the orbit average, as the binary is
  * slow for most of a period. The time is solved for in stages/definition/reference.c. */
+#include <eccflow/average/orbit_average.h>
 #include <eccflow/kit.h>
 
 static const ecc_port inputs[] = {{"pericenter", ECC_CURVE, "omega_gw through the pericenters"},
@@ -33,10 +34,7 @@ static ecc_status run(const ecc_call *call) {
                             .t_max = fmin(pair[0].t_max, pair[1].t_max),
                             .evaluate = evaluate,
                             .state = pair};
-    if (!ecc_curve_rises(&mean))
-        return ecc_fail(
-            call, "the mean of the envelopes does not increase throughout; use `--tref`, or `--envelope rational_fit`");
-    return ecc_publish(call, 0, &mean);
+    return ecc_publish_rising(call, &mean, "the mean of the envelopes");
 }
 
 ECC_STAGE(.name = "average_envelopes", .family = "average",

@@ -5,27 +5,15 @@
 #include <eccflow/average/orbit_average.h>
 #include <eccflow/kit.h>
 
-/* Clean data keep the standard's value, unless its scatter, as from a spin wobble, is worth this many radians of l_gw.
- */
-static const double TOLERATED_IF_CLEAN = 1, TOLERATED_IF_NOISY = 0.03;
-/* Radians in a sample of the phase. The interpolation of models and of spectral codes stays below it. */
-static const double CLEAN_NOISE = 1e-6;
-
 typedef struct {
     bool smooth;
 } options;
 
 static ecc_status run(const ecc_call *call) {
-    const ecc_series *signal = call->inputs[1];
-    double tolerated = !signal || signal->noise < CLEAN_NOISE ? TOLERATED_IF_CLEAN : TOLERATED_IF_NOISY;
-    if (!((const options *)call->options)->smooth)
-        tolerated = INFINITY;
     ecc_curve average;
-    if (ecc_orbit_average(call, call->inputs[0], tolerated, &average))
+    if (ecc_standard_average(call, call->inputs[0], call->inputs[1], ((const options *)call->options)->smooth,
+                             &average))
         return ECC_FAILED;
-    if (!average.evaluate)
-        return ecc_fail(call, "the orbit-averaged frequency does not increase over 2 radial periods or more; use "
-                              "`--tref`, or `--averaging envelopes`");
     return ecc_publish(call, 0, &average);
 }
 
