@@ -1,5 +1,7 @@
-"""Waveform generators for the tests of posteriors."""
+"""Waveform generators for the tests of posteriors and matches."""
 
+import ctypes
+import math
 import os
 import time
 
@@ -33,3 +35,24 @@ def logged(sample, log, gate):
     while sample["row"] >= 3 and not os.path.exists(gate):
         time.sleep(0.01)
     return in_seconds(sample)
+
+
+def stuck(sample, log):
+    """Hangs in compiled code, which runs no signal handler and holds Python's lock."""
+    with open(log, "a") as file:
+        print(os.getpid(), file=file)
+    ctypes.PyDLL(None).sleep(600)
+
+
+def by_true_anomaly(sample):
+    """A model whose eccentricity is another function of the orbit, and whose anomaly is not the mean one."""
+    print("a model that prints")
+    e, half = sample["eccentricity"] ** 1.1, sample["rel_anomaly"] / 2
+    u = 2 * math.atan2(math.sqrt(1 - e) * math.sin(half), math.sqrt(1 + e) * math.cos(half))
+    return binary(sample | {"eccentricity": e}, mean_anomaly=u - e * math.sin(u), total_mass=sample["total_mass"])
+
+
+def without_anomaly(sample):
+    """Always starts at pericenter, so only its start moves l_gw."""
+    orbits = 20 * (10 / sample["minimum_frequency"]) ** (5 / 3)
+    return ef.synthetic(eccentricity=sample["eccentricity"], mean_anomaly=0, chi_p=0, orbits=orbits)

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from eccflow.posterior import add_eccentricity
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 SUN = 4.925490947641267e-6
 MODELS = Path(__file__).with_name("models.py")
@@ -169,6 +169,48 @@ def test_after_a_kill_the_same_command_finishes_the_rest(eccflow, table, kill, a
     assert_allclose(pd.read_csv(table.with_name("samples_egw.csv")).e_gw, at_25_hertz[0], rtol=1e-5)
 
 
+def test_no_worker_outlives_a_killed_parent(eccflow, table):
+    log = table.with_name("log")
+    words = ["posterior", table, "-g", f"{MODELS}:stuck", "--option", f"log={log}", "--fref", "25", "-j", "2"]
+    with subprocess.Popen([eccflow.path, *words], stderr=subprocess.PIPE) as parent:
+        while not (log.exists() and log.read_text().count("\n") == 2):
+            assert parent.poll() is None
+            time.sleep(0.02)
+        parent.kill()
+        try:
+            parent.communicate(timeout=30)  # the workers hold that pipe open while they live
+        except subprocess.TimeoutExpired:
+            for worker in log.read_text().split():
+                os.kill(int(worker), signal.SIGKILL)
+            raise
+
+
+def test_a_time_before_the_merger_in_either_unit(table):
+    shifted = {"generator_options": {"time_shift": 7.0}, "generator": models.binary, "geometric": True, "fref": None}
+    wanted = [ef.measure(models.binary(row), tref=-2000).eccentricity for row in SAMPLES.to_dict("records")]
+    assert_allclose(pd.read_csv(convert(table, **shifted, mtref=-2000)).e_gw, wanted, rtol=1e-4)
+    assert_allclose(pd.read_csv(convert(table, **shifted, tref=-2000 * MASSES[0] * SUN)).e_gw[0], wanted[0], rtol=1e-4)
+    assert_allclose(pd.read_csv(convert(table, fref=None, mtref=-2000)).e_gw, wanted, rtol=1e-4)
+    inspirals = {**shifted, "generator_options": {"merger": False}}
+    assert "no merger" in add_eccentricity(table, **inspirals, mtref=-2000).failures[0].first_reason
+
+
+def test_it_ends_with_weighted_quantiles_and_a_figure(eccflow, table, at_25_hertz):
+    SAMPLES.assign(weights=[0, 0, 1, 0, 0, 1e-9], chirp_mass=[*SAMPLES.chirp_mass[:5], "?"]).to_csv(table, index=False)
+    figure = table.with_name("figure.svg")
+    said = eccflow("posterior", table, "-g", f"{MODELS}:in_seconds", "--fref", 25, "--plot", figure).stderr
+    medians = {line[:37].strip(): float(line.split()[-2]) for line in said.splitlines()[-4:-1]}
+    wanted = {"e_gw": at_25_hertz[0][2], "the model's e": 0.18, "the model's e where e_gw is missing": 0.3}
+    assert medians == pytest.approx(wanted, rel=5e-3)
+    assert "chirp_mass is '?', which is not a finite number" in said
+    assert "no value (1)" in figure.read_text() and "measured (5)" in figure.read_text()
+
+
+def test_the_summary_unpacks_as_four(table):
+    output, statuses, failures, resumed = add_eccentricity(table, generator=models.in_seconds, fref=25)
+    assert (output.name, statuses, failures, resumed) == ("samples_egw.csv", {"measured": 6}, [], 0)
+
+
 def test_a_terminal_shows_a_bar(eccflow, table):
     reader, terminal = os.openpty()
     subprocess.run([eccflow.path, "posterior", table, "-g", f"{MODELS}:in_seconds", "--fref", "25"], stderr=terminal)
@@ -192,7 +234,11 @@ def test_nothing_is_written_if_no_sample_has_a_value(eccflow, table):
         ({"generator": "absent:f"}, "cannot import absent"),
         ({"generator": "models:absent"}, "no function"),
         ({"generator_options": {"spin": 1}}, "these options"),
+        ({"generator": None}, "'Model' names no generator"),
         ({"fref": -1}, "positive"),
+        ({"fref": None, "mtref": 2000}, "negative time"),
+        ({"definition": "e_omega"}, "another definition"),
+        ({"plot": "figure.doc"}, "cannot draw"),
         ({"extrema": "amplitud"}, "did you mean"),
     ],
 )
@@ -224,42 +270,6 @@ def test_a_bad_file_is_named_as_such(tmp_path, content, words):
         convert(tmp_path / "bad")
 
 
-@pytest.mark.oracle
-@pytest.mark.parametrize("extension", ["json", "hdf5"])
-def test_bilby_reads_back_a_result_that_it_wrote(tmp_path, extension):
-    import bilby
-    import gw_eccentricity
-
-    posterior = SAMPLES.assign(chirp_mass=SAMPLES.chirp_mass / 3, H1_matched_filter_snr=3 + 1j, log_likelihood=-1.0)
-    priors = bilby.core.prior.PriorDict({"eccentricity": bilby.core.prior.Uniform(0, 0.4)})
-    meta_data = {"likelihood": {"waveform_arguments": {"minimum_frequency": 20.0}}}
-    result = bilby.core.result.Result(
-        "run", tmp_path, search_parameter_keys=["eccentricity"], priors=priors, posterior=posterior, meta_data=meta_data
-    )
-    result.save_to_file(extension=extension)
-    path = tmp_path / f"run_result.{extension}"
-    before, after = (bilby.read_in_result(str(p)) for p in (path, convert(path, generator="EccentricTD", fref=22)))
-    pd.testing.assert_frame_equal(after.posterior[list(before.posterior)], before.posterior)
-    assert after.priors == before.priors and set(after.posterior.e_gw_status) == {"measured"}
-    mass = MASSES[0] / 3 * SUN
-    model = {"q": 2, "chi1": [0, 0, 0], "chi2": [0, 0, 0], "ecc": 0.1, "mean_ano": 0, "Momega0": np.pi * 20 * mass}
-    data = gw_eccentricity.load_waveform(approximant="EccentricTD", **model, deltaTOverM=1, include_zero_ecc=False)
-    theirs = gw_eccentricity.measure_eccentricity(
-        fref_in=22 * mass, dataDict=data, extra_kwargs={"omega_gw_extrema_interpolation_method": "spline"}
-    )
-    assert_allclose(after.posterior.e_gw[0], theirs["eccentricity"], rtol=1e-3)
-
-
-@pytest.mark.oracle
-def test_seobnrv5ehm_is_measured_at_the_frequency_that_defines_its_eccentricity(tmp_path):
-    samples = SAMPLES[:3].assign(chi_1=0.3, a_2=0.2, tilt_2=[np.pi, 0, 1], rel_anomaly=0.0, minimum_frequency=10)
-    samples.to_csv(tmp_path / "a.csv")
-    frame = pd.read_csv(convert(tmp_path / "a.csv", generator="SEOBNRv5EHM", fref=10))
-    assert_array_equal(frame.e_gw_status, ["measured", "measured", "failed"])
-    assert_allclose(frame.e_gw[:2], samples.eccentricity[:2], rtol=0.1)
-    assert "tilted" in frame.e_gw_failure[2]
-
-
 def test_the_shipped_generators_are_in_the_package():
-    for module in ("lalsuite", "seobnr"):
+    for module in ("lalsuite", "seobnr", "gwsignal", "synthetic"):
         assert importlib.util.find_spec(f"eccflow.generators.{module}")

@@ -4,6 +4,8 @@
 line's abilities, and `stage` makes a Python function a node of the graph.
 """
 
+from typing import TYPE_CHECKING
+
 from ._adapter import flag
 from ._details import Details
 from ._dropin.measure import get_available_methods, measure_eccentricity, truncate_waveform_by_flow
@@ -26,6 +28,19 @@ from ._stages import StageInfo, add_plugins, remove_stage, stage, stages
 from ._table import Table
 from ._values import Curve, Decision, Extrema, Passages, Series, Waveform
 
+if TYPE_CHECKING:
+    from ._match import Match, UnreachableError, match
+
+
+def __getattr__(name: str) -> object:
+    """`match` brings in the readers of posteriors, which would slow every import."""
+    if name not in ("Match", "UnreachableError", "match"):
+        raise AttributeError(f"module 'eccflow' has no attribute {name!r}")
+    from . import _match
+
+    return getattr(_match, name)
+
+
 __all__ = [
     "Curve",
     "Decision",
@@ -35,6 +50,7 @@ __all__ = [
     "Extrema",
     "FileError",
     "InputError",
+    "Match",
     "MeasurementError",
     "MissingInputError",
     "OutOfRangeError",
@@ -44,6 +60,7 @@ __all__ = [
     "StageError",
     "StageInfo",
     "Table",
+    "UnreachableError",
     "Waveform",
     "__version__",
     "add_plugins",
@@ -52,6 +69,7 @@ __all__ = [
     "flag",
     "get_available_methods",
     "load",
+    "match",
     "measure",
     "measure_eccentricity",
     "remove_stage",

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import importlib
 import inspect
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -18,12 +20,23 @@ Generator = Callable[..., Any]
 SHIPPED = {
     "EccentricTD": "eccflow.generators.lalsuite:eccentric_td",
     "SEOBNRv5EHM": "eccflow.generators.seobnr:seobnrv5ehm",
+    "synthetic": "eccflow.generators.synthetic:binary",
 }
+ANY_APPROXIMANT = "eccflow.generators.gwsignal"
 PACKAGES = {"lal": "lalsuite", "lalsimulation": "lalsuite", "pyseobnr": "pyseobnr"}
+FORMS = f"MODULE:FUNCTION, an approximant of LALSuite's gwsignal, or one of {', '.join(SHIPPED)}"
+
+
+def same_model(first: str, second: str) -> bool:
+    return re.sub(r"[\W_]", "", first).lower() == re.sub(r"[\W_]", "", second).lower()
+
+
+def is_shipped(generator: Generator) -> bool:
+    return str(getattr(getattr(generator, "func", generator), "__module__", "")).startswith("eccflow.generators.")
 
 
 def find_generator(name: str | Generator, options: Mapping[str, Any]) -> Generator:
-    generator = _import(SHIPPED.get(name, name)) if isinstance(name, str) else name
+    generator = _named(name) if isinstance(name, str) else name
     try:
         inspect.signature(generator).bind({}, **options)
     except TypeError as error:
@@ -31,11 +44,22 @@ def find_generator(name: str | Generator, options: Mapping[str, Any]) -> Generat
     return generator
 
 
+def _named(name: str) -> Generator:
+    name = next((place for model, place in SHIPPED.items() if same_model(model, name)), name)
+    if ":" in name:
+        return _import(name)
+    try:
+        approximant = _import(f"{ANY_APPROXIMANT}:find_approximant")(name)
+    except InputError as error:
+        raise InputError(f"{name!r} names no generator ({error}); write {FORMS}") from None
+    return functools.partial(_import(f"{ANY_APPROXIMANT}:waveform"), approximant=approximant)
+
+
 def _import(name: str) -> Generator:
     """MODULE is sought on Python's path and then in the working directory. FILE.py may stand for it."""
     place, _, function = name.rpartition(":")
     if not place or not function:
-        raise InputError(f"{name!r} names no generator; write MODULE:FUNCTION, or one of {', '.join(SHIPPED)}")
+        raise InputError(f"{name!r} names no generator; write {FORMS}")
     if place.endswith(".py"):
         sys.path.insert(0, str(Path(place).resolve().parent))
         place = Path(place).stem

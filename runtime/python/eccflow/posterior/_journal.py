@@ -16,7 +16,7 @@ class Journal:
 
     def __init__(self, path: Path, description: dict[str, Any], restart: bool) -> None:
         self.path = path
-        self.rows: dict[int, list[Any]] = {}
+        self.rows: dict[int, Any] = {}
         self.file = path.open("a+b")
         try:
             self._lock()
@@ -53,6 +53,6 @@ class Journal:
         self.file.write(json.dumps(entry).encode() + b"\n")
         self.file.flush()
 
-    def add(self, index: int, row: list[Any]) -> None:
+    def add(self, index: int, row: Any) -> None:
         self._append([index, row])
         self.rows[index] = row

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 import multiprocessing
+import os
 import signal
 import time
 from collections import deque
@@ -13,6 +15,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
 Task = Callable[[int], Any]
+PR_SET_PDEATHSIG = 1  # of Linux's prctl
 
 
 class Lost(NamedTuple):
@@ -21,8 +24,18 @@ class Lost(NamedTuple):
     reason: str
 
 
-def _serve(task: Task, connection: Connection, inherited: list[Connection]) -> None:
+def _die_with(parent: int) -> None:
+    """A model that hangs in compiled code reads no pipe and runs no handler, so the kernel must end it."""
+    if prctl := getattr(ctypes.CDLL(None), "prctl", None):
+        prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+def _serve(task: Task, connection: Connection, inherited: list[Connection], parent: int) -> None:
+    _die_with(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    os.dup2(2, 1)  # what a model prints must not spoil a result
     for other in inherited:  # or else no worker would notice that the parent has died
         other.close()
     with suppress(EOFError, OSError):
@@ -34,7 +47,7 @@ class _Worker:
     def __init__(self, task: Task, others: Iterable[Connection]) -> None:
         context = multiprocessing.get_context("fork")  # models take seconds to import, and tasks need not pickle
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(task, theirs, [self.connection, *others]))
+        self.process = context.Process(target=_serve, args=(task, theirs, [self.connection, *others], os.getpid()))
         self.process.start()
         theirs.close()
         self.index, self.deadline = -1, math.inf
