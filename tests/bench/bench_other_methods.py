@@ -1,6 +1,6 @@
 """The figures of docs/reference/other-methods.md.
 
-bench_other_methods.py PROGRAM FOLDER, for a folder with a models.json.
+bench_other_methods.py PROGRAM FILE_OR_FOLDER...
 """
 
 import json
@@ -10,6 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from folders import waveforms_in
 
 ENVELOPES = ["aaa_rational", "monotone_cubic", "smoothing_spline", "spline", "pn_evolution", "akima", "power_law"]
 
@@ -42,20 +43,22 @@ def extrapolation(program, file, whole, pericenters):
         yield "extrapolation: error of t, %", 100 * abs(cut["tref"][0] / whole["tref"][row] - 1)
 
 
-def figures_of(program, file, model):
+def figures_of(program, file):
     whole = measure(program, file)
+    pericenters = len(whole["pericenter_times"])
     yield "pn_scatter, %", 100 * (whole["pn_scatter"] or np.nan)
     yield "flagged pn_departure", "pn_departure" in whole["flags"]
-    if model["pericenters"] >= 16:
-        yield from extrapolation(program, file, whole, model["pericenters"])
-    if model["pericenters"] >= 10 and whole["eccentricity"][0] > 0.01:
-        yield from differences(program, file, model["chi_p"] > 0)
+    if pericenters >= 16:
+        yield from extrapolation(program, file, whole, pericenters)
+    if pericenters >= 10 and whole["eccentricity"][0] > 0.01:
+        about = json.loads(subprocess.run([program, "info", file, "--json"], capture_output=True, check=True).stdout)
+        yield from differences(program, file, bool(about["precessing"]))
 
 
-def main(program, folder):
+def main(program, paths):
     figures = defaultdict(list)
-    for model in json.loads((folder / "models.json").read_text()):
-        for name, value in figures_of(program, folder / model["file"], model):
+    for file in waveforms_in(program, paths):
+        for name, value in figures_of(program, file):
             figures[name].append(float(value))
     print(f"{'':34} {'count':>5} {'median':>8} {'95 %':>8} {'worst':>8}")
     for name, values in sorted(figures.items()):
@@ -63,4 +66,4 @@ def main(program, folder):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,9 +1,10 @@
-"""error_bars.py SHARED [SEED [COUNT]]: how far answers lie from the truth, in their own error bars.
+"""How far answers lie from the truth, in their own error bars.
 
 Newtonian inspirals have an exact truth. For the other waveforms it is the default answer on the clean data, and a miss
-is counted in both bars together. SHARED holds waveforms.py, data/sweep and data/nr.
+is counted in both bars together.
 """
 
+import argparse
 import sys
 import warnings
 from collections import defaultdict
@@ -11,18 +12,10 @@ from pathlib import Path
 
 import eccflow
 import numpy as np
+from folders import waveforms_in
+from newtonian import binary
 
-SHARED = Path(sys.argv[1])
-sys.dont_write_bytecode = True
-sys.path.insert(0, str(SHARED))
-import waveforms  # noqa: E402
-
-REAL_RUNS = [
-    "SXS_BBH_2305_22.h5",
-    "SXS_BBH_1355.npz",
-    "SXS_BBH_2325/Lev2",
-    "NCSA_J0040_N40/rhOverM_Asymptotic_GeometricUnits.h5",
-]
+PROGRAM = Path(__file__).parents[2] / "build/bin/eccflow"
 METHODS = [{"extrema": "frequency_fits"}, {"extrema": "amplitude_fits"}, {"estimator": "orbit_fit"}]
 rows = defaultdict(list)
 
@@ -62,16 +55,12 @@ def noisy(t, modes, rng):
 
 def newtonian(rng):
     e, period, orbits = 10 ** rng.uniform(-2, -0.2), 10 ** rng.uniform(3, 3.8), rng.integers(8, 40)
-    try:
-        wave = waveforms.kepler(e, period, orbits, 120 / (1 - e) ** 1.5, anomaly0=rng.uniform(0, 6))
-    except ValueError:
-        return
-    known = wave.truth
-    t = rng.uniform(known["t_pericenters"][1], known["t_pericenters"][-2], 4)
-    turns = np.interp(t, known["t_pericenters"], np.arange(len(known["t_pericenters"])))
-    truth = np.interp(t, known["t"], known["eccentricity"]), 2 * np.pi * turns, 0 * t, 0 * t
-    frequencies = np.interp(t, known["t"], known["x"]) ** 1.5 / np.pi
-    for label, data in [("clean", (wave.t, wave.modes)), ("noisy", noisy(wave.t, wave.modes, rng))]:
+    wave = binary(e, period, orbits, period * (1 - e) ** 1.5 / 120, rng.uniform(0, 6))
+    t = rng.uniform(wave.t_pericenters[1], wave.t_pericenters[-2], 4)
+    turns = np.interp(t, wave.t_pericenters, np.arange(len(wave.t_pericenters)))
+    truth = np.interp(t, wave.t, wave.eccentricity), 2 * np.pi * turns, 0 * t, 0 * t
+    frequencies, clean = wave.frequency(t), (wave.t, {(2, 2): wave.h22})
+    for label, data in [("clean", clean), ("noisy", noisy(*clean, rng))]:
         for axis, points in [("tref", t), ("fref", frequencies)]:
             note(f"Newtonian, {label}", data, axis, points, truth)
             note(f"Newtonian, {label}, named methods", data, axis, points, truth, **METHODS[rng.integers(3)])
@@ -91,16 +80,22 @@ def against_the_default(label, clean, spoiled, rng, count):
             note(f"{label}, noisy", spoiled, axis, points, truth)
 
 
-def main(seed=0, count=60):
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--count", type=int, default=60, help="of Newtonian inspirals")
+    parser.add_argument("--models", nargs="+", help="files or folders of smooth waveforms, which also get noise")
+    parser.add_argument("--runs", nargs="+", help="files or folders of numerical relativity")
+    options = parser.parse_args()
     warnings.simplefilter("ignore")
-    rng = np.random.default_rng(seed)
-    for _ in range(count):
+    rng = np.random.default_rng(options.seed)
+    for _ in range(options.count):
         newtonian(rng)
-    for file in rng.permutation(sorted(SHARED.glob("data/sweep/*.h5")))[:count]:
-        wave = waveforms.load(file)
-        against_the_default("SEOBNRv5EHM", (wave.t, wave.modes), noisy(wave.t, wave.modes, rng), rng, 4)
-    for name in REAL_RUNS:
-        against_the_default("real runs", SHARED / "data/nr" / name, None, rng, 20)
+    for path in waveforms_in(PROGRAM, options.models) if options.models else ():
+        wave = eccflow.load(path)
+        against_the_default("models", (wave.t, wave.modes), noisy(wave.t, wave.modes, rng), rng, 4)
+    for path in waveforms_in(PROGRAM, options.runs) if options.runs else ():
+        against_the_default("real runs", path, None, rng, 20)
     print(
         "| Waveforms | Asked at | Rows | With a value | Within 1 bar | 2 | 4 | Worst | Median bar of e | of l |\n"
         + "|---" * 10
@@ -116,4 +111,4 @@ def main(seed=0, count=60):
         print(f"| {label} | {axis} | {len(values)} | {len(table)} | {shares} | {miss.max():.1f} | {bars} |")
 
 
-main(*map(int, sys.argv[2:]))
+main()

@@ -1,7 +1,4 @@
-"""Runs the shipped studies and prints the figures of docs/reference/studies.md.
-
-usage: python3 tests/bench/paper_studies.py [--program PROGRAM] [--data FOLDER] [--figures FOLDER]
-"""
+"""Runs the shipped studies and prints the figures of docs/reference/studies.md."""
 
 import argparse
 import csv
@@ -11,11 +8,12 @@ import statistics
 import subprocess
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+ON_FILES = ("memory", "precession", "denoising", "resolution")
 Curve = list[dict[str, str]]
 
 
@@ -104,38 +102,40 @@ def against_models(studies: Studies, models: list[Model], truth: Path) -> None:
     )
     truth.write_text("input,t,eccentricity\n" + "".join(rows))
 
-    def files(chosen: Iterable[Model]) -> list[object]:
-        return ["--truth", truth, *(model.path for model in chosen)]
+    def on(study: Callable[..., None], label: str, chosen: Iterable[Model]) -> None:
+        if paths := [model.path for model in chosen]:
+            study(studies, label, "--truth", truth, *paths)
 
     print("Rational fit against spline")
     envelopes(studies, "built-in")
-    envelopes(studies, "SEOBNRv5EHM", *files(m for m in models if not m.precesses and m.eccentricity[0] >= 1e-3))
+    on(envelopes, "models", (m for m in models if not m.precesses and m.eccentricity[0] >= 1e-3))
     print("e_gw at the first time")
     first_time(studies, "built-in")
     eccentric = [model for model in models if model.eccentricity[0] >= 0.1]
-    first_time(studies, "SEOBNRv5EHM", *files(eccentric))
-    first_time(studies, "SEOBNRv5EHM-long", *files(model for model in eccentric if model.t[0] < -10000))
+    on(first_time, "models", eccentric)
+    on(first_time, "long-models", (model for model in eccentric if model.t[0] < -10000))
     print("With and without the filter")
     filtering(studies, "built-in")
-    filtering(studies, "SEOBNRv5EHM", *files(m for m in models if m.precesses and m.eccentricity[0] <= 1e-2))
+    on(filtering, "models", (m for m in models if m.precesses and m.eccentricity[0] <= 1e-2))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--program", type=Path, default=ROOT / "build/bin/eccflow")
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data", help="holds sweep/, cases/ and nr/")
+    parser.add_argument("--models", type=Path, help="a folder with a models.json; see docs/reference/data.md")
+    for study in ON_FILES:
+        parser.add_argument(f"--{study}", nargs="+", metavar="FILE", help="also run that study on these waveforms")
     parser.add_argument("--figures", type=Path, help="a folder in which to draw each study")
     options = parser.parse_args()
     if options.figures:
         options.figures.mkdir(parents=True, exist_ok=True)
-    studies, cases = Studies(options.program, options.figures), options.data / "cases"
+    studies = Studies(options.program, options.figures)
     with tempfile.TemporaryDirectory() as folder:
-        against_models(studies, load_models(options.data / "sweep"), Path(folder) / "truth.csv")
-    for study in ("memory", "precession", "denoising", "resolution"):
+        against_models(studies, load_models(options.models) if options.models else [], Path(folder) / "truth.csv")
+    for study in ON_FILES:
         summarise(studies, study, "built-in")
-    summarise(studies, "memory", "SEOBNRv5EHM", cases / "precessing_memory.h5")
-    summarise(studies, "denoising", "SXS_BBH_1355", cases / "nr_SXS_BBH_1355.h5")
-    summarise(studies, "resolution", "SEOBNRv5EHM", cases / "eob_moderate.h5", cases / "eob_moderate_coarse.h5")
+        if files := getattr(options, study):
+            summarise(studies, study, "files", *files)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Races eccflow against gw_eccentricity on the same arrays, on one thread, and shows each stage's share."""
+"""race.py BUILD [FILE_OR_FOLDER...]: eccflow against gw_eccentricity on the same arrays, on one thread.
+
+It also shows each stage's share. Without a file it takes the built-in binary.
+"""
 
 from __future__ import annotations
 
@@ -12,17 +15,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import eccflow
 import h5py
 import numpy as np
+from folders import waveforms_in
 from stage_times import time_stages
 
 ROUNDS, TURN_SECONDS = 4, 0.25
-TREF = np.array([-6000.0, -5000.0, -4000.0])
 REFERENCE_SCRIPT = """
 import sys, h5py, gw_eccentricity
 with h5py.File(sys.argv[1]) as file:
     data = {"t": file["t"][:], "hlm": {(2, 2): file["h_l2_m2"][:]}}
-print(gw_eccentricity.measure_eccentricity(tref_in=-5000.0, method="AmplitudeFits", dataDict=data)["eccentricity"])
+print(gw_eccentricity.measure_eccentricity(tref_in=float(sys.argv[2]), method="AmplitudeFits", dataDict=data))
 """
 
 
@@ -32,14 +36,19 @@ def load(path: Path) -> dict[str, Any]:
         return {"t": file["t"][:], "hlm": modes}
 
 
-def save_finer(source: Path, step: float, target: Path) -> Path:
+def prepare(source: Path, target: Path) -> np.ndarray:
+    """Saves the strain as the reference needs it, on an even grid and without junk, and returns three times in it."""
     from scipy.interpolate import make_interp_spline
 
-    data = load(source)
-    t = np.arange(data["t"][0], data["t"][-1], step)
+    wave, result = eccflow.load(source), eccflow.measure(source)
+    kept = wave.t >= (result["tmin"] if wave.junk_orbits else -np.inf)
+    t = np.linspace(wave.t[kept][0], wave.t[-1], kept.sum())
+    precesses = eccflow.run("info", source)["precessing"] == 1
     with h5py.File(target, "w") as file:
-        file["t"], file["h_l2_m2"] = t, make_interp_spline(data["t"], data["hlm"][2, 2], k=7)(t)
-    return target
+        file["t"] = t
+        for m in range(-2, 3) if precesses else [2]:
+            file[f"h_l2_m{m}"] = make_interp_spline(wave.t, wave[2, m], k=7)(t)
+    return result["tmin"] + (result["tmax"] - result["tmin"]) * np.array([0.3, 0.45, 0.6])
 
 
 def median_seconds(*works: Callable[[], object]) -> list[float]:
@@ -56,8 +65,7 @@ def median_seconds(*works: Callable[[], object]) -> list[float]:
     return [float(np.median(own)) for own in times]
 
 
-def race_call(build: Path, title: str, path: Path, target: int, method: str, envelope: str) -> None:
-    import eccflow
+def race_call(build: Path, title: str, path: Path, tref: np.ndarray, method: str, envelope: str) -> None:
     import gw_eccentricity
 
     data = load(path)
@@ -65,7 +73,7 @@ def race_call(build: Path, title: str, path: Path, target: int, method: str, env
     def measure(package: Any, name: str = method) -> Any:
         options = {} if envelope == "rational_fit" else {"omega_gw_extrema_interpolation_method": envelope}
         return package.measure_eccentricity(
-            tref_in=TREF, method=name, dataDict=data, precessing=len(data["hlm"]) > 1, extra_kwargs=options
+            tref_in=tref, method=name, dataDict=data, precessing=len(data["hlm"]) > 1, extra_kwargs=options
         )["eccentricity"]
 
     theirs, ours, automatic = median_seconds(
@@ -75,36 +83,42 @@ def race_call(build: Path, title: str, path: Path, target: int, method: str, env
     )
     difference = np.max(np.abs(measure(eccflow) / measure(gw_eccentricity) - 1))
     extrema = "amplitude" if method == "Amplitude" else "amplitude_fits"
-    stages = time_stages(build, "paper", f"input={path}", "tref=-5000", f"extrema={extrema}", f"envelope={envelope}")
-    print(f"{title}, {len(data['t'])} samples: {theirs / ours:.0f} times the reference (target {target})")
+    stages = time_stages(
+        build, "paper", f"input={path}", f"tref={tref[1]}", f"extrema={extrema}", f"envelope={envelope}"
+    )
+    print(f"{title}, {len(data['t'])} samples: {theirs / ours:.0f} times the reference")
     print(f"    {1e3 * ours:.3f} ms against {1e3 * theirs:.0f} ms; e differs by {difference:.1e} of itself")
     print(f"    {ours / stages.floor:.1f} times the floor; {stages.shares()}")
     if method == "AmplitudeFits":
-        print(f"    the automatic pipeline takes {automatic / ours:.1f} times the bare one (target under 10)")
+        print(f"    the automatic pipeline takes {automatic / ours:.1f} times the bare one")
 
 
-def race_process(build: Path, path: Path) -> None:
+def race_process(build: Path, path: Path, tref: float) -> None:
     commands = [
-        [sys.executable, "-c", REFERENCE_SCRIPT, path],
-        [build / "bin/eccflow", "measure", path, "--tref=-5000"],
+        [sys.executable, "-c", REFERENCE_SCRIPT, path, str(tref)],
+        [build / "bin/eccflow", "measure", path, f"--tref={tref}"],
     ]
     theirs, ours = median_seconds(*(partial(subprocess.run, run, check=True, capture_output=True) for run in commands))
-    print(f"The whole process: {theirs / ours:.0f} times the reference (target 200)")
+    print(f"The whole process: {theirs / ours:.0f} times the reference")
     print(f"    {1e3 * ours:.1f} ms against {theirs:.1f} s")
 
 
-def race(build: Path, shared: Path) -> None:
-    cases = shared / "data/cases"
-    moderate = cases / "eob_moderate.h5"
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        finer = save_finer(moderate, 0.1, Path(folder) / "finer.h5")
-        for path in (moderate, finer, cases / "precessing.h5", cases / "precessing_low.h5"):
-            title = "eob_moderate at 0.1 M" if path == finer else path.stem
-            race_call(build, title, path, 1000, "AmplitudeFits", "rational_fit")
-        race_call(build, "Amplitude with spline", moderate, 100, "Amplitude", "spline")
-    race_process(build, moderate)
+def race(build: Path, paths: list[str], folder: Path) -> None:
+    program, even = build / "bin/eccflow", folder / "even.h5"
+    if not paths:
+        paths = [str(folder / "built-in.h5")]
+        subprocess.run([program, "measure", "--save", f"source.modes={paths[0]}"], check=True, capture_output=True)
+    for source in waveforms_in(program, paths):
+        tref = prepare(source, even)
+        try:
+            race_call(build, source.name, even, tref, "AmplitudeFits", "rational_fit")
+            if len(load(even)["hlm"]) == 1:
+                race_call(build, "Amplitude with spline", even, tref, "Amplitude", "spline")
+                race_process(build, even, tref[1])
+        except Exception as failure:  # the reference raises plain Exception
+            print(f"{source.name}: no race, since one of the two fails: {str(failure)[:100]!r}")
 
 
 if __name__ == "__main__":
-    race(Path(sys.argv[1]), Path(sys.argv[2]))
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        race(Path(sys.argv[1]), sys.argv[2:], Path(scratch))

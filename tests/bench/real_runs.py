@@ -1,4 +1,4 @@
-"""Tabulates eccflow beside gw_eccentricity and the catalogues on real simulations: real_runs.py BUILD NR_FOLDER."""
+"""Tabulates eccflow beside gw_eccentricity and the catalogues on real simulations: real_runs.py BUILD PATH...."""
 
 from __future__ import annotations
 
@@ -12,25 +12,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-
-# Every run of 6 orbits or more, with its catalogue's eccentricity.
-RUNS: dict[str, float | None] = {
-    "SXS_BBH_2305_22.h5": 0.3059,
-    "SXS_BBH_1355.npz": 0.0953,
-    "SXS_BBH_2325/Lev2": 2.0e-4,
-    "SXS_BBH_0180_circular_partner.npz": 5.1e-5,
-    "SXS_RPDMB_sample_CCE.h5": None,
-    "BAM_q1.2_dc1dc2_lvcnr.h5": 0.00768,
-    "BAM_q1.2_base_96_lvcnr.h5": 0.00373,
-    "GT_RO3_D10_q4.00_a0.60_oth.045": None,
-    "GT_RO3_D10_q4.00_a0.60_oth.090": None,
-    "GT0901_lvcnr_old.h5": None,
-    "MAYA_D11_q5_psi4": None,
-    "NCSA_J0040_N40/extrapolated_strain_l2_m2.dat": None,
-    "NCSA_J0040_N40/mp_psi4_l2_stitched.h5": None,
-    "ET_mp_Psi4_l2_m2_r110.69.asc": None,
-    "CoRe_BAM_BNS_Rh_l2_m2_r00800.txt": None,
-}
+from folders import waveforms_in
 
 
 def run(program: Path, path: Path, node: str, *arguments: str) -> str:
@@ -73,16 +55,17 @@ def cell(result: dict[str, Any], row: int) -> str:
 
 
 def main() -> None:
-    program, folder = Path(sys.argv[1]) / "bin/eccflow", Path(sys.argv[2])
+    program = Path(sys.argv[1]) / "bin/eccflow"
     print("| run | orbits | estimator | first e | catalogue | t | e at t | gw_eccentricity at t |")
     print("|---" * 8 + "|")
-    for name, catalogue in RUNS.items():
-        result, signal = (json.loads(run(program, folder / name, node, "--json")) for node in ("answer", "signal"))
+    for path, row in waveforms_in(program, sys.argv[2:]).items():
+        catalogue = row["catalogue_eccentricity"] and f"{float(row['catalogue_eccentricity']):.3g}"
+        result, signal = (json.loads(run(program, path, node, "--json")) for node in ("answer", "signal"))
         orbits, early = np.ptp(signal["phase"]) / (4 * np.pi), len(result["tref"]) // 3
         t = result["tref"][early]
-        data = strain(program, folder / name, signal["t"][0], "phase_convention" in result["flags"])
+        data = strain(program, path, signal["t"][0], "phase_convention" in result["flags"])
         theirs = reference(data, t, "omega_asymmetry" in signal)
-        cells = [name, f"{orbits:.1f}", result["estimator"], cell(result, 0), f"{catalogue or ''}"]
+        cells = [path.name, f"{orbits:.1f}", result["estimator"], cell(result, 0), catalogue]
         print("|", " | ".join([*cells, f"{t:.0f}", cell(result, early), theirs]), "|", flush=True)
 
 

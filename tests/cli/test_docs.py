@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
+from terminal import on_terminal
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page: Path) -> str:
@@ -42,3 +43,19 @@ def test_paths_in_comments_exist() -> None:
     ]
     assert ("plugins/extrema/amplitude_fits.c", "stages/extrema/tangent.c") in named
     assert [(source, path) for source, path in named if not (ROOT / path).exists()] == []
+
+
+@pytest.mark.shared
+@pytest.mark.parametrize("page", ["README.md", "docs/measure.md"])
+def test_the_screens_are_what_the_program_shows(eccflow, shared, monkeypatch, page: str) -> None:
+    monkeypatch.chdir(shared / "data/nr")
+    screens = re.findall(r"(?ms)^```console\n\$ eccflow (.*?)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"))
+    assert screens
+    for call, shown in screens:
+        assert on_terminal(eccflow.path, *call.split(), status=int(shown.startswith("eccflow:"))) == shown
+
+
+def test_the_index_leads_to_every_page() -> None:
+    index = (ROOT / "docs/README.md").read_text(encoding="utf-8")
+    pages = [page.relative_to(ROOT / "docs").as_posix() for page in (ROOT / "docs").rglob("*.md")]
+    assert [page for page in pages if f"]({page}" not in index] == ["README.md"]

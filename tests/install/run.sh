@@ -1,5 +1,5 @@
 #!/bin/sh
-# tests/install/run.sh [BUILD]: installs outside the checkout, moves the tree, and uses it as docs/install.md says.
+# tests/install/run.sh [BUILD]: installs outside the checkout, moves the tree, and uses it as docs/c-interface.md says.
 set -eu
 root=$(cd "$(dirname "$0")/../.." && pwd -P)
 build=$(cd "${1:-$root/build}" && pwd -P)
@@ -14,7 +14,7 @@ fail() {
 
 # The lines of the page's blocks in one language.
 from_page() {
-    sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/p" "$root/docs/install.md" | grep -v '^```'
+    sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/p" "$root/docs/c-interface.md" | grep -v '^```'
 }
 
 # Runs a command, and fails if it took any library or plugin from the checkout or the build.
