@@ -43,7 +43,7 @@ def prepare(source: Path, target: Path) -> np.ndarray:
     wave, result = eccflow.load(source), eccflow.measure(source)
     kept = wave.t >= (result["tmin"] if wave.junk_orbits else -np.inf)
     t = np.linspace(wave.t[kept][0], wave.t[-1], kept.sum())
-    precesses = eccflow.run("info", source)["precessing"] == 1
+    precesses = (2, -2) in wave.modes and eccflow.run("info", source)["precessing"]
     with h5py.File(target, "w") as file:
         file["t"] = t
         for m in range(-2, 3) if precesses else [2]:
