@@ -5,21 +5,27 @@
  *
  * It equals the eccentricity of a Newtonian orbit, and assumes only that the orbit is bound. The equations are
  * evaluated in stages/definition/orbit.c; stages/definition/reference.c finds the reference times and adds the mean
- * anomaly, Eq. (12). */
+ * anomaly, Eq. (12).
+ *
+ * Trajectories have no e_gw. For the orbital frequency it is the first ratio that equals the eccentricity of a
+ * Newtonian orbit, so they get that, under the name e_Omega. */
 #include <eccflow/kit.h>
 
 static void define(const void *context, size_t count, const double *t, const double *omega_pericenter,
                    const double *omega_apocenter, double *eccentricity) {
-    (void)context, (void)t;
+    const ecc_series *signal = context;
+    const bool is_orbital = signal && signal->is_orbital;
+    (void)t;
     for (size_t i = 0; i < count; i++)
-        eccentricity[i] = ecc_e_gw(omega_pericenter[i], omega_apocenter[i]);
+        eccentricity[i] = is_orbital ? ecc_e_omega(omega_pericenter[i], omega_apocenter[i])
+                                     : ecc_e_gw(omega_pericenter[i], omega_apocenter[i]);
 }
 
 static ecc_status run(const ecc_call *call) {
-    return ecc_publish_result(call, define, NULL);
+    return ecc_publish_result(call, define, call->inputs[ECC_IN_SIGNAL]);
 }
 
 ECC_STAGE(.name = "e_gw", .family = "definition",
-          .summary = "The standard e_gw and l_gw, at reference times or frequencies", .citation = ECC_PAPER,
-          .inputs = ecc_reference_inputs, .outputs = ecc_reference_outputs, .options = ecc_reference_option_table,
-          .options_size = sizeof(ecc_reference_options), .run = run);
+          .summary = "The standard e_gw and l_gw, at reference times or frequencies; e_Omega for trajectories",
+          .citation = ECC_PAPER, .inputs = ecc_reference_inputs, .outputs = ecc_reference_outputs,
+          .options = ecc_reference_option_table, .options_size = sizeof(ecc_reference_options), .run = run);

@@ -48,6 +48,9 @@ static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[ECC_IN_SIGNAL], *counterpart = call->inputs[COUNTERPART];
     if (!signal)
         return ecc_fail(call, "e_xi needs the amplitude; connect its input 'signal'");
+    if (signal->is_orbital)
+        return ecc_fail(call,
+                        "e_xi needs the amplitude of a wave, and these are trajectories; leave out `--definition`");
     ecc_curve circular, xi[2];
     if (ecc_counterpart_curve(call, signal, counterpart, counterpart ? counterpart->amplitude : NULL, &circular) ||
         join_modulation(call, &extrema->pericenters, &circular, &xi[0]) ||

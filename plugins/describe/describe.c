@@ -63,13 +63,15 @@ static ecc_status run(const ecc_call *call) {
     const ecc_modes *stored = call->inputs[STORED], *rotated = call->inputs[ROTATED];
     ecc_table_builder table = ecc_table_begin(call, 0);
     ecc_table_text(&table, "format", stored->origin ? stored->origin : "unknown");
-    ecc_table_text(&table, "quantity", stored->quantity == ECC_PSI4 ? "psi4" : "strain");
+    static const char *const quantities[] = {"strain", "psi4", "trajectories"};
+    ecc_table_text(&table, "quantity", quantities[stored->quantity]);
     ecc_table_text(&table, "modes", list_modes(call, stored));
     describe_grid(&table, stored);
     if (describe_orbits(&table, call->inputs[STRAIN]))
         return ECC_FAILED;
     /* Without (2,-2) nothing can show precession. The frame stage keeps that mode only if the binary precesses. */
-    const double precessing = rotated && ecc_find_mode(stored, 2, -2) ? rotated->count > 1 : NAN;
+    const double precessing =
+        rotated && (ecc_find_mode(stored, 2, -2) || stored->quantity == ECC_TRAJECTORIES) ? rotated->count > 1 : NAN;
     double *truth = ECC_KEEP(call, double, 1);
     if (truth)
         *truth = precessing;

@@ -105,7 +105,9 @@ static ecc_status check_request(const ecc_call *call, const ecc_modes *modes, co
         return ecc_fail(call,
                         "memory can only be removed from the strain in an inertial frame, and these modes are "
                         "%s. Remove it at an earlier step, or keep it (`--memory keep`)",
-                        modes->quantity != ECC_STRAIN ? "psi4" : "in the coprecessing frame");
+                        modes->quantity == ECC_PSI4           ? "psi4"
+                        : modes->quantity == ECC_TRAJECTORIES ? "trajectories"
+                                                              : "in the coprecessing frame");
     if (!has_quadrupole)
         return ecc_fail(call, "removing the memory needs the l = 2 modes, and the waveform has only %s",
                         ecc_name_modes(modes, names, sizeof names));

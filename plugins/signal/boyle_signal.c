@@ -94,6 +94,8 @@ static ecc_status run(const ecc_call *call) {
     const ecc_modes *whole = call->inputs[INERTIAL];
     const ecc_series *paper = call->inputs[PAPER];
     const size_t length = paper->length;
+    if (paper->is_orbital) /* it is an angular velocity already */
+        return ecc_publish(call, 0, paper);
     /* The series may have lost a spoiled start. */
     if (whole->length < length || whole->t[whole->length - length] != paper->t[0])
         return ecc_fail(call,

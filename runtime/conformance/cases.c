@@ -1,5 +1,6 @@
 /* Where a stage's inputs come from. In pipelines/conformance, FAMILY.json and FAMILY-SHAPE.json put it, as the node
- * "subject", in front of a known answer. any.json has inputs for all other stages. */
+ * "subject", in front of a known answer. only-STAGE.json replaces them for a stage of narrower scope. any.json has
+ * inputs for all other stages. */
 #include "conformance/conformance.h"
 
 #include "loader/family.h"
@@ -89,18 +90,28 @@ static bool is_case_for(const eccflow_checker *checker, const char *name) {
     return applies;
 }
 
+/* NULL for most stages. */
+static const char *own_case(const eccflow_checker *checker, char *const *names) {
+    char *wanted = format_text(CASES "only-%s", checker->stage->name);
+    while (*names && !same(*names, wanted))
+        names++;
+    free(wanted);
+    return *names;
+}
+
 eccflow_graph *next_case(const eccflow_checker *checker, size_t *index, bool *misfit, eccflow_error *error) {
     char **names = eccflow_list_pipelines(checker->runtime);
+    const char *own = own_case(checker, names);
     eccflow_graph *graph = NULL;
     for (*misfit = false; names[*index] && !graph && !*misfit; ++*index) {
         const char *name = names[*index];
-        if (!is_case_for(checker, name))
+        if (own ? name != own : !is_case_for(checker, name))
             continue;
         eccflow_pipeline *pipeline = eccflow_pipeline_load(checker->runtime, name, error);
         if (pipeline && eccflow_pipeline_set(pipeline, "subject.stage", checker->stage->name, error))
             graph = compile_case(checker, pipeline, "subject", error);
         eccflow_pipeline_free(pipeline);
-        const bool must_fit = same(name + strlen(CASES), checker->stage->family);
+        const bool must_fit = own || same(name + strlen(CASES), checker->stage->family);
         *misfit = !graph && must_fit;
         if (graph && !must_fit && !feeds_every_input(graph, checker->stage)) {
             eccflow_graph_release(graph);

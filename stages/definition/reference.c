@@ -41,7 +41,8 @@ typedef struct {
     double tmin, tmax, fmin, fmax;
     ecc_definition *definition;
     const void *context;
-    bool is_e_gw; /* the definition gave Eq. (10) wherever it was asked */
+    bool is_orbital;
+    bool is_standard; /* wherever it was asked, the definition gave Eq. (10), or for trajectories Eq. (9) */
 } measurement;
 
 static bool equals_e_gw(double e, double omega_p, double omega_a) {
@@ -74,7 +75,8 @@ static ecc_status eccentricities(measurement *m, size_t count, const double *t, 
     m->omega_a->evaluate(m->omega_a->state, count, t, omega_a, NULL);
     m->definition(m->context, count, t, omega_p, omega_a, eccentricity);
     for (size_t i = 0; i < count; i++) {
-        m->is_e_gw = m->is_e_gw && equals_e_gw(eccentricity[i], omega_p[i], omega_a[i]);
+        const double standard = (m->is_orbital ? ecc_e_omega : ecc_e_gw)(omega_p[i], omega_a[i]);
+        m->is_standard = m->is_standard && fabs(eccentricity[i] - standard) <= ROUND_OFF;
         if (!isfinite(eccentricity[i]))
             return ecc_fail(m->call,
                             "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
@@ -235,7 +237,8 @@ ecc_status ecc_publish_with_error(const ecc_call *call, ecc_definition *definiti
                      call->inputs[ECC_IN_APOCENTER],
                      .definition = definition,
                      .context = context,
-                     .is_e_gw = true};
+                     .is_orbital = signal && signal->size > offsetof(ecc_series, is_orbital) && signal->is_orbital,
+                     .is_standard = true};
     const size_t asked = options->tref.count + options->fref.count;
     ecc_table_builder table = ecc_table_begin(call, asked ? asked : (size_t)options->points);
     if (find_ranges(&m) || check_curve(&m) || add_columns(&m, &table))
@@ -244,8 +247,10 @@ ecc_status ecc_publish_with_error(const ecc_call *call, ecc_definition *definiti
     ecc_table_number(&table, ECC_ATTR_TMAX, m.tmax);
     ecc_table_number(&table, ECC_ATTR_FMIN, m.fmin);
     ecc_table_number(&table, ECC_ATTR_FMAX, m.fmax);
-    ecc_table_text(&table, ECC_ATTR_DEFINITION, call->stage->name);
-    if (m.is_e_gw && !ecc_holds_e_gw(&table.table))
+    ecc_table_text(&table, ECC_ATTR_DEFINITION, m.is_orbital && m.is_standard ? "e_Omega" : call->stage->name);
+    if (m.is_orbital)
+        ecc_table_boolean(&table, ECC_ATTR_GAUGE_DEPENDENT, true);
+    else if (m.is_standard && !ecc_holds_e_gw(&table.table))
         ecc_table_boolean(&table, ECC_ATTR_IS_E_GW, true);
     if (error > 0)
         ecc_table_number(&table, ECC_ATTR_DEFINITION_ERROR, error);
@@ -266,7 +271,8 @@ bool ecc_holds_e_gw(const ecc_table *result) {
 
 bool ecc_gives_e_gw(const ecc_table *result, const ecc_curve *pericenter, const ecc_curve *apocenter) {
     const double *t = ecc_column_numbers(result, ECC_COL_TREF), *e = ecc_column_numbers(result, ECC_COL_ECCENTRICITY);
-    if (ecc_holds_e_gw(result) || !t || !e || !pericenter || !apocenter)
+    if (ecc_holds_e_gw(result) || ecc_find_attribute(result, ECC_ATTR_GAUGE_DEPENDENT) || !t || !e || !pericenter ||
+        !apocenter)
         return ecc_holds_e_gw(result);
     size_t equal = 0;
     for (size_t i = 0; i < result->rows; i++) {

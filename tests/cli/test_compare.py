@@ -53,7 +53,7 @@ def test_every_pair_of_methods_and_the_orbit_fit_take_part(eccflow):
     extrema, envelopes = ([path.stem for path in (installed / name).glob("*.so")] for name in ("extrema", "envelope"))
     done = eccflow("compare", *SHORT)
     summary = summary_of(done)
-    assert set(summary) == {f"{a} + {b}" for a in extrema for b in envelopes} | {"orbit_fit"}
+    assert set(summary) == {f"{a} + {b}" for a in extrema for b in envelopes} | {"orbit_fit", "omega_dot"}
     assert "from the truth" in done.stdout
     assert float(summary["amplitude_fits + rational_fit"][MEDIAN]) < 0.1
     assert float(summary["amplitude_fits + rational_fit"][ANOMALY]) < 0.05
@@ -164,7 +164,9 @@ def test_failures_are_explained_and_leave_the_rest(eccflow, binary, tmp_path):
 
 def test_the_orbit_fit_draws_no_curve_through_noise(eccflow):
     noise = ("--set", "source.eccentricity=0", "--set", "source.noise=1e-3")
-    assert "only upper bounds\n  orbit_fit" in eccflow("compare", *SHORT, *noise, "--envelope", "spline").stdout
+    assert (
+        "only upper bounds\n  omega_dot, orbit_fit" in eccflow("compare", *SHORT, *noise, "--envelope", "spline").stdout
+    )
 
 
 def test_no_output_overwrites_an_input_or_another(eccflow, binary, tmp_path):
@@ -174,7 +176,7 @@ def test_no_output_overwrites_an_input_or_another(eccflow, binary, tmp_path):
     assert binary.read_bytes() == before
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", [name for name in STUDIES if name != "spec"])  # that one needs trajectories too
 def test_a_study_runs_on_files(eccflow, binary, tmp_path, study):
     other = shutil.copy(binary, tmp_path / "other.h5")
     few = ("--extrema", "amplitude_fits", "--envelope", "spline") if study == "robustness" else ()

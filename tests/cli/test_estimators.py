@@ -178,7 +178,8 @@ def test_the_manual_lists_every_flag():
         for flag in re.findall(r'(?:ecc_warn|add_warning)\([^,;]+,\s*"(\w+)"', path.read_text())
     }
     assert len(raised) > 20
-    assert raised - set(re.findall(r"`(\w+)`", (ROOT / "docs/reference/accuracy.md").read_text())) == set()
+    listed = "".join((ROOT / "docs" / page).read_text() for page in ("reference/accuracy.md", "trajectories.md"))
+    assert raised - set(re.findall(r"`(\w+)`", listed)) == set()
 
 
 def score(eccflow, shared, *arguments):

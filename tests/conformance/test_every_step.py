@@ -259,7 +259,7 @@ def test_compare_runs_the_estimators_of_measure(eccflow, plugins, measure, times
 )
 def test_a_step_joins_compare_on_request(eccflow, plugins, flag, values, labels):
     rows = compared(eccflow, plugins, f"--{flag}", values)
-    estimators = {"", "orbit_fit", "peaks"}
+    estimators = {"", "omega_dot", "orbit_fit", "peaks"}
     assert {(row[flag], row["fit"]) for row in rows if not row["failure"]} == {
         (a, b) for a in labels for b in estimators
     }

@@ -44,6 +44,7 @@ typedef struct {
     double log_u_mid, half_span; /* the middle and half the range of ln u */
     double advance;              /* 1 - (radial frequency / orbital frequency) at the middle, from the periodogram */
     double spin_advance;         /* the spins' precession frequency over the orbital one there, as guessed */
+    bool is_orbital;             /* as in the series */
     size_t start[GROUPS + 1];    /* where each group begins in `terms` */
     double terms[MAX_TERMS];
 } model;

@@ -13,7 +13,8 @@
  *
  *     ellipse = ln[(1 + e cos v)^2 dchi/dv]                  (3)
  *
- * Other post-Newtonian changes of the shape are left to the harmonics of model.c. */
+ * The phase of trajectories is 2 A alone, which rho = 0 gives. Other post-Newtonian changes of the shape are left to
+ * the harmonics of model.c. */
 #include "fit.h"
 
 /* Newton's method stops at a step in v below TOLERANCE (1 - e), since the apocenter sharpens as e nears 1. That last

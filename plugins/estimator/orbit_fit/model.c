@@ -114,7 +114,7 @@ double eccentric_part(const model *orbit, coordinates *at, double chi, double *g
     double e_slope;
     const double e = fmax(model_eccentricity(orbit, at, &e_slope), LEAST_E);
     const double frequency_ratio = ecc_clamp(1 - orbit->advance * at->pn_scale, LEAST_FREQUENCY_RATIO, 1);
-    modulation sum = kepler_modulation(e, frequency_ratio, chi, &at->v_minus_chi);
+    modulation sum = kepler_modulation(e, orbit->is_orbital ? 0 : frequency_ratio, chi, &at->v_minus_chi);
     add_harmonics(orbit, at->zeta, e, chi, &sum, gradient, stride);
     /* The chain rule, through (9) and (10). */
     gradient[orbit->start[LOG_E] * stride] = sum.by_e * e_slope;

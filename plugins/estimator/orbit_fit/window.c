@@ -67,6 +67,7 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
     model *orbit = &fit->orbit;
     const double early = log(coalescence - orbit->first), late = log(coalescence - orbit->last);
     *orbit = (model){orbit->first, orbit->last, coalescence, (early + late) / 2, (early - late) / 2};
+    orbit->is_orbital = grid->signal->is_orbital;
     if (fit->precessing && !isnan(fit->expected_advance))
         orbit->spin_advance = USUAL_SPIN_ADVANCE * fit->expected_advance;
     size_groups(fit, 0);

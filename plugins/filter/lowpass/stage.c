@@ -196,7 +196,8 @@ static ecc_status run(const ecc_call *call) {
                                  .has_merger = signal->has_merger,
                                  .filtered = true,
                                  .t_merger = signal->t_merger,
-                                 .noise = signal->noise};
+                                 .noise = signal->noise,
+                                 .is_orbital = signal->is_orbital};
     return ecc_publish(call, 0, &filtered);
 }
 

@@ -89,6 +89,8 @@ static ecc_status run(const ecc_call *call) {
             h[0] = NULL;
         complete = complete && h[m + 2];
     }
+    if (modes->quantity == ECC_TRAJECTORIES) /* their reader has followed the plane, and seen whether it moves */
+        return publish_pair(call, h[4], chosen->precessing == NO ? NULL : h[0]);
     const bool is_rotated = chosen->frame == ECC_COPRECESSING || modes->frame == ECC_COPRECESSING;
     const bool has_enough = complete || (is_rotated && h[0] && h[4]);
     const int precessing = chosen->precessing == YES && !has_enough && !chosen->insist ? AUTO : chosen->precessing;

@@ -214,7 +214,8 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
 static ecc_status run(const ecc_call *call) {
     const options *chosen = call->options;
     evidence seen = {*(const ecc_modes *)call->inputs[0]};
-    if (chosen->spoiled == ECC_SPOILED_IGNORE || seen.modes.length < FEWEST_PROBES)
+    if (chosen->spoiled == ECC_SPOILED_IGNORE || seen.modes.quantity == ECC_TRAJECTORIES ||
+        seen.modes.length < FEWEST_PROBES)
         return ecc_publish(call, MODES, &seen.modes);
     if (seen.modes.count < 1 || seen.modes.count > 2)
         return ecc_fail(call, "the check needs one or two modes, and has %zu; put the stage 'coprecessing' before it",

@@ -26,8 +26,9 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, exclude_orbits, ECC_NUMBER), "2", "orbits to leave out before the merger, if there is one", 0,
      INFINITY, "none"},
     {ECC_OPTION(options, junk_orbits, ECC_NUMBER), "auto",
-     "orbits to leave out at the start; auto is 2 for catalogue files (fewer in a short run) and 0 for others", 0,
-     INFINITY, "auto"},
+     "orbits to leave out at the start; auto is 2 for catalogue files (fewer in a short run), the first settling for "
+     "trajectories, and 0 for others",
+     0, INFINITY, "auto"},
     {ECC_OPTION(options, window_orbits, ECC_NUMBER), "all",
      "measure on this many orbits about the reference points; 10 or more are advised", 3, INFINITY, "all"},
     {ECC_OPTION(options, tref, ECC_LIST), "", "reference times, on the input's time axis"},
@@ -58,7 +59,7 @@ static ecc_status cut(const ecc_call *call, ecc_modes *modes, span kept, const c
 
 static ecc_status check_contents(const ecc_call *call, const ecc_modes *modes) {
     char names[200];
-    if (modes->quantity != ECC_STRAIN)
+    if (modes->quantity == ECC_PSI4)
         return ecc_fail(call,
                         "the modes are psi4, and strain is needed; put a stage that integrates them before this one");
     if (!ecc_find_mode(modes, 2, 2) && !ecc_find_mode(modes, 2, -2))
@@ -151,7 +152,8 @@ static ecc_status cut_start(const ecc_call *call, ecc_modes *modes, double t_lou
     size_t after_junk = ecc_walk_phase(modes, arrival, 1, junk * ECC_ORBIT).index;
     if (locate_merger(call, modes, ecc_max_size(clear, after_junk), t_loudest))
         return ECC_FAILED;
-    if (isnan(chosen->junk_orbits) && after_junk > clear && is_short_from(modes, after_junk)) {
+    const bool is_rule_of_thumb = isnan(chosen->junk_orbits) && modes->quantity != ECC_TRAJECTORIES;
+    if (is_rule_of_thumb && after_junk > clear && is_short_from(modes, after_junk)) {
         const size_t end = end_of_junk(modes, (span){clear, after_junk}, before_merger(modes, 1));
         if (end < after_junk)
             ecc_warn(

@@ -62,7 +62,12 @@ static ecc_status run(const ecc_call *call) {
                          .phase = form.phase,
                          .omega = omega,
                          .has_merger = modes->has_merger,
-                         .t_merger = modes->t_merger};
+                         .t_merger = modes->t_merger,
+                         .is_orbital = modes->quantity == ECC_TRAJECTORIES};
+    if (signal.is_orbital)
+        ecc_warn(call, "gauge_dependent",
+                 "these are trajectories, so the eccentricity is e_Omega, which depends on the gauge; e_gw needs the "
+                 "waveform");
     if (!omega || to_polar(call, modes, &form) ||
         (upper && lower && combine_with_opposite(call, modes, &form, &signal)) ||
         ecc_differentiate(call, ecc_series_grid(&signal), signal.phase, omega)) /* Eq. (8) */

@@ -1,5 +1,6 @@
 /* Our waveform file, and any HDF5 file whose datasets have the usual names: t, h22, h_l2_m-2, t_zeroecc, ... */
 #include "records.h"
+#include <eccflow/read/tracks.h>
 #include <math.h>
 #include <string.h>
 
@@ -8,6 +9,10 @@ typedef struct {
     ecc_modes about;
     ecc_columns columns;
 } reading;
+
+static bool is_own_file(const ecc_h5 *file, const char *group) {
+    return ecc_h5_has(file, group, "t") && ecc_h5_has(file, group, "h_l2_m2");
+}
 
 static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading *found) {
     enum { NEWEST_VERSION = 1 };
@@ -27,10 +32,12 @@ static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading
     if (!strcmp(ecc_h5_text(file, group, "frame", frame, sizeof frame), "coprecessing"))
         found->about.frame = ECC_COPRECESSING;
     /* Our own file holds the strain unless it says otherwise, whatever it is called. */
-    const bool ours = ecc_h5_has(file, group, "t") && ecc_h5_has(file, group, "h_l2_m2");
+    const bool ours = is_own_file(file, group);
     if (*ecc_h5_text(file, group, "quantity", quantity, sizeof quantity) || ours)
         found->source.file.quantity = !strcmp(quantity, "psi4") ? ECC_SAYS_PSI4 : ECC_SAYS_STRAIN;
     ecc_h5_text(file, group, "origin", origin, sizeof origin);
+    if (ours && strstr(origin, ECC_TRAJECTORY_ORIGIN))
+        found->about.quantity = ECC_TRAJECTORIES;
     found->about.origin = ecc_text(file->call, "%s%s%s", ours ? "eccflow waveform file" : "plain HDF5",
                                    ours && *origin ? ", from " : "", ours ? origin : "");
     return ECC_OK;
@@ -88,13 +95,25 @@ static ecc_status read_group(ecc_h5 *file, const char *group, reading *found) {
     return read_datasets(file, group, names, found);
 }
 
+/* Our waveform file in a folder that also has the horizons, which must not answer in its place. NULL if none. */
+static const char *find_beside_horizons(const ecc_call *call, const char *folder) {
+    ecc_names paths;
+    if (!ecc_is_folder(folder) || ecc_list_folder(call, folder, &paths))
+        return NULL;
+    for (size_t i = 0; i < paths.count; i++)
+        if (ecc_is_horizons_name(paths.items[i]))
+            return ecc_h5_find(call, folder, is_own_file);
+    return NULL;
+}
+
 static ecc_status run(const ecc_call *call) {
     const ecc_reader_options *options = call->options;
     const char *path, *group;
+    const char *const inside = find_beside_horizons(call, options->path), *given = inside ? inside : options->path;
     ecc_h5 file;
-    if (!ecc_h5_split(call, options->path, options->group, &path, &group) || ecc_h5_open(call, path, &file))
+    if (!ecc_h5_split(call, given, options->group, &path, &group) || ecc_h5_open(call, path, &file))
         return ECC_FAILED;
-    reading found = {ecc_source_named(call, options->path, options->path)};
+    reading found = {ecc_source_named(call, given, given)};
     if (ecc_h5_close(&file, read_group(&file, group, &found)))
         return ECC_FAILED;
     return ecc_publish_columns(&found.source, found.columns.count, found.columns.items, &found.about);
@@ -103,6 +122,8 @@ static ecc_status run(const ecc_call *call) {
 /* Any HDF5 file that no reader of a special format knows. This one then says what is wrong with it. */
 static int claim(const ecc_call *call, const char *path) {
     const char *file, *group;
+    if (find_beside_horizons(call, path))
+        return 40;
     return ecc_h5_split(call, path, "", &file, &group) && ecc_h5_has_signature(file) ? 40 : 0;
 }
 

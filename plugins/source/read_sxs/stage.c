@@ -74,7 +74,11 @@ static ecc_status find_quantity(const waveform *wave, ecc_label *label) {
     if (ecc_labels_clash(asked, recorded))
         return ecc_fail(wave->call,
                         "%s has no %s: its data type is '%s'. Leave out `--quantity`, or give a file that has it",
-                        wave->where, asked == ECC_SAYS_PSI4 ? "psi4" : "strain", type);
+                        wave->where,
+                        asked == ECC_SAYS_PSI4     ? "psi4"
+                        : asked == ECC_SAYS_STRAIN ? "strain"
+                                                   : "trajectories",
+                        type);
     *label = recorded ? recorded : asked ? asked : has_strange_type ? ECC_SAYS_OTHER : wave->place.quantity;
     if (*label == ECC_SAYS_OTHER)
         return ecc_fail(wave->call,

@@ -1,9 +1,23 @@
-/* Columns of text: one file, or a folder or tar archive with one file a mode. */
+/* Columns of text: one file, or a folder or tar archive with one file a mode; or the tracks of the two bodies. */
 #include "text.h"
+#include <eccflow/read/tracks.h>
+
+/* A waveform in the same folder comes first, unless the trajectories are asked for. */
+static bool wants_trackers(const ecc_call *call, const char *path) {
+    const ecc_reader_options *options = call->options;
+    member_list members;
+    if (!ecc_trajectory_bid(options) || (*options->columns && !ecc_is_folder(path)))
+        return false;
+    if (!options->quantity && ecc_is_folder(path) && (list_mode_files(call, path, &members) || members.count))
+        return false;
+    return holds_trackers(call, path);
+}
 
 static ecc_status run(const ecc_call *call) {
     const char *path = ((const ecc_reader_options *)call->options)->path;
     member_list members;
+    if (wants_trackers(call, path))
+        return read_trackers(call, path);
     if (ecc_is_folder(path))
         return list_mode_files(call, path, &members) ? ECC_FAILED : read_members(call, path, members);
     ecc_bytes bytes;
@@ -28,6 +42,8 @@ static int claim_folder(const ecc_call *call, const char *folder) {
     const ecc_label asked = ((const ecc_reader_options *)call->options)->quantity;
     member_list members;
     int bid = 0;
+    if (wants_trackers(call, folder))
+        return ecc_trajectory_bid(call->options);
     if (list_mode_files(call, folder, &members))
         return 0;
     for (size_t k = 0; k < members.count; k++) {
@@ -57,6 +73,7 @@ static const ecc_option option_table[] = {
     {0}};
 
 ECC_STAGE(.name = "read_text", .family = "source",
-          .summary = "Read columns of text: a file, or a folder or tar archive with one file a mode",
+          .summary =
+              "Read columns of text: a file, a folder or tar archive with one file a mode, or trackers of the bodies",
           .outputs = ecc_reader_outputs, .options = option_table, .options_size = sizeof(ecc_reader_options),
           .run = run, .claim = claim);

@@ -54,4 +54,9 @@ ecc_status list_mode_members(const ecc_call *call, const char *path, ecc_bytes a
 /* Publishes the waveform that those files make up. */
 ecc_status read_members(const ecc_call *call, const char *where, member_list members);
 
+/* Whether a file is one in which a simulation follows its bodies, or a folder has such files. */
+bool holds_trackers(const ecc_call *call, const char *path);
+/* Publishes their trajectories. */
+ecc_status read_trackers(const ecc_call *call, const char *path);
+
 #endif

@@ -11,6 +11,7 @@
  *     grid.c       the sample times
  *     waveform.c   the modes at one time, in the coprecessing frame
  *     inertial.c   the modes at every sample, in the inertial frame
+ *     bodies.c     the trajectories, in their place
  *     observe.c    units and noise
  *     truth.c      what a perfect measurement would give */
 #include "synthetic.h"
@@ -38,9 +39,11 @@ static ecc_status check_options(const ecc_call *call, const options *chosen) {
 static ecc_status publish_modes(const ecc_call *call, const binary *self, size_t output) {
     ecc_grid grid;
     ecc_modes modes;
-    if (choose_grid(call, self, output == ZEROECC, &grid) || sample_modes(call, self, grid, &modes))
+    const bool is_orbital = self->chosen->quantity == ECC_SAYS_TRAJECTORIES;
+    if (choose_grid(call, self, output == ZEROECC, &grid) ||
+        (is_orbital ? sample_bodies : sample_modes)(call, self, grid, &modes))
         return ECC_FAILED;
-    if (output == MODES && self->chosen->memory) {
+    if (output == MODES && self->chosen->memory && !is_orbital) {
         const ecc_modes plain = modes;
         if (ecc_apply_memory(call, &plain, (ecc_memory_recipe){.factor = 1, .passes = 1, .ell_max = 2}, &modes))
             return ECC_FAILED;
@@ -97,6 +100,8 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, distance, ECC_NUMBER), "none", "gives the strain h in place of r h/M", 1e-9, 1e9, "none",
      "Mpc"},
     {ECC_OPTION(options, time_shift, ECC_NUMBER), "0", "added to every time, in the unit of the output"},
+    {ECC_OPTION(options, quantity, ECC_CHOICE), "auto", "trajectories gives those, and the others the strain",
+     .words = "auto|strain|psi4|trajectories"},
     {0}};
 
 ECC_STAGE(.name = "synthetic", .family = "source",

@@ -6,6 +6,7 @@
 #include <complex.h>
 #include <eccflow/kit.h>
 #include <eccflow/numerics/ode.h>
+#include <eccflow/read/tracks.h>
 
 enum { GRID_AUTO, GRID_EVEN, GRID_UNEVEN };
 
@@ -19,6 +20,7 @@ typedef struct {
     double step, samples;
     ecc_list rotation;
     double total_mass, distance, time_shift;
+    ecc_label quantity;
 } options;
 
 /* The slow variables. LOG_Y is ln(y / y_end), so the inspiral ends where it is 0. LOGIT is ln[e^2 / (1 - e^2)] less its
@@ -72,6 +74,8 @@ typedef struct {
     double complex plus, minus; /* the (2,2) and (2,-2) modes */
 } mode_pair;
 mode_pair coprecessing_modes(const binary *self, const orbit *now);
+/* exp(-2 i phi) / r, as bodies.c describes it. */
+double complex orbital_mode(const binary *self, const orbit *now);
 /* The time of the last maximum of the summed power. */
 double find_peak(const binary *self);
 
@@ -81,6 +85,9 @@ static inline double complex exp_i(double angle) {
 
 /* inertial.c */
 ecc_status sample_modes(const ecc_call *call, const binary *self, ecc_grid grid, ecc_modes *modes);
+
+/* bodies.c */
+ecc_status sample_bodies(const ecc_call *call, const binary *self, ecc_grid grid, ecc_modes *modes);
 
 /* observe.c */
 double published_time(const binary *self, double t);

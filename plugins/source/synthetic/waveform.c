@@ -38,10 +38,27 @@ eccentric_anomaly solve_kepler(const orbit *now) {
     }
 }
 
+static double true_less_mean_anomaly(double e, double root, eccentric_anomaly u) {
+    return u.u_minus_l + 2 * atan(e * u.sine / (1 + root - e * u.cosine));
+}
+
+/* s of (5). */
+static double complex spin_in_plane(const binary *self, const orbit *now, double phase) {
+    return now->x * self->m1 * self->chosen->chi_p * exp_i(phase / 2 + now->slow[GAMMA]);
+}
+
+double complex orbital_mode(const binary *self, const orbit *now) {
+    const eccentric_anomaly u = solve_kepler(now);
+    const double v_minus_l = true_less_mean_anomaly(now->e, sqrt(now->one_minus_e2), u);
+    const double phase = 2 * (now->slow[AZIMUTH] + now->one_plus_k * v_minus_l);
+    const double complex s = spin_in_plane(self, now, phase);
+    return now->x / (1 - now->e * u.cosine) * exp_i(-phase) * (1 + self->chosen->wobble * WOBBLE * s * s);
+}
+
 mode_pair coprecessing_modes(const binary *self, const orbit *now) {
     const eccentric_anomaly u = solve_kepler(now);
     const double e = now->e, root = sqrt(now->one_minus_e2);
-    const double v_minus_l = u.u_minus_l + 2 * atan(e * u.sine / (1 + root - e * u.cosine));
+    const double v_minus_l = true_less_mean_anomaly(e, root, u);
     /* The velocity over sqrt(y): 1 + e cos v and e sin v. */
     const double tangential = now->one_minus_e2 / (1 - e * u.cosine), radial = e * root * u.sine / (1 - e * u.cosine);
     const double complex z = tangential + (tangential + I * radial) * (tangential + I * radial); /* (2) */
@@ -52,7 +69,7 @@ mode_pair coprecessing_modes(const binary *self, const orbit *now) {
     const options *chosen = self->chosen;
     if (chosen->chi_p == 0 || (chosen->asymmetry == 0 && chosen->wobble == 0))
         return (mode_pair){h, conj(h)};
-    const double complex s = now->x * self->m1 * chosen->chi_p * exp_i(phase / 2 + now->slow[GAMMA]);
+    const double complex s = spin_in_plane(self, now, phase);
     const double complex asymmetry = chosen->asymmetry * ASYMMETRY * s;
     h *= 1 + chosen->wobble * WOBBLE * s * s; /* (5) */
     return (mode_pair){h * (1 + asymmetry), conj(h * (1 - asymmetry))};

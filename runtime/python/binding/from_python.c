@@ -20,16 +20,16 @@ static bool take_optional_number(PyObject *object, bool *is_given, double *numbe
 
 static bool take_modes(holding **held, PyObject *object, ecc_modes *modes) {
     PyObject *t, *arrays, *memory_from, *t_merger, *origin, *t_relaxed, *key, *h;
-    int is_psi4, is_coprecessing;
+    int quantity, is_coprecessing;
     *modes = (ecc_modes){.size = sizeof *modes};
-    if (!PyArg_ParseTuple(object, "OO!ppOOdOO", &t, &PyDict_Type, &arrays, &is_psi4, &is_coprecessing, &memory_from,
+    if (!PyArg_ParseTuple(object, "OO!ipOOdOO", &t, &PyDict_Type, &arrays, &quantity, &is_coprecessing, &memory_from,
                           &t_merger, &modes->junk_orbits, &origin, &t_relaxed) ||
         !take_optional_number(t_relaxed, &modes->has_t_relaxed, &modes->t_relaxed) ||
         !take_optional_number(memory_from, &modes->has_memory, &modes->memory_from) ||
         !take_optional_number(t_merger, &modes->has_merger, &modes->t_merger) ||
         !(modes->origin = hold_text(held, origin)) || !(modes->t = hold_numbers(held, t, 1, &modes->length)))
         return false;
-    modes->quantity = is_psi4 ? ECC_PSI4 : ECC_STRAIN;
+    modes->quantity = (ecc_quantity)quantity;
     modes->frame = is_coprecessing ? ECC_COPRECESSING : ECC_INERTIAL;
     const size_t room = (size_t)PyDict_Size(arrays);
     ecc_mode *list = hold_memory(held, room, sizeof *list);
@@ -61,12 +61,13 @@ PyObject *native_can_borrow(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 static bool take_series(holding **held, PyObject *object, ecc_series *series) {
     PyObject *t, *amplitude, *phase, *omega, *amplitude_asymmetry, *omega_asymmetry, *t_merger;
-    int filtered;
+    int filtered, is_orbital;
     *series = (ecc_series){.size = sizeof *series};
-    if (!PyArg_ParseTuple(object, "OOOOOOOpd", &t, &amplitude, &phase, &omega, &amplitude_asymmetry, &omega_asymmetry,
-                          &t_merger, &filtered, &series->noise))
+    if (!PyArg_ParseTuple(object, "OOOOOOOpdp", &t, &amplitude, &phase, &omega, &amplitude_asymmetry, &omega_asymmetry,
+                          &t_merger, &filtered, &series->noise, &is_orbital))
         return false;
     series->filtered = filtered;
+    series->is_orbital = is_orbital;
     series->t = hold_numbers(held, t, 1, &series->length);
     return series->t && take_optional_number(t_merger, &series->has_merger, &series->t_merger) &&
            take_samples(held, amplitude, 1, series->length, &series->amplitude) &&

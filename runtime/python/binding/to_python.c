@@ -99,7 +99,7 @@ static PyObject *modes_to_python(const ecc_modes *modes, PyObject *owner) {
     return !arrays
                ? NULL
                : Py_BuildValue("NNiiNNdNN", samples_to_python(modes->length, modes->t, 1, owner), arrays,
-                               modes->quantity == ECC_PSI4, modes->frame == ECC_COPRECESSING,
+                               (int)modes->quantity, modes->frame == ECC_COPRECESSING,
                                optional_number(modes->has_memory, modes->memory_from),
                                optional_number(modes->has_merger, modes->t_merger), modes->junk_orbits,
                                text_to_python(modes->origin), optional_number(modes->has_t_relaxed, modes->t_relaxed));
@@ -111,8 +111,8 @@ static PyObject *series_to_python(const ecc_series *series, PyObject *owner) {
     PyObject *arrays = PyList_New(0);
     for (size_t c = 0; arrays && c < sizeof columns / sizeof *columns; c++)
         append_or_clear(&arrays, samples_to_python(series->length, columns[c], 1, owner));
-    return Py_BuildValue("NNNd", arrays, optional_number(series->has_merger, series->t_merger),
-                         PyBool_FromLong(series->filtered), series->noise);
+    return Py_BuildValue("NNNdN", arrays, optional_number(series->has_merger, series->t_merger),
+                         PyBool_FromLong(series->filtered), series->noise, PyBool_FromLong(series->is_orbital));
 }
 
 static PyObject *passages_to_python(const ecc_passages *passages) {

@@ -41,6 +41,18 @@ def as_waveform(source: Any, memory_is_decided: bool = False) -> Waveform:
     )
 
 
+def trajectories(t: Any, first: Any, second: Any) -> Waveform:
+    """What `measure` and `steer` take for two bodies' positions, each with a row (x, y, z) or (x, y) for each time."""
+    columns = {"t": vector(t, "t")}
+    for body, name, given in ((1, "first", first), (2, "second", second)):
+        positions = np.asarray(given)
+        if positions.shape not in ((len(columns["t"]), 2), (len(columns["t"]), 3)):
+            raise InputError(f"{name} has the shape {positions.shape}; give ({len(columns['t'])}, 3), a row a time")
+        for axis, values in zip("xyz", positions.T, strict=False):
+            columns[f"{axis}{body}"] = vector(values, name)
+    return _from_columns(Table(columns))
+
+
 def from_data_dict(data: Mapping[str, Any]) -> Waveform:
     if not DATA_KEYS.issuperset(data):
         for key in data.keys() - DATA_KEYS:

@@ -97,7 +97,9 @@ class Result(Table):
                     label="upper bound",
                     markevery=1 + len(rows) // 20,
                 )
-        ax.set(xlabel=r"$f_\mathrm{ref}$" if axis == "fref" else "$t$", ylabel=r"$e_\mathrm{gw}$")
+        is_orbital = np.any(self.columns.get("gauge_dependent", self.attributes.get("gauge_dependent")) == 1)
+        ax.set_xlabel(r"$f_\mathrm{ref}$" if axis == "fref" else "$t$")
+        ax.set_ylabel(r"$e_\Omega$" if is_orbital else r"$e_\mathrm{gw}$")
         if count := len(ax.get_legend_handles_labels()[0]):
             ax.legend(fontsize="x-small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1), ncol=1 + count // 21)
         return ax

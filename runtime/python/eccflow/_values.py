@@ -12,6 +12,8 @@ from ._arrays import COMPLEX, Complexes, Floats, vector
 from ._errors import InputError
 from ._table import Table
 
+_PSI4, _TRAJECTORIES = 1, 2  # of ecc_quantity
+
 
 @dataclass(eq=False, repr=False)
 class Waveform:
@@ -35,6 +37,8 @@ class Waveform:
     """The true e(t) and l(t), where the source knows them."""
     t_relaxed: float | None = None
     """When the junk radiation has passed, if the source says so."""
+    is_orbital: bool = False
+    """Whether it is no wave, but the mode exp(-2i phi) / r of two bodies' trajectories."""
 
     def __getitem__(self, mode: tuple[int, int]) -> Complexes:
         return self.modes[mode]
@@ -51,7 +55,7 @@ class Waveform:
         return (
             t,
             modes,
-            self.is_psi4,
+            _TRAJECTORIES if self.is_orbital else int(self.is_psi4),
             self.is_coprecessing,
             self.memory_from,
             self.t_merger,
@@ -62,9 +66,10 @@ class Waveform:
 
     @classmethod
     def _unpack(cls, packed: Any) -> Waveform:
-        t, modes, is_psi4, is_coprecessing, *rest, t_relaxed = packed
-        waveform = cls(t, modes, None, bool(is_psi4), bool(is_coprecessing), *rest)
+        t, modes, quantity, is_coprecessing, *rest, t_relaxed = packed
+        waveform = cls(t, modes, None, quantity == _PSI4, bool(is_coprecessing), *rest)
         waveform.t_relaxed = t_relaxed
+        waveform.is_orbital = quantity == _TRAJECTORIES
         return waveform
 
 
@@ -83,12 +88,14 @@ class Series:
     t_merger: float | None = None
     filtered: bool = False
     noise: float = 0.0
+    is_orbital: bool = False
+    """Whether it comes from trajectories, so that omega is twice the orbital frequency."""
 
     def _pack(self) -> tuple[Any, ...]:
         t = vector(self.t, "t")
         names = ("amplitude", "phase", "omega", "amplitude_asymmetry", "omega_asymmetry")
         columns = (_optional(getattr(self, name), name, len(t)) for name in names)
-        return (t, *columns, self.t_merger, self.filtered, self.noise)
+        return (t, *columns, self.t_merger, self.filtered, self.noise, self.is_orbital)
 
     @classmethod
     def _unpack(cls, packed: Any) -> Series:

@@ -1,5 +1,6 @@
 /* Files that are bags of named arrays: NumPy's and plain HDF5. */
 #include <eccflow/read/columns.h>
+#include <eccflow/read/tracks.h>
 #include <string.h>
 
 /* What numpy.savez calls an array that it was given no name for. */
@@ -23,6 +24,12 @@ ecc_status ecc_choose_arrays(const ecc_source *source, size_t count, const char 
         waveforms += meaning.role > ECC_TIME && !meaning.zeroecc;
         needed += meaning.role > ECC_TIME && !meaning.zeroecc && wanted[k];
     }
+    const bool wants_positions = !waveforms || source->options->quantity == ECC_SAYS_TRAJECTORIES;
+    for (size_t k = 0; k < count && wants_positions; k++)
+        if (ecc_parse_position_name(names[k]) >= 0) {
+            wanted[k] = true;
+            needed++;
+        }
     if (needed || strchr(told, '='))
         return ECC_OK;
     for (size_t k = 0; k < count; k++) {
@@ -70,11 +77,14 @@ ecc_status ecc_add_array(const ecc_source *source, ecc_columns *columns, const c
     if (count > 1 && !is_pair && meaning.has_mode && (meaning.ell != 2 || meaning.m != 2))
         return ecc_fail(source->call, "%s: %s has %zu columns, and a mode takes one complex or two real ones",
                         source->where, name, count);
+    const bool is_vector = count == 3 && ecc_parse_position_name(name) % 3 == 0; /* x1 or x2, with three components */
     const bool is_named = name && !is_positional(name) && count == 1 && (meaning.role || picked || !array->is_complex);
     for (size_t k = 0; k < count; k++) {
         ecc_column column = {is_named ? name : NULL, length, parts * (upright ? array->width : 1), array->is_complex,
                              array->numbers + parts * k * (upright ? 1 : array->width)};
         if (is_pair && !(column.name = ecc_text(source->call, "%s %s", k ? "Im" : "Re", name)))
+            return ECC_FAILED;
+        if (is_vector && !(column.name = ecc_text(source->call, "%c%s", "xyz"[k], name + 1)))
             return ECC_FAILED;
         if (ecc_add_column(source, columns, column))
             return ECC_FAILED;

@@ -4,6 +4,12 @@
 
 #include <eccflow/read/columns.h>
 
+/* The next entry of a list such as "t,re(2,2),im(2,2)"; commas in brackets do not part entries. */
+enum { ECC_ENTRY_ROOM = 128 };
+const char *ecc_next_entry(const char *list, char entry[ECC_ENTRY_ROOM]);
+/* The index of the column with that name, or `count`. */
+size_t ecc_find_named(size_t count, const ecc_column *columns, const char *name);
+
 /* What each column holds: by the option `columns`, else by its name, else by its numbers. */
 ecc_status ecc_label_columns(const ecc_source *source, size_t count, const ecc_column *columns, ecc_meaning *meanings);
 

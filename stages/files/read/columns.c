@@ -1,6 +1,7 @@
 #include "assembly.h"
 #include <eccflow/read/file.h>
 #include <eccflow/read/restarts.h>
+#include <eccflow/read/tracks.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -262,6 +263,8 @@ ecc_status ecc_columns_to_modes(const ecc_source *source, size_t count, const ec
 ecc_status ecc_publish_columns(const ecc_source *source, size_t count, const ecc_column *columns,
                                const ecc_modes *about) {
     const ecc_call *call = source->call;
+    if (about->origin && about->quantity != ECC_TRAJECTORIES && ecc_holds_positions(source, count, columns))
+        return ecc_publish_positions(source, count, columns, about->origin);
     labelled table;
     ecc_modes modes = *about, zeroecc = {.frame = about->frame, .origin = about->origin};
     if (!about->origin || label(source, count, columns, &table) || assemble(&table, false, &modes))
@@ -271,6 +274,10 @@ ecc_status ecc_publish_columns(const ecc_source *source, size_t count, const ecc
     if (modes.length < 2)
         return ecc_fail(call, "%s is too short: it has %zu samples, and several orbits are needed", source->where,
                         modes.length);
+    if (about->quantity == ECC_TRAJECTORIES) { /* as `eccflow convert` has stored them */
+        modes.quantity = ECC_TRAJECTORIES;
+        return ecc_publish(call, ECC_MODES_OUTPUT, &modes);
+    }
     if (ecc_check_quantity(call, source->where, table.quantity, table.named, &modes))
         return ECC_FAILED;
     if (table.quantity == ECC_UNSAID && ecc_quantity_by_growth(&modes) == ECC_SAYS_PSI4) {

@@ -2,20 +2,17 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { ENTRY_ROOM = 128 };
-
-/* The next entry of a list such as "t,re(2,2),im(2,2)"; commas in brackets do not part entries. */
-static const char *next_entry(const char *list, char entry[ENTRY_ROOM]) {
+const char *ecc_next_entry(const char *list, char entry[ECC_ENTRY_ROOM]) {
     const char *const separators = strchr(list, ',') ? "," : " ";
     list += strspn(list, " ");
     size_t length = 0;
     for (int depth = 0; list[length] && (depth > 0 || !strchr(separators, list[length])); length++)
         depth += !!strchr("([{", list[length]) - !!strchr(")]}", list[length]);
-    snprintf(entry, ENTRY_ROOM, "%.*s", (int)length, list);
+    snprintf(entry, ECC_ENTRY_ROOM, "%.*s", (int)length, list);
     return list + length + (list[length] != '\0');
 }
 
-static size_t find_column(size_t count, const ecc_column *columns, const char *name) {
+size_t ecc_find_named(size_t count, const ecc_column *columns, const char *name) {
     size_t k = 0;
     while (k < count && (!columns[k].name || strcmp(columns[k].name, name) != 0))
         k++;
@@ -35,12 +32,12 @@ static ecc_status apply_option(const ecc_source *source, size_t count, const ecc
     for (size_t k = 0; k < count && !strchr(list, '='); k++)
         meanings[k] = ecc_parse_column_name(NULL);
     for (size_t position = 0; *list; position++) {
-        char entry[ENTRY_ROOM];
-        list = next_entry(list, entry);
+        char entry[ECC_ENTRY_ROOM];
+        list = ecc_next_entry(list, entry);
         char *const equals = strchr(entry, '=');
         if (equals)
             *equals = '\0';
-        const size_t k = equals ? find_column(count, columns, equals + 1) : position;
+        const size_t k = equals ? ecc_find_named(count, columns, equals + 1) : position;
         if (k >= count)
             return ecc_fail(source->call, "%s has no column for '%s' of `--columns`; its %zu columns are %s",
                             source->where, entry, count, list_columns(count, columns).text);
@@ -49,7 +46,7 @@ static ecc_status apply_option(const ecc_source *source, size_t count, const ecc
             return ecc_fail(
                 source->call,
                 "'%s' in `--columns` means nothing to the reader. It knows t, h, re, im, amp, phase, omega, "
-                "hplus and hcross, with a mode as in re_l2_m-1, and - for a column to skip",
+                "hplus and hcross, with a mode as in re_l2_m-1; x1 to z2 for trajectories; and - for a column to skip",
                 entry);
     }
     return ECC_OK;

@@ -39,13 +39,15 @@ ecc_label ecc_quantity_by_growth(const ecc_modes *modes) {
 }
 
 bool ecc_labels_clash(ecc_label first, ecc_label second) {
-    return (first == ECC_SAYS_STRAIN && second == ECC_SAYS_PSI4) ||
-           (first == ECC_SAYS_PSI4 && second == ECC_SAYS_STRAIN);
+    return first != second && first && second && first != ECC_SAYS_OTHER && second != ECC_SAYS_OTHER;
 }
 
 ecc_status ecc_check_quantity(const ecc_call *call, const char *where, ecc_label asked, ecc_label named,
                               const ecc_modes *modes) {
     static const char *const words[] = {[ECC_SAYS_STRAIN] = "strain", [ECC_SAYS_PSI4] = "psi4"};
+    if (asked == ECC_SAYS_TRAJECTORIES)
+        return ecc_fail(call, "%s holds a waveform and no trajectories; give their file, or leave out `--quantity`",
+                        where);
     if (!ecc_labels_clash(asked, named))
         return ECC_OK;
     const ecc_label shown = ecc_quantity_by_growth(modes);

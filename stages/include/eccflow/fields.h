@@ -18,6 +18,7 @@
 #define ECC_ATTR_DEFINITION "definition"             /* the stage's name */
 #define ECC_ATTR_IS_E_GW "is_e_gw"                   /* only where that name does not say so */
 #define ECC_ATTR_DEFINITION_ERROR "definition_error" /* from what it reads beside the envelopes, if anything */
+#define ECC_ATTR_GAUGE_DEPENDENT "gauge_dependent"   /* only for trajectories, whose definition is e_Omega */
 #define ECC_ATTR_FILTERED "filtered"
 #define ECC_ATTR_ESTIMATOR "estimator"
 #define ECC_ATTR_PERICENTER_TIMES "pericenter_times"
@@ -31,6 +32,8 @@
 #define ECC_COL_MEASURED_BY "measured_by" /* the estimator of that row */
 #define ECC_COL_PN_ECCENTRICITY "pn_eccentricity"
 #define ECC_COL_EXTRAPOLATED "extrapolated"
+#define ECC_ATTR_ORBITS "orbits" /* these two only for trajectories: the orbits that were used */
+#define ECC_ATTR_NEEDS_MORE_ORBITS "needs_more_orbits"
 #define ECC_COL_STATUS "status" /* one of the next four */
 #define ECC_ROW_MEASURED "measured"
 #define ECC_ROW_UPPER_BOUND "upper_bound"
@@ -57,6 +60,13 @@
 #define ECC_ATTR_SPOILED "spoiled"               /* whether it is more than simulations have */
 
 #define ECC_KIND_SPOILED "spoiled" /* a kind of failure: the input is no (2,2) mode, and cannot be made one */
+
+/* ---- A run, for steering: one row of a result as attributes, and these ---- */
+
+#define ECC_ATTR_TURNS "turns"                         /* orbits in a radial period */
+#define ECC_ATTR_CHIRP "chirp"                         /* d ln(mean frequency) / dt */
+#define ECC_ATTR_START "start"                         /* the time of the initial data */
+#define ECC_ATTR_FREQUENCY_AT_TREF "frequency_at_tref" /* the measurement's, where the row is of another time */
 
 /* ---- A known truth: t, the eccentricity, the mean anomaly, and these ---- */
 

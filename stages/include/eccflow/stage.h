@@ -35,7 +35,8 @@ typedef struct {
     const double *h; /* real and imaginary parts, interleaved */
 } ecc_mode;
 
-typedef enum { ECC_STRAIN, ECC_PSI4 } ecc_quantity;
+/* ECC_TRAJECTORIES is no wave: its (2,2) mode is exp(-2 i phi) / r of the bodies' separation. */
+typedef enum { ECC_STRAIN, ECC_PSI4, ECC_TRAJECTORIES } ecc_quantity;
 typedef enum { ECC_INERTIAL, ECC_COPRECESSING } ecc_frame;
 
 /* Spin-weighted spherical-harmonic modes on one increasing time grid. */
@@ -69,6 +70,7 @@ typedef struct {
     bool has_merger, filtered;
     double t_merger; /* may lie beyond the last sample */
     double noise;    /* of one sample of the phase, in radians, before any smoothing */
+    bool is_orbital; /* it comes from trajectories, and omega is twice the orbital frequency */
 } ecc_series;
 
 /* Passages of one kind in time order, with omega_gw and phase_gw at each. */

@@ -12,7 +12,7 @@ enum { ECC_MAX_ELL = 32, ECC_MAX_COLUMNS = 8192, ECC_MAX_LINE = 1 << 20, ECC_MAX
 /* Fails if `bytes` is past the limit, or is both large and more than real data could shrink to `stored` bytes. */
 ecc_status ecc_check_expansion(const ecc_call *call, const char *where, double stored, double bytes);
 
-typedef enum { ECC_UNSAID, ECC_SAYS_STRAIN, ECC_SAYS_PSI4, ECC_SAYS_OTHER } ecc_label;
+typedef enum { ECC_UNSAID, ECC_SAYS_STRAIN, ECC_SAYS_PSI4, ECC_SAYS_TRAJECTORIES, ECC_SAYS_OTHER } ecc_label;
 
 /* The options struct of every reader. Each lists the rows that it honours, and the other fields stay zero. */
 typedef struct {
@@ -37,8 +37,8 @@ typedef struct {
      "what the columns hold, such as t,re,im or t,amp,phase or t,hplus,hcross; - skips one; h22=NAME picks by name"}
 #define ECC_GROUP_OPTION {ECC_READER_OPTION(group, ECC_TEXT), "", "the HDF5 group that holds the waveform"}
 #define ECC_QUANTITY_OPTION                                                                                            \
-    {ECC_READER_OPTION(quantity, ECC_CHOICE), "auto", "what the modes are; auto goes by the names in and of the file", \
-     .words = "auto|strain|psi4"}
+    {ECC_READER_OPTION(quantity, ECC_CHOICE), "auto", "what to read; auto goes by the names in and of the file", \
+     .words = "auto|strain|psi4|trajectories"}
 #define ECC_RADIUS_OPTION                                                                                              \
     {ECC_READER_OPTION(radius, ECC_NUMBER), "outermost", "the extraction radius", 1e-100, 1e100, "outermost"}
 // clang-format on
@@ -63,7 +63,7 @@ ecc_status ecc_publish_shifted(const ecc_call *call, const char *where, ecc_mode
 /* Sets the time at which the junk has passed, unless it is NaN or infinite. */
 void ecc_set_relaxed(ecc_modes *modes, double t_relaxed);
 
-/* Whether one label says strain and the other psi4. */
+/* Whether the labels name two different ones of the strain, psi4 and trajectories. */
 bool ecc_labels_clash(ecc_label first, ecc_label second);
 /* Where the quantity that was `asked` for overrules the one that is `named`, the modes decide: this fails if they bear
  * out the name, and warns if they cannot tell. */
