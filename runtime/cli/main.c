@@ -3,29 +3,14 @@
 #include <signal.h>
 
 extern const command measure_command, run_command, compare_command, batch_command, merge_command, rerun_command,
-    posterior_command, match_command, convert_command, info_command, stages_command, validate_command, graph_command,
-    schema_command, new_plugin_command, check_plugin_command, completion_command, manual_command;
+    posterior_command, match_command, steer_command, convert_command, info_command, stages_command, validate_command,
+    graph_command, schema_command, new_plugin_command, check_plugin_command, completion_command, manual_command;
 
 const command *const commands[] = {
-    &measure_command,
-    &run_command,
-    &compare_command,
-    &batch_command,
-    &merge_command,
-    &rerun_command,
-    &posterior_command,
-    &match_command,
-    &convert_command,
-    &info_command,
-    &stages_command,
-    &validate_command,
-    &graph_command,
-    &schema_command,
-    &new_plugin_command,
-    &check_plugin_command,
-    &completion_command,
-    &manual_command,
-    NULL,
+    &measure_command,    &run_command,          &compare_command,    &batch_command,  &merge_command,
+    &rerun_command,      &posterior_command,    &match_command,      &steer_command,  &convert_command,
+    &info_command,       &stages_command,       &validate_command,   &graph_command,  &schema_command,
+    &new_plugin_command, &check_plugin_command, &completion_command, &manual_command, NULL,
 };
 
 static const command *find_command(const char *name) {

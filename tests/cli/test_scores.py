@@ -17,7 +17,9 @@ def score(eccflow, shared, *arguments):
 
 
 @pytest.mark.parametrize("vectors", ["best", "avx2", "portable"])
-@pytest.mark.parametrize(("group", "count"), [("paper", 52), ("hard", 10), ("formats", 6), ("reports", 13)])
+@pytest.mark.parametrize(
+    ("group", "count"), [("paper", 52), ("hard", 10), ("formats", 6), ("reports", 13), ("trajectories", 5)]
+)
 def test_known_values(eccflow, shared, monkeypatch, vectors, group, count):
     monkeypatch.setenv("ECCFLOW_VECTORS", vectors)
     assert score(eccflow, shared, "values", group) == ([], count)
@@ -28,6 +30,13 @@ def test_spoiled_waveforms(eccflow, shared, seed):
     command = [sys.executable, shared / "hazards.py", "--program", eccflow.path, "--seed", str(seed)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.stdout.endswith("108 passed, 0 failed\n"), done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("target", ["circular", "eccentric"])
+def test_steering_in_a_closed_loop(eccflow, shared, target):
+    command = [sys.executable, shared / "control_loop.py", target, "--program", eccflow.path, "--count", "2"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.endswith("2 passed, 0 failed\n"), done.stdout + done.stderr
 
 
 def test_random_binaries(eccflow, shared):

@@ -6,6 +6,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
+from eob import Binary
 from plugin_tools import HERE, RUN_CHECKS, build, passed
 
 sys.path.append(str(HERE.parent / "cli"))
@@ -18,18 +19,22 @@ WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal", "clean
 # Options turn on the stages that pass their input through by default.
 ARGUMENTS = {
     "read_hdf5": ["ours.h5"],
+    "read_horizons": ["Horizons.h5", "ours.h5 --expect-failure"],
     "read_lvcnr": ["lvcnr.h5"],
     "read_maya": ["maya.h5"],
     "read_multipole": ["mp_psi4.h5"],
     "read_numpy": ["arrays.npz"],
     "read_sxs": ["Strain_N2.h5"],
-    "read_text": ["columns.txt.gz", "ours.h5 --expect-failure"],
+    "read_text": ["columns.txt.gz", "punctures.dat", "ours.h5 --expect-failure"],
     "read_provenance": ["ours.h5", "result.json", "lvcnr.h5 --expect-failure"],
     "unrecognised": ["junk.bin --expect-failure", ". --expect-failure"],
     "from_columns": ["--within table.json --plugins as_table.so"],
     "known_truth": ["", "truth.txt", "--set waveform=ours.h5"],
     "integrate_psi4": ["", "--within psi4.json"],
     "to_seconds": ["", "--within units.json"],
+    "observe_run": ["--within steer.json"],
+    "steer": ["--within steer.json"],
+    "align_mergers": ["--within spec.json"],
     "truncate": ["--set flow=0.006"],
     "savitzky_golay": ["--set mode=on"],
     "move_envelopes": ["--within moved.json"],
@@ -90,6 +95,14 @@ def samples(eccflow, tmp_path_factory):
     (folder / "moved.json").write_text(
         json.dumps({"extends": "measure", "parameters": {"definition": "e_omega", "estimator": "orbit_fit"}})
     )
+    run = Binary().evolve(13, 0.019, step=3)
+    run.save_horizons(folder / "Horizons.h5")
+    run.save_strain(folder / "strain.h5")
+    np.savetxt(folder / "punctures.dat", np.column_stack([run.t, *run.positions()]))
+    steering = {"input": "Horizons.h5", "initial": [13, 0.019, 0]}
+    (folder / "steer.json").write_text(json.dumps({"extends": "steer", "parameters": steering}))
+    study = {"extends": "studies/spec", "parameters": {"input": "strain.h5"}, "sweep": None}
+    (folder / "spec.json").write_text(json.dumps(study | {"nodes": {"source": {"options": {"path": "Horizons.h5"}}}}))
     build(eccflow, AS_TABLE, folder / "as_table.so")
     return folder
 

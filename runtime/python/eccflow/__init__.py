@@ -19,12 +19,13 @@ from ._errors import (
     OutOfRangeError,
     StageError,
 )
-from ._inputs import as_waveform
+from ._inputs import as_waveform, trajectories
 from ._interface import compare, measure, run, save
 from ._native import version as __version__
 from ._result import Result
 from ._sources import load, synthetic
 from ._stages import StageInfo, add_plugins, remove_stage, stage, stages
+from ._steer import steer
 from ._table import Table
 from ._values import Curve, Decision, Extrema, Passages, Series, Waveform
 
@@ -77,6 +78,8 @@ __all__ = [
     "save",
     "stage",
     "stages",
+    "steer",
     "synthetic",
+    "trajectories",
     "truncate_waveform_by_flow",
 ]
