@@ -125,3 +125,12 @@ def test_pipes_keep_the_table_and_flags_ask_for_either(eccflow, screen):
 @pytest.mark.parametrize("other", [("--table",), ("--json",), ("-o", "x.csv"), ("--extrema", "amplitude,frequency")])
 def test_the_answer_excludes_other_forms(eccflow, other):
     assert "--answer" in eccflow("measure", "--answer", *other, status=2).stderr
+
+
+@pytest.mark.shared
+def test_trajectories_are_shown_under_their_own_name(screen, shared, monkeypatch):
+    monkeypatch.chdir(shared / "data/trajectories")
+    values, _, warnings = screen("MAYA_q3_e0.04", "--tref", 500).partition("Warning")
+    assert quoted(values, "e_Omega")[0] == pytest.approx(0.044, abs=0.002)
+    assert "_gw" not in values
+    assert "depends on the gauge" in " ".join(warnings.split())

@@ -78,7 +78,7 @@ static ecc_status read_restart(const ecc_call *call, const char *path, const tra
     ecc_source source = ecc_source_named(call, path, path);
     ecc_bytes bytes;
     text_table table;
-    if (ecc_read_file(call, path, &bytes) || ecc_gunzip(call, path, &bytes))
+    if (ecc_read_file(call, path, &bytes) || ecc_gunzip_text(call, path, &bytes))
         return ECC_FAILED;
     /* A run that is still going has not finished its last line. */
     unsigned char *last_break = memrchr(bytes.data, '\n', bytes.size);
