@@ -6,7 +6,7 @@
 enum { TERM_WIDTH = 26, LINE_WIDTH = 100 };
 
 void print_entry(const char *term, const char *text) {
-    const int column = printf("  %-*s ", TERM_WIDTH - 2, term);
+    const int column = *text ? printf("  %-*s ", TERM_WIDTH - 2, term) : printf("  %s", term);
     ecc_write_wrapped(stdout, text, column, TERM_WIDTH + 1, LINE_WIDTH);
 }
 
