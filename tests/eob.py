@@ -74,7 +74,7 @@ class Binary:
         """From SpEC's three numbers, until the plunge."""
         r = separation * (1 + 0.5 / separation) ** 2
         velocity = (adot + self.junk[1]) * separation * (1 - 0.25 / separation**2), omega * (1 + self.junk[0])
-        momenta = fsolve(lambda p: self.rates(0, [r, 0, *p])[:2] - velocity, [velocity[0], omega * r * r], xtol=1e-12)
+        momenta = fsolve(lambda p: self.rates(0, [r, 0, *p])[:2] - velocity, [velocity[0], omega * r * r], xtol=1e-10)
 
         def plunges(_, state):
             return state[0] - 3.2

@@ -12,8 +12,8 @@ enum { MOST_PERIODS = 4 };
 static const double EARLIEST_START = -300;
 
 /* A circular target reads the run after so many orbits: soon, so that its phase need not be carried far back, but
- * with a radial period of data on both sides. */
-static const double EARLY_ORBITS = 2;
+ * with data on both sides. */
+static const double EARLY_ORBITS = 1, LATEST_ORBITS = 3;
 
 typedef struct {
     double eccentricity, start, total_mass;
@@ -36,10 +36,9 @@ static bool is_whole(const reading *found) {
            isfinite(cell(found->table, ECC_COL_AVERAGE_FREQUENCY, found->row)) && isfinite(found->error);
 }
 
-/* When the run has made so many orbits after its junk, or half of all that it has. */
+/* When the run has made so many orbits after its junk, or else its end. */
 static double time_after(const ecc_series *signal, double orbits) {
-    const double span = signal->phase[signal->length - 1] - signal->phase[0];
-    const double phase = signal->phase[0] + fmin(orbits * ECC_ORBIT, span / 2);
+    const double phase = signal->phase[0] + orbits * ECC_ORBIT;
     return signal->t[ecc_locate(signal->length, signal->phase, phase)];
 }
 
@@ -127,15 +126,14 @@ static ecc_status run(const ecc_call *call) {
                         "the run begins at t = %.10g, so t = 0 is not its initial data; give their time on this axis "
                         "with `--start`",
                         stored->t[0]);
-    const double early = time_after(signal, EARLY_ORBITS);
-    const reading measured = read_measurement(call, early);
+    const reading measured = read_measurement(call, time_after(signal, EARLY_ORBITS));
     reading fitted;
     if (read_fit(call, &fitted))
         return ECC_FAILED;
     const bool is_eccentric = chosen->eccentricity > 0;
     if (is_eccentric && !measured.table)
         return fail_with(call, RESULT);
-    const bool is_early = cell(measured.table, ECC_COL_TREF, measured.row) < early + 2 * (early - signal->t[0]);
+    const bool is_early = cell(measured.table, ECC_COL_TREF, measured.row) < time_after(signal, LATEST_ORBITS);
     const bool is_better = is_eccentric || (is_early && measured.error < fitted.error);
     const reading *used = !is_whole(&fitted) || (is_whole(&measured) && is_better) ? &measured : &fitted;
     if (!is_whole(used))

@@ -14,6 +14,11 @@ static int steer(invocation *call) {
     if (call->argument_count != 1 || !parameter_value(call, "initial"))
         return complain(ECCFLOW_INVALID,
                         "steer takes one run and its initial data: eccflow steer RUN --initial SEPARATION,OMEGA,ADOT");
+    const char *eccentricity = parameter_value(call, "eccentricity");
+    const bool is_placed =
+        parameter_value(call, "tref") && parameter_value(call, "anomaly") && parameter_value(call, "frequency");
+    if (eccentricity && strtod(eccentricity, NULL) > 0 && !is_placed)
+        return complain(ECCFLOW_INVALID, "an eccentric target needs --tref, --anomaly and --frequency too");
     if (history && same(history, flag_value(call, "-o")))
         return complain(ECCFLOW_INVALID, "-o and --history both name %s; give each its own file", history);
     return check_output_path(call, history) ? ECCFLOW_INVALID : run_invocation(call);

@@ -1,5 +1,6 @@
 """Trajectories as an input: each layout, what simulations do to them, and the answers against an orbit's own."""
 
+import csv
 import gzip
 import json
 from functools import cache
@@ -238,12 +239,40 @@ def test_two_and_a_half_orbits_are_enough(eccflow, tmp_path, estimator, slowing)
     assert "too_short" in so_far(1.3, status=1).stderr
 
 
+def test_a_kepler_ellipse_in_seconds_and_metres(eccflow, tmp_path):
+    e, u = 0.4, np.linspace(0.3, 90, 4000)
+    x = 1e9 * np.c_[np.cos(u) - e, np.sqrt(1 - e * e) * np.sin(u)]
+    path = save(tmp_path / "pulsar.txt", np.c_[3600 * (u - e * np.sin(u)), x / 2, -x / 2], header="t x1 y1 x2 y2")
+    result = eccflow.json("measure", path, "--tref", 3600 * (14 * np.pi + 1))
+    assert result["eccentricity"] + result["mean_anomaly"] == pytest.approx([e, 1], rel=1e-4)
+    assert "unknown_units" in result["flags"]
+
+
+def test_a_batch_takes_a_folder_with_both_as_one_run(eccflow, tmp_path):
+    run = orbit()
+    for name in "ab":
+        save(tmp_path / name / "strain_l2_m2.dat", np.c_[run.t, run.h22.real, run.h22.imag])
+        run.save_horizons(tmp_path / name / "Horizons.h5")
+    for flags, definition in (([], "e_gw"), (["--quantity", "trajectories"], "e_Omega")):
+        output = tmp_path / f"{definition}.csv"
+        eccflow("batch", tmp_path / "a", tmp_path / "b", "--tref", TREF, "-o", output, *flags)
+        rows = list(csv.DictReader(output.read_text().splitlines()))
+        assert [(row["file"][-1], row["definition"]) for row in rows] == [("a", definition), ("b", definition)]
+
+
 def test_a_circular_orbit_gets_a_bound(eccflow):
     for estimator in ("auto", "omega_dot"):
         flags = ["--quantity", "trajectories", "--set", "source.eccentricity=0", "--set", "source.wobble=1"]
         result = eccflow.json("measure", *flags, "--tref", -5000, "--estimator", estimator)
         assert result["status"] == ["upper_bound"]
         assert result["eccentricity"][0] < 2e-4  # a tenth of what the wobble would pass for
+
+
+def test_specs_fit_takes_no_late_chirp_for_an_eccentricity(eccflow):
+    """The built-in binary is exactly circular."""
+    flags = ["--quantity=trajectories", "--estimator=omega_dot", "--set=source.eccentricity=0", "--set=source.chi_p=0"]
+    for orbits in (4, 5, 7, 12):
+        assert set(eccflow.json("measure", *flags, f"--set=source.orbits={orbits}")["status"]) == {"upper_bound"}
 
 
 def test_specs_fit_refuses_a_large_eccentricity(eccflow, tmp_path):
@@ -280,7 +309,6 @@ def refusals(folder):
     yield "one place", save(folder / "b/punctures.dat", rows[:, [0, 1, 2, 3, 1, 2, 3]])
     yield "10 positions an orbit", save(folder / "c/punctures.dat", rows[::190])
     yield "More orbits are needed", save(folder / "d/punctures.dat", rows[:300])
-    yield "faster than light", save(folder / "e/punctures.dat", rows * [1e-4, 1, 1, 1, 1, 1, 1])
     yield "need more", save(folder / "f/punctures.dat", rows[:, :5])
     yield "lacks y2", save(folder / "g.txt", rows[:, :5], header="t x1 y1 z1 x2")
     spec(folder / "h", rows)

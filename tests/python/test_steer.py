@@ -196,6 +196,7 @@ def test_the_command_line(eccflow, tmp_path):
     assert next_of(eccflow.json(*call, "--history", history)) == pytest.approx(next_of(steer()), rel=1e-9)
     assert "omega: 0.014" in eccflow(*call).stdout
     assert "--initial" in eccflow("steer", path, status=2).stderr
+    assert "--anomaly" in eccflow(*call, "--eccentricity", 0.1, status=2).stderr
     assert "is an input" in eccflow(*call, "--history", path, status=2).stderr
     assert "its own file" in eccflow(*call, "--history", history, "-o", history, status=2).stderr
 

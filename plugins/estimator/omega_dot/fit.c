@@ -26,6 +26,9 @@ static const double SLIP_PER_ADVANCE = 0.3;
 static const double PRIOR_WIDTHS[NONLINEAR] = {[LOG_TC] = 0.5, [RATIO] = 0.5, [SWEEP] = 0.3, [SLIP] = 0.03};
 /* In half widths of the window. Tc stays beyond its end, and where the two terms of (1) can still be told apart. */
 static const double EARLIEST_TC = 1.05, LATEST_TC = 1e3;
+/* What (1) misses of a real chirp passes for a swing of up to LEAK x^4 / orbits^3, where x is the change of ln(Omega)
+ * over half the window. Empirical, from circular effective-one-body orbits near their merger. */
+static const double LEAK = 0.5;
 static const double DERIVATIVE_STEP = 1e-5, CONVERGED = 1e-4, ROUND_OFF = 1e-9;
 enum { MOST_STEPS = 30, MOST_HALVINGS = 6 };
 
@@ -266,7 +269,8 @@ ecc_status fit_window(const ecc_call *call, const ecc_series *signal, double fir
     const double *c = best.coefficients, omega = secular_omega(&data, &best), w = best.x[RATIO] * data.omega;
     /* The mean over a step and the second difference lower an oscillation by (w step)^2 / 8 of itself. */
     const double amplitude = hypot(c[C1], c[C2]) * (1 + w * w * data.step * data.step / 8);
-    const double amplitude_error = sqrt((errors[0] * errors[0] + errors[1] * errors[1]) / 2);
+    const double leak = LEAK * pow(data.chirp, 4) / pow((last - first) / ECC_ORBIT, 3) * omega * w;
+    const double amplitude_error = sqrt((errors[0] * errors[0] + errors[1] * errors[1]) / 2 + leak * leak);
     found->omega = omega / unit;
     found->chirp = (c[A1] + c[A2]) / omega / unit;
     found->radial = w / unit;

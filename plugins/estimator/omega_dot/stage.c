@@ -10,8 +10,8 @@
 #include "omega_dot.h"
 
 /* Fewer orbits cannot tell the oscillation from the chirp. The chirp of the LAST_ORBITS before a merger is not that of
- * the model; a run too short to lose them loses the PLUNGE_ORBITS. */
-static const double FEWEST_ORBITS = 2, LAST_ORBITS = 4, PLUNGE_ORBITS = 1.5;
+ * the model; a run too short to lose them and keep USUAL_ORBITS loses the PLUNGE_ORBITS. */
+static const double FEWEST_ORBITS = 2, USUAL_ORBITS = 2.5, LAST_ORBITS = 4, PLUNGE_ORBITS = 1.5;
 /* The model has one harmonic. The second is about as much smaller as the swing of Omega, and the fit's errors grow
  * with it. Above this swing, which is e = 0.2 of trajectories, no value is given. */
 static const double LARGEST_SWING = 0.4;
@@ -145,20 +145,20 @@ static ecc_status list_passages(const ecc_call *call, const knots *all, int whic
 }
 
 /* The orbits that can be fitted, in phase_gw. A series that reaches the merger loses its last ones. */
-static double usable_span(const ecc_series *signal, double window) {
+static double usable_span(const ecc_series *signal) {
     const size_t last = signal->length - 1;
     const double span = signal->phase[last] - signal->phase[0];
     if (!signal->has_merger)
         return span;
     const double beyond = fmax(0, signal->t_merger - signal->t[last]) * signal->omega[last];
     const double to_merger = span + beyond;
-    const double smooth = fmax(to_merger - LAST_ORBITS * ECC_ORBIT, window);
+    const double smooth = fmax(to_merger - LAST_ORBITS * ECC_ORBIT, USUAL_ORBITS * ECC_ORBIT);
     return fmin(span, fmin(smooth, to_merger - PLUNGE_ORBITS * ECC_ORBIT));
 }
 
 static ecc_status run(const ecc_call *call) {
     const ecc_series *signal = call->inputs[0];
-    const double span = usable_span(signal, ((const options *)call->options)->orbits * ECC_ORBIT);
+    const double span = usable_span(signal);
     if (!(span >= FEWEST_ORBITS * ECC_ORBIT))
         return ecc_fail_as(call, ECC_KIND_TOO_SHORT,
                            "the run is too short: it has %.1f usable orbits after the junk, and the fit of dOmega/dt "

@@ -92,10 +92,10 @@ static ecc_status read_header(history *table, const char *text) {
                 break;
         }
         if (k == table->width)
-            return ecc_fail(table->call,
-                            "%s is no history of runs: it lacks the column '%s'. It is unchanged; name another file "
-                            "with `--history`",
-                            table->path, names[field]);
+            return ecc_fail_as(table->call, ECC_KIND_FILE,
+                               "%s is no history of runs: it lacks the column '%s'. It is unchanged; name another file "
+                               "with `--history`",
+                               table->path, names[field]);
         table->place[field] = k;
     }
     table->has_header = true;
@@ -119,17 +119,17 @@ static ecc_status read_run(const history *table, size_t number, line *row) {
         const double value = strtod(cell, &end);
         const bool may_lack = field >= FIRST_OPTIONAL && field != LABEL && (!*cell || (!*end && isnan(value)));
         if (width > table->width || (!may_lack && (!*cell || *end || !isfinite(value))))
-            return ecc_fail(table->call, "%s: line %zu has %s '%s'. Repair or delete that line", table->path, number,
-                            width > table->width ? "more cells than the header, or a decimal comma, near"
-                                                 : "no proper value for",
-                            names[field]);
+            return ecc_fail_as(
+                table->call, ECC_KIND_FILE, "%s: line %zu has %s '%s'. Repair or delete that line", table->path, number,
+                width > table->width ? "more cells than the header, or a decimal comma, near" : "no proper value for",
+                names[field]);
         *number_in(&row->run, field) = may_lack ? NAN : value;
     }
     const run_record *run = &row->run;
     if (!(run->initial.separation > 0 && run->initial.omega > 0 && run->orbit.frequency > 0 && run->error >= 0 &&
           run->orbit.eccentricity >= 0 && run->orbit.eccentricity < 1))
-        return ecc_fail(table->call, "%s: line %zu describes no bound orbit. Repair or delete that line", table->path,
-                        number);
+        return ecc_fail_as(table->call, ECC_KIND_FILE,
+                           "%s: line %zu describes no bound orbit. Repair or delete that line", table->path, number);
     row->is_run = true;
     return ECC_OK;
 }
@@ -164,7 +164,8 @@ history *read_history(const ecc_call *call, const char *path) {
     if (!text)
         return NULL;
     if (ecc_decode_text(bytes.data, bytes.size, text) != strlen(text)) {
-        ecc_record_failure(call, "%s is no history of runs: it is not text. Name another file with `--history`", path);
+        ecc_record_failure_as(call, ECC_KIND_FILE,
+                              "%s is no history of runs: it is not text. Name another file with `--history`", path);
         return NULL;
     }
     size_t room = 2;

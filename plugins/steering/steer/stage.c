@@ -237,7 +237,7 @@ static const ecc_port inputs[] = {{"orbit", ECC_TABLE, "the last run, from obser
 static const ecc_port outputs[] = {
     {"advice", ECC_TABLE, "attributes: the next separation, omega and adot, whether to stop, and the last run"}, {0}};
 static const ecc_option option_table[] = {
-    {ECC_OPTION(options, initial, ECC_LIST), NULL,
+    {ECC_OPTION(options, initial, ECC_LIST), "",
      "the run's initial separation, orbital frequency and adot = (dr/dt) / r"},
     {ECC_OPTION(options, history, ECC_TEXT), "", "a CSV table of this binary's runs, to learn from and to add to"},
     {ECC_OPTION(options, tref, ECC_LIST), "", "the time at which the target holds"},

@@ -22,6 +22,8 @@ static const double HOLE = 3; /* a step this many times the one before is missin
 /* In units of the total mass M. Punctures are about MERGED apart at the peak of the wave. Horizons are no longer
  * followed once a common one has formed, which is within PLUNGING. */
 static const double MERGED = 1.2, PLUNGING = 3.5;
+/* Where the units do not tell M, the first separation counts as so many, so that only bodies that meet have merged. */
+static const double WIDE_START = 100;
 /* In M. Moving punctures start at rest, and ring for SETTLING. Junk radiation may come back until LATEST_JUNK. It shows
  * in a sixth difference of phi over steps of RIPPLE_LAG, as OVER_LATER_RIPPLES times what the next orbits have. */
 static const double SETTLING = 200, LATEST_JUNK = 600, RIPPLE_LAG = 4, OVER_LATER_RIPPLES = 10;
@@ -218,14 +220,17 @@ ecc_status ecc_separation_to_modes(const ecc_call *call, const char *where, sepa
         apart = (separation){apart.length - 1, apart.t + 1, apart.x + 1};
     if (apart.length == 1)
         return ecc_fail(call, "%s has both bodies at one place throughout; give the positions of two", where);
-    const double mass = estimate_mass(&apart);
+    double mass = estimate_mass(&apart);
     if (!(mass > 0 && isfinite(mass)))
         return too_short(call, where, &apart);
-    if (norm(apart.x[0]) < MERGED * mass)
-        return ecc_fail(call,
-                        "%s: the bodies move faster than light. Give times and positions in one unit, such as the "
-                        "total mass, with G = c = 1",
-                        where);
+    const bool is_geometric = norm(apart.x[0]) > MERGED * mass;
+    if (!is_geometric) {
+        mass = norm(apart.x[0]) / WIDE_START;
+        ecc_warn(call, "unknown_units",
+                 "%s is not in units with G = c = 1, since the bodies would be faster than light. So no junk is left "
+                 "out, and the merger may be missed; see `--junk-orbits`",
+                 where);
+    }
     cut_at_merger(&apart, mass, modes);
     if (cut_at_wide_step(call, where, &apart, mass))
         return ECC_FAILED;
@@ -236,7 +241,7 @@ ecc_status ecc_separation_to_modes(const ecc_call *call, const char *where, sepa
         return ECC_FAILED;
     const double tilt = sweep(&apart, path, phi);
     const ecc_grid grid = {apart.length, apart.t};
-    const double settled = time_settled(grid, phi, mass);
+    const double settled = is_geometric ? time_settled(grid, phi, mass) : apart.t[0];
     if (settled >= apart.t[apart.length - 1])
         return too_short(call, where, &apart);
     modes->junk_orbits = fmax(0, ecc_interpolate(grid, phi, settled) / TURN);
