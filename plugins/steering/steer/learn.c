@@ -13,9 +13,9 @@ typedef struct {
 
 /* They cover mass ratios to 10, any spins, and harmonic, isotropic and puncture coordinates. */
 static const prior PRIORS[UNKNOWNS] = {
-    [RELATIVITY] = {0.9, 0.25}, [LOG_DECAY] = {-1.7, 0.7}, [DEFINITION] = {0, 0.3},  [DELAY] = {0, 5},
-    [GAUGE] = {0.8, 0.5},       [GAUGE_FALL] = {0, 3},     [GAUGE_SWING] = {0, 0.4}, [RADIAL_RATE] = {0, 1},
-    [OMEGA_JUNK] = {0, 0.004},  [ADOT_JUNK] = {0, 0.005}};
+    [RELATIVITY] = {0.9, 0.25}, [LOG_DECAY] = {-1.7, 0.7}, [WHIRL] = {0, 0.15},     [DEFINITION] = {0, 0.3},
+    [DELAY] = {0, 5},           [GAUGE] = {0.8, 0.5},      [GAUGE_FALL] = {0, 3},   [GAUGE_SWING] = {0, 0.4},
+    [RADIAL_RATE] = {0, 1},     [OMEGA_JUNK] = {0, 0.004}, [ADOT_JUNK] = {0, 0.005}};
 /* For a waveform, e_gw exceeds e_Omega at first post-Newtonian order, and the time is a retarded one. */
 static const prior WAVE_DEFINITION = {1.7, 0.5}, WAVE_DELAY = {0, 20};
 static const double LEAST_RELATIVITY = 0.05;
@@ -107,8 +107,9 @@ static ecc_status evaluate(lesson *learnt, const prior *priors, trial *at) {
         double turns, chirp, miss[PARTS];
         trends_of(model, orbit, &turns, &chirp);
         const double turns_error = turns * (TURNS_ERROR + TURNS_PER_ERROR * run->error / run->orbit.eccentricity);
-        *row++ = run->turns > 0 && isfinite(turns_error) ? (run->turns - turns) / turns_error : 0;
-        *row++ = run->chirp > 0 ? log(run->chirp / chirp) / CHIRP_ERROR : 0;
+        /* A faint oscillation may give a wild period, so these two count only as the logarithm of a large miss. */
+        *row++ = run->turns > 0 && isfinite(turns_error) ? asinh((run->turns - turns) / turns_error) : 0;
+        *row++ = run->chirp > 0 ? asinh(log(run->chirp / chirp) / CHIRP_ERROR) : 0;
         if (carry_back(model, run->orbit.time, &orbit))
             return ECC_FAILED;
         miss_between(initial_data_of(model, orbit), run->initial, miss);

@@ -114,7 +114,9 @@ static void rates(const void *context, double share, const double *y, double *sl
     const elements orbit = elements_on(back, y);
     (void)share;
     decay_of(back->model, orbit, &slopes[0], &slopes[1]);
-    slopes[2] = ECC_PI / arc_to(back->model, orbit, ECC_PI).time;
+    const arc half = arc_to(back->model, orbit, ECC_PI);
+    const double advance = half.angle / ECC_PI - 1;
+    slopes[2] = ECC_PI / half.time * (1 + back->model->value[WHIRL] * advance * advance);
     for (int k = 0; k < 3; k++)
         slopes[k] *= -back->time;
 }

@@ -24,12 +24,13 @@ typedef struct {
 /* ---- orbit.c: the post-Newtonian orbit, and what is unknown about the binary and the code ---- */
 
 typedef enum {
-    RELATIVITY,  /* the strength of the conservative corrections, which spins and the mass ratio change */
-    LOG_DECAY,   /* ln of the symmetric mass ratio, as radiation shows it */
-    DEFINITION,  /* how far the measured eccentricity is from e_Omega, in units of M / p */
-    DELAY,       /* of the measured times */
-    GAUGE,       /* the areal radius less the coordinate separation */
-    GAUGE_FALL,  /* its term in 1 / r */
+    RELATIVITY, /* the strength of the conservative corrections, which spins and the mass ratio change */
+    LOG_DECAY,  /* ln of the symmetric mass ratio, as radiation shows it */
+    WHIRL,      /* a share of the radial frequency, over (turns - 1)^2, for what the orbit misses near its separatrix */
+    DEFINITION, /* how far the measured eccentricity is from e_Omega, in units of M / p */
+    DELAY,      /* of the measured times */
+    GAUGE,      /* the areal radius less the coordinate separation */
+    GAUGE_FALL, /* its term in 1 / r */
     GAUGE_SWING, /* its term in e cos(xi) */
     RADIAL_RATE, /* the correction of the radial velocity, in units of M / r */
     OMEGA_JUNK,  /* the share by which junk radiation changes the orbital frequency */
