@@ -57,7 +57,8 @@ def waveform(binary: Binary, frequency: float | None) -> tuple[Any, Any]:
         return _series(binary, approximant, start, reference)
     except RuntimeError as error:
         physics = ", ".join(binary.without()) or "masses alone"
-        raise ValueError(f"{binary.model} failed on a sample with {physics}: {error}; LALSuite printed why") from None
+        hint = "; tilted spins need a model that gives modes" * ("tilted spins" in physics)
+        raise ValueError(f"{binary.model} failed on a sample with {physics}, and printed why: {error}{hint}") from None
 
 
 def _starts_early(binary: Binary, approximant: int) -> bool:

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import lal
 from eccflow import InputError
 from eccflow.posterior._names import ANOMALIES, standard
 from eccflow.posterior._parameters import number
@@ -52,6 +53,7 @@ def seobnrv5ehm(sample: dict[str, Any], frequency: float | None = None, orbits_b
         "eccentricity": binary.eccentricity,
         binary.anomaly_kind or "rel_anomaly": binary.anomaly,
         "f22_start": start,
+        "distance": sum(binary.masses) * lal.MRSUN_SI / (1e6 * lal.PC_SI),  # which gives r h / M
         "deltaT": STEP * binary.unit,
         "ModeArray": [(2, 2)],
         "lmax_nyquist": 1,
@@ -59,4 +61,4 @@ def seobnrv5ehm(sample: dict[str, Any], frequency: float | None = None, orbits_b
         "warning_secular_bwd_int": False,
     }
     t, modes = GenerateWaveform(parameters | switches | {"t_backwards": t_backwards}).generate_td_modes()
-    return t, {(2, 2): modes[2, 2]}
+    return t, {"2,2": -modes[2, 2]}  # named and signed as pyseobnr's own modes are

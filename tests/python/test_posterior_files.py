@@ -50,6 +50,7 @@ SAVED = {
     "carriage returns": CSV.replace("\n", "\r").encode(),
     "blank rows": ("\n" + CSV.replace("\n", "\n,,,,,\n \n")).encode(),
     "quoted line breaks": CSV.replace("été", '"one, ""two""\n\n# three\n1,2"').encode(),
+    "a title and units": ("My run\n\n" + CSV.replace("note\n", "note\nMsun,Msun,-,-,rad,-\n")).encode(),
     "a stray quote": CSV.replace("été", '5" wide').encode(),
     "Excel's hint": ("sep=;\n" + CSV.replace(",", ";").replace(".", ",")).encode(),
     "tabs and decimal commas": CSV.replace(",", "\t").replace(".", ",").encode(),

@@ -11,6 +11,7 @@ from eccflow.posterior import add_eccentricity
 from eccflow.posterior._files import read_samples
 from eccflow.posterior._generator import find_generator
 from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
 
 pytestmark = pytest.mark.oracle
 RATE, DURATION = 4096, 16
@@ -33,7 +34,9 @@ def analysis(folder, approximant, parameters, gwsignal=None, source="lal_eccentr
     detectors.set_strain_data_from_zero_noise(RATE, DURATION)
     meta_data = {"likelihood": bilby.gw.GravitationalWaveTransient(detectors, generator).meta_data}
     posterior = pd.DataFrame([OBSERVER | parameters])
-    result = bilby.core.result.Result("run", str(folder), priors={}, posterior=posterior, meta_data=meta_data)
+    result = bilby.core.result.Result(
+        "run", str(folder), search_parameter_keys=[], priors={}, posterior=posterior, meta_data=meta_data
+    )
     result.save_to_file(extension="json")
     return generator.frequency_domain_strain(OBSERVER | parameters), folder / "run_result.json"
 
@@ -43,15 +46,23 @@ def ours(path, **overrides):
     return ef.as_waveform(find_generator(sample["waveform_approximant"], {})(sample))
 
 
-def mismatch(spectra, t, strain, band=(22, 90)):
-    """Of h+ - i hx, over time and phase, in a band that neither taper reaches."""
-    times = t[-1] + (np.arange(RATE * DURATION) + 1) / RATE - DURATION
-    h = np.interp(times, t, abs(strain), 0) * np.exp(1j * np.interp(times, t, np.unwrap(np.angle(strain))))
-    h *= np.sin(np.pi / 2 * np.clip((times - t[0]) / 0.3, 0, 1)) ** 2
-    f = np.fft.rfftfreq(len(h), 1 / RATE)
-    pair = [np.fft.rfft(h.real) + 1j * np.fft.rfft(-h.imag), spectra["plus"] + 1j * spectra["cross"]]
-    a, b = (each * (f > band[0]) * (f < band[1]) for each in pair)
-    return 1 - abs(np.fft.ifft(a * b.conj(), 16 * len(a))).max() * 16 * len(a) / np.linalg.norm(a) / np.linalg.norm(b)
+def mismatch(spectra, t, strain):
+    """Of h+ - i hx over time and phase, in the last seconds, which neither start nor taper reaches."""
+    times = (np.arange(RATE * DURATION) + 1) / RATE - DURATION
+    window = np.sin(np.pi * np.clip((times + 1.3) / 1.2, 0, 1)) ** 2
+    above = np.sin(np.pi / 2 * np.clip(np.fft.rfftfreq(len(times), 1 / RATE) / 12 - 1.5, 0, 1)) ** 2  # Bilby's cut
+    h = np.nan_to_num(CubicSpline(t - t[-1], strain, extrapolate=False)(times))
+    real, imaginary = (np.fft.irfft(above * np.fft.rfft(part)) for part in (h.real, h.imag))
+    plus, cross = (np.fft.irfft(above * spectra[name], 4 * len(times)) for name in ("plus", "cross"))
+    own, theirs = window * (real + 1j * imaginary), plus - 1j * cross  # the second is four times as fine
+
+    def at_each_shift(weights, series):
+        spread = np.zeros(len(series), complex)
+        spread[::4] = weights
+        return abs(np.fft.ifft(np.fft.fft(series) * np.fft.fft(spread).conj()))
+
+    overlaps = at_each_shift(window * own, theirs) / np.sqrt(at_each_shift(window**2, abs(theirs) ** 2))
+    return 1 - overlaps.max() / np.linalg.norm(own)
 
 
 def face_on_mismatch(spectra, waveform):
@@ -66,8 +77,8 @@ def face_on_mismatch(spectra, waveform):
 def test_eccentric_td_is_bilbys(tmp_path, call):
     anomaly = {"mean_per_ano": 0.0} if "gwsignal" in call else {}
     spectra, path = analysis(tmp_path, "EccentricTD", BINARY | {"chirp_mass": 12.0} | anomaly, **call)
-    assert face_on_mismatch(spectra, ours(path)) < 1e-4
-    assert face_on_mismatch(spectra, ours(path, conditioned=False)) > 0.1
+    assert face_on_mismatch(spectra, ours(path)) < 1e-6
+    assert face_on_mismatch(spectra, ours(path, conditioned=False)) > 1e-2
 
 
 @pytest.mark.parametrize("kind", [{}, {"radial_anomaly_type": "mean_anomaly"}])
@@ -75,7 +86,7 @@ def test_seobnrv5ehm_is_bilbys(tmp_path, kind):
     parameters = BINARY | {"mean_per_ano": 1.5, "chi_1": 0.4, "chi_2": -0.2}
     spectra, path = analysis(tmp_path, "SEOBNRv5EHM", parameters, {"eccentric": True}, mode_array=[(2, 2)], **kind)
     other = {"radial_anomaly_type": "rel_anomaly" if kind else "mean_anomaly"}
-    assert face_on_mismatch(spectra, ours(path)) < 1e-5 < 1e-3 < face_on_mismatch(spectra, ours(path, **other))
+    assert face_on_mismatch(spectra, ours(path)) < 1e-6 < 1e-3 < face_on_mismatch(spectra, ours(path, **other))
     for fref, near in ((15, 0.2), (10, 0.29)):  # the second lies far before the analysis' start
         assert add_eccentricity(path, fref=fref).columns[""]["e_gw"] == pytest.approx([near], rel=0.03)
 
@@ -83,7 +94,7 @@ def test_seobnrv5ehm_is_bilbys(tmp_path, kind):
 @pytest.mark.parametrize(
     ("approximant", "call"),
     [
-        pytest.param("IMRPhenomTP", {"source": "lal_binary_black_hole"}, marks=pytest.mark.makers),
+        pytest.param("IMRPhenomTPHM", {"source": "lal_binary_black_hole", "mode_array": [(2, 2), (2, 1), (2, -2), (2, -1)]}, marks=pytest.mark.makers),
         ("SEOBNRv5PHM", {"gwsignal": {}, "mode_array": [(2, 2), (2, 1)]}),
     ],
 )
@@ -100,7 +111,7 @@ def test_precessing_spins_in_bilbys_angles(tmp_path, approximant, call):
         harmonics = {m: lal.SpinWeightedSphericalHarmonic(iota, np.pi / 2 - 0.7, -2, 2, m) for m in range(-2, 3)}
         return mismatch(spectra, waveform.t, sum(waveform[2, m] * y for m, y in harmonics.items()))
 
-    assert seen(ours(path)) < 1e-4 < 1e-2 < seen(ours(path, phi_jl=0.5))
+    assert seen(ours(path)) < 1e-6 < 1e-2 < seen(ours(path, phi_jl=0.5))
     added = add_eccentricity(path, fref=20).columns[""]
     assert added["e_gw_status"] == ["upper_bound"] or added["e_gw"][0] < 2e-3
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -135,7 +136,8 @@ def _redshift(sample: dict[str, Any], cosmology: tuple[float, float]) -> float |
 def number(sample: Mapping[str, Any], name: str, default: float | None = None) -> float:
     if name not in sample and default is None:
         raise InputError(f"the samples have no {name}; add that column, or give --parameter {name}=VALUE")
-    value = sample.get(name, default)
-    if not isinstance(value, (int, float)) or not abs(value) < 1e300:
-        raise InputError(f"{name} is {str(value)[:40]!r}, which is not a finite number")
-    return float(value)
+    value: Any = sample.get(name, default)
+    with suppress(TypeError, ValueError, OverflowError):
+        if math.isfinite(float(value)):
+            return float(value)
+    raise InputError(f"{name} is {str(value)[:40]!r}, which is not a finite number")

@@ -5,14 +5,17 @@ from __future__ import annotations
 import csv
 import gzip
 import io
+import itertools
 import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from ._names import is_known
 from ._parameters import Analysis, Columns
 
 LONGEST_LINE = 1 << 17  # also the most that Python's csv takes in a cell
+MOST_HEADINGS = 5
 QUOTED = re.compile(r'(?<![^,;\s])"[^"]*(?:""[^"]*)*"(?!")')
 OPEN_QUOTE = re.compile(r'(?<![^,;\s])"')
 # A spreadsheet's formula that failed, in any language: #DIV/0!, #NAME?, #N/A, #WERT!, and #### if it is too wide.
@@ -28,21 +31,35 @@ class TextSamples:
         self.rows = [i for i in filled if not _is_comment(self.records[i])]
         if not self.rows:
             raise ValueError("it has no samples")
-        first, last = (QUOTED.sub("q", self.records[i]).strip() for i in (self.rows[0], self.rows[-1]))
-        self.delimiter = next((mark for mark in "\t;," if mark in first and (mark in last or _is_error(last))), None)
+        self.delimiter = self._find_delimiter(filled)
         body = "".join(self.records[i] for i in self.rows[-100:])
         self.has_decimal_commas = self.delimiter != "," and bool(re.search(r"\d,\d", body))
         self.has_decimal_commas &= self.delimiter == ";" or not re.search(r"\d\.\d", body)
         self.header = self._find_header(filled)
         self.analyses = [self._analysis(self._cells(self.records[self.header].lstrip("# ")))]
 
+    def _find_delimiter(self, filled: list[int]) -> str | None:
+        """Commas in the rows alone are decimal ones."""
+        sound = next((row for row in reversed(self.rows) if not _is_error(self.records[row])), self.rows[0])
+        last = QUOTED.sub("q", self.records[sound]).strip()
+        top = filled[: filled.index(self.rows[0]) + MOST_HEADINGS]
+        headings = "\t".join(self.records[i] for i in top if not re.match(r"\s*[-+.\d]", self.records[i])) + "\t"
+        return next((mark for mark in "\t;," if mark in last and mark in headings), None)
+
     def _find_header(self, filled: list[int]) -> int:
-        cells = self._cells(self.records[self.rows[0]])
-        if all(isinstance(self._parse(cell), str) and not _is_error(cell) for cell in cells):
-            return self.rows.pop(0)
+        """Among a title, names and units, it is the row with the most names of parameters."""
+        headings = list(itertools.takewhile(self._is_words, self.rows[:MOST_HEADINGS]))
+        if headings:
+            del self.rows[: len(headings)]
+            return max(headings, key=lambda row: sum(map(is_known, self._cells(self.records[row]))))
         if self.rows[0] == filled[0]:
             raise ValueError("it has no header; give the columns' names in its first line")
         return filled[filled.index(self.rows[0]) - 1]  # numpy.savetxt writes the names as a comment
+
+    def _is_words(self, row: int) -> bool:
+        return all(
+            isinstance(self._parse(cell), str) and not _is_error(cell) for cell in self._cells(self.records[row])
+        )
 
     def _analysis(self, names: list[str]) -> Analysis:
         if twice := [name for name, count in Counter(names).items() if name and count > 1]:
