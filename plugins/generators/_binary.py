@@ -151,7 +151,7 @@ def _check_source_model(binary: Binary, sample: Sample) -> None:
             "own_source_model", f"the analysis called the model through {source}; check that it did so as eccflow does"
         )
     for name in binary.without() if takes is not None else ():
-        if name not in (takes or ()) and name not in binary.further:
+        if name not in (takes or ()) and (name not in binary.further or name in sample.analysis.columns):
             raise InputError(
                 f"the sample has {name}, which the analysis never passed to its model, since {source} takes none; "
                 "set those columns to 0 with --parameter"

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from eccflow.generators.synthetic import binary
 from eccflow.posterior import add_eccentricity
+from eccflow.posterior._files import read_samples
 from numpy.testing import assert_allclose
 
 BASE = {"mass_1": 40.0, "mass_2": 20.0, "eccentricity": 0.1}
@@ -77,6 +78,13 @@ def bilby_result(path, columns=None, sampled=(), source=None, **arguments):
 def test_what_an_analysis_did_and_the_generator_cannot_do_is_refused(tmp_path, result, words):
     summary = add_eccentricity(bilby_result(tmp_path, **result), fref=25)
     assert summary.output is None and words in summary.failures[0].first_reason
+
+
+def test_the_defaults_of_bilbys_source_go_before_those_that_it_writes_into_columns(tmp_path):
+    source = "bilby.gw.source.lal_eccentric_binary_black_hole_no_spins"
+    path = bilby_result(tmp_path, {"minimum_frequency": 20.0, "waveform_approximant": "IMRPhenomPv2"}, source=source)
+    sample = read_samples(path, None).analyses[0].sample(0, {})
+    assert (sample["minimum_frequency"], sample["waveform_approximant"]) == (10, "synthetic")
 
 
 def test_the_user_can_take_a_setting_away(tmp_path):

@@ -94,7 +94,11 @@ def test_seobnrv5ehm_is_bilbys(tmp_path, kind):
 @pytest.mark.parametrize(
     ("approximant", "call"),
     [
-        pytest.param("IMRPhenomTPHM", {"source": "lal_binary_black_hole", "mode_array": [(2, 2), (2, 1), (2, -2), (2, -1)]}, marks=pytest.mark.makers),
+        pytest.param(
+            "IMRPhenomTPHM",
+            {"source": "lal_binary_black_hole", "mode_array": [(2, 2), (2, 1), (2, -2), (2, -1)]},
+            marks=pytest.mark.makers,
+        ),
         ("SEOBNRv5PHM", {"gwsignal": {}, "mode_array": [(2, 2), (2, 1)]}),
     ],
 )

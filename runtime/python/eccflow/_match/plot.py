@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._interface import measure
 from .._panels import BLUE, VERMILION
 from ..posterior._model import Model
 from ..posterior._overview import new_figure, save_figure
@@ -61,9 +59,7 @@ def _draw_modes(file: FileMatch, whole: Any, merger: Any, phases: Any) -> None:
 def _draw_eccentricity(
     axes: Any, waveform: Any, model: Model, geometric: bool, found: Match, style: dict[str, Any]
 ) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        curve = measure(waveform, **model.parameters)
+    curve = model.curve(waveform)
     scale = model.reference._replace(value=1.0, is_time=False).in_units(geometric, found.parameters)
     f, e, error = curve.average_frequency / scale, curve.eccentricity, curve.eccentricity_error
     axes.plot(f, e, **style)

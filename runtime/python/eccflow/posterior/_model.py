@@ -7,7 +7,7 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .. import _native
@@ -85,30 +85,38 @@ class Model:
 
     def measure(self, waveform: Any, sample: Sample, geometric: bool | None = None) -> Result:
         """`geometric` is for a waveform that the generator did not make."""
-        point = self.reference.in_units(self.geometric if geometric is None else geometric, sample)
+        point = self._point(waveform, sample, self.geometric if geometric is None else geometric)
+        return self.curve(waveform, **{"tref" if self.reference.is_time else "fref": point})
+
+    def curve(self, waveform: Any, **where: Any) -> Result:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they come back as flags
-            if self.reference.is_time:
-                point += self._merger(waveform)
-            where: dict[str, Any] = {"tref" if self.reference.is_time else "fref": point}
             return measure(waveform, **where, threads=1, **self.parameters)
 
-    def _merger(self, waveform: Any) -> float:
-        t_merger = measure(waveform, threads=1, **self.parameters).details.t_merger
-        if t_merger is None:
+    def _point(self, waveform: Any, sample: Sample, geometric: bool) -> float:
+        point = self.reference.in_units(geometric, sample)
+        if not self.reference.is_time:
+            return point
+        if (t_merger := self.curve(waveform).details.t_merger) is None:
             raise MeasurementError("the waveform has no merger to count the time from; give a reference frequency")
-        return float(t_merger)
+        return float(point + t_merger)
 
     def result(self, sample: Sample) -> Result:
+        waveform = self.waveform(sample)
         try:
-            return self.measure(self.waveform(sample), sample)
+            return self.measure(waveform, sample)
         except OutOfRangeError:
-            can_start_earlier = "orbits_before" in inspect.signature(self.generator).parameters
-            if is_shipped(self.generator) and can_start_earlier and "orbits_before" not in self.options:
-                for orbits in EARLIER_STARTS:
-                    with suppress(EccflowError, ValueError):
-                        return replace(self, options={**self.options, "orbits_before": orbits}).result(sample)
+            for orbits in EARLIER_STARTS if self._could_start_earlier(waveform, sample) else ():
+                with suppress(EccflowError, ValueError):
+                    return self.measure(self.generator(sample, **self.options, orbits_before=orbits), sample)
             raise
+
+    def _could_start_earlier(self, waveform: Any, sample: Sample) -> bool:
+        is_free = "orbits_before" in inspect.signature(self.generator).parameters.keys() - self.options.keys()
+        if not (is_free and is_shipped(self.generator)):
+            return False
+        whole = self.curve(waveform)
+        return bool(self._point(waveform, sample, self.geometric) < whole["tmin" if self.reference.is_time else "fmin"])
 
 
 @contextmanager

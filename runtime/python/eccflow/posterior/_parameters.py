@@ -42,14 +42,18 @@ class Analysis:
 
     def stated(self, name: str, overrides: Mapping[str, Any]) -> Any:
         """Its value in the first sample, by its standard name; None if there is none."""
-        first = {given: plain(values[0]) for given, values in self.columns.items()}
-        return {standard(given): value for given, value in (self.settings | first | dict(overrides)).items()}.get(name)
+        return {standard(given): value for given, value in (self._row(0) | dict(overrides)).items()}.get(name)
+
+    def _row(self, index: int) -> dict[str, Any]:
+        """Bilby copies its settings into columns, with other defaults than those that its known sources used."""
+        cells = {name: plain(values[index]) for name, values in self.columns.items()}
+        return self.settings | cells if self.takes is None else cells | self.settings
 
     def sample(self, index: int, overrides: Mapping[str, Any]) -> Sample:
         """An override of None takes that column or setting away."""
         if index in self.faults:
             raise InputError(self.faults[index])
-        row = self.settings | {name: plain(values[index]) for name, values in self.columns.items()}
+        row = self._row(index)
         replaced = set(map(standard, overrides))
         row = {name: value for name, value in row.items() if standard(name) not in replaced}
         sample = Sample(completed(row | {k: v for k, v in overrides.items() if v is not None}, self.cosmology))

@@ -41,9 +41,8 @@ class Parser(argparse.ArgumentParser):
         where("--tref", type=float, metavar="SECONDS", help="a time from the merger, such as -0.5")
         where("--mtref", type=float, metavar="T", help="the same in M, such as -3000")
         add("--averaging", metavar="RULE", help="another frequency: pericenter, apocenter, peak_harmonic or envelopes")
-        pairs: dict[str, Any] = {"type": _assignment, "action": "extend", "default": [], "metavar": "NAME=VALUE"}
-        add("--parameter", **pairs, nargs="+", help="part of every sample, such as mass_ratio=0.5; null removes one")
-        pairs["action"] = "append"
+        pairs: dict[str, Any] = {"type": _assignment, "action": "append", "default": [], "metavar": "NAME=VALUE"}
+        add("--parameter", **pairs, help="part of every sample, such as mass_ratio=0.5; null removes one")
         add("--option", **pairs, help="a keyword argument of the generator")
         add("--geometric", action="store_true", help="the generator gives times in units of M, and not in seconds")
         add("--set", **pairs, help="a parameter of the measurement, such as extrapolate=true")
@@ -58,7 +57,10 @@ class Parser(argparse.ArgumentParser):
 
     def keywords(self, words: list[str]) -> dict[str, Any]:
         """As the functions behind the commands take them."""
-        arguments = vars(self.parse_args(words))
+        spelled: list[str] = []
+        for word in words:  # one --parameter may have many assignments after it
+            spelled += ["--parameter"] * bool(spelled[-2:-1] == ["--parameter"] and re.match(r"\w+=", word)) + [word]
+        arguments = vars(self.parse_args(spelled))
         parameters, averaging = dict(arguments.pop("set")), arguments.pop("averaging")
         arguments["sample"], arguments["generator_options"] = (dict(arguments.pop(k)) for k in ("parameter", "option"))
         if clash := arguments.keys() & parameters:
