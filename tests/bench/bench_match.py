@@ -1,6 +1,6 @@
 """The figures of docs/match.md. It needs pyseobnr and SciPy.
 
-bench_match.py targets [COUNT]           seeded targets for SEOBNRv5EHM
+bench_match.py targets [COUNT [SEED]]    seeded targets for SEOBNRv5EHM
 bench_match.py race FILE MFREF [SEEDS]   an equal-mass simulation without spins, against simulated annealing
 """
 
@@ -21,9 +21,9 @@ SUN = 4.925490947641267e-6
 MFREF, MOST_WAVEFORMS = 0.005, 1500
 
 
-def targets(count=100):
+def targets(count=100, seed=1):
     """Half are even in e, and half in its logarithm. What is written is converted back, to judge it."""
-    rng = np.random.default_rng(2026)
+    rng = np.random.default_rng(seed)
     e = np.where(np.arange(count) % 2, rng.uniform(1e-3, 0.6, count), 1e-3 * 600 ** rng.uniform(size=count))
     anomaly, ratio = rng.uniform(0, math.tau, count), 1 / rng.uniform(1, 6, count)
     with tempfile.TemporaryDirectory() as folder:

@@ -193,3 +193,12 @@ def test_masses_and_spins_come_from_the_catalogue(shared):
 def test_seobnrv5ehm_matches_simulations(shared, name, mfref):
     found = match(shared / "data/nr" / name, generator="SEOBNRv5EHM", mfref=mfref, sample={"mass_ratio": 1})
     assert found.mismatch < 1e-3 and found.waveforms <= 6
+
+
+@pytest.mark.oracle
+def test_an_anomaly_that_seobnrv5ehm_skips_is_reached_from_another_start():
+    sample = {"total_mass": 50, "mass_ratio": 0.2, "chi_1": 0.5, "chi_2": -0.5}
+    wanted = {"eccentricity": 0.475, "anomaly": 0.9, "generator": "SEOBNRv5EHM", "mfref": 0.005}
+    assert list(match(**wanted, sample=sample).errors) == ["eccentricity", "minimum_frequency"]
+    with pytest.raises(ef.UnreachableError, match="--vary"):
+        match(**wanted, sample=sample | {"minimum_frequency": 0.005 / 50 / SUN})

@@ -61,6 +61,15 @@ class Inputs:
         self.kinds = ["anomaly" if standard(name) in ANOMALIES else standard(name) for name in self.names]
         if "anomaly" not in self.kinds and not given and second in ANOMALIES:
             self.sample |= dict.fromkeys(self.spellings or [second], 0.0)
+        has_own_start = (
+            "minimum_frequency" in self.sample.keys() - sample.keys() and "reference_frequency" not in sample
+        )
+        self.may_move_start = has_own_start and not vary and "anomaly" in self.kinds
+
+    def from_apocenter(self, model: Model) -> Inputs:
+        """The start frequency in place of the anomaly, since at high e a model may start badly near pericenter."""
+        sample = self.sample.changed({self.names[1]: math.pi})
+        return Inputs(model, sample, self.e, self.anomaly, ("eccentricity", "minimum_frequency"))
 
     def _default_start(self, model: Model, sample: Sample, e: float) -> dict[str, Any]:
         if self.habits.orbits_before is None:

@@ -18,6 +18,7 @@ from .inputs import Inputs
 from .solver import NoValue, Point, Solver, logit
 
 TOLERANCE = (0.95e-3, 0.0095)  # relative for e_gw, and radians: just inside 1e-3 and 0.01
+MOST_WAVEFORMS, FIRST_TRY = 40, 8  # in all, and before the start frequency is moved
 SMALL_STEP = 1e-3  # of an error, to carry it from the solver's coordinates to the inputs
 
 
@@ -124,14 +125,7 @@ class Search:
             values = self.inputs.values(self.inputs.start()) | {"eccentricity": 0.0}
             sample, waveform = self._make(values)
             return Match(dict(sample), {"eccentricity": math.nan}, self.target, Target(0.0), 1, waveform, "circular")
-        aim = self.target._replace(
-            eccentricity_error=TOLERANCE[0] * self.target.eccentricity, anomaly_error=TOLERANCE[1]
-        )
-        self.solver = Solver(self._evaluate, self.inputs.kinds, *self._coordinates(aim))
-        try:
-            self.best = self.solver.solve(self.inputs.start())
-        except NoValue as error:
-            raise MeasurementError(f"the model gave no waveform that could be measured: {error}") from error
+        self._solve()
         found = self.outcome(self.best)
         if not self.solver.is_within_errors(self.best):
             raise self._unreachable(found)
@@ -140,9 +134,31 @@ class Search:
             warn("within_error_bars", "the target is met only within the error bars of the model's e_gw and l_gw")
         return found
 
+    def _solve(self) -> None:
+        """Leaves the inputs, the solver and the best point of the attempt that came nearest."""
+        e_tolerance = TOLERANCE[0] * self.target.eccentricity
+        aim = self._coordinates(self.target._replace(eccentricity_error=e_tolerance, anomaly_error=TOLERANCE[1]))
+        plans = [self.inputs, *([self.inputs.from_apocenter(self.model)] if self.inputs.may_move_start else [])]
+        attempts, spent, failure = [], 0, None
+        for inputs in plans:
+            self.inputs = inputs
+            solver = Solver(self._evaluate, self.inputs.kinds, *aim, spent)
+            try:
+                best = solver.solve(self.inputs.start(), MOST_WAVEFORMS if self.inputs is plans[-1] else FIRST_TRY)
+                attempts.append((solver.distance(best), self.inputs, solver, best))
+            except NoValue as error:
+                failure = failure or error
+            spent = solver.spent
+            if attempts and attempts[-1][0] <= 1:
+                break
+        if not attempts:
+            raise MeasurementError(f"the model gave no waveform that could be measured: {failure}") from failure
+        _, self.inputs, self.solver, self.best = min(attempts, key=lambda attempt: attempt[0])
+        self.solver.spent = spent
+
     def _unreachable(self, nearest: Match) -> UnreachableError:
         inputs = " and ".join(f"{name} = {nearest.parameters[name]:.5g}" for name in nearest.errors)
-        cure = "If those inputs do not act on the waveform, name others with --vary"
+        cure = "Other inputs may reach it, as in --vary eccentricity,minimum_frequency"
         error = UnreachableError(
             f"the model does not reach {self.target}. The nearest of {nearest.waveforms} waveforms has "
             f"{nearest.reached}, for {inputs}. " + (f"Beyond: {self.solver.obstacle}" if self.solver.obstacle else cure)

@@ -18,7 +18,6 @@ import numpy as np
 
 from .._arrays import Floats
 
-MOST_WAVEFORMS = 30
 LONGEST_STEP = 1.0  # of an input's logarithm or logit; an angle is free
 AMBIGUOUS = 2.0  # radians: if l_gw is foreseen no better, its change may hide a turn
 PATIENCE = 4  # steps that fail to halve the miss, before the slopes are measured anew
@@ -81,24 +80,25 @@ class Solver:
     def is_within_errors(self, point: Point) -> bool:
         return bool(np.all(np.abs(self.miss(point)) <= np.maximum(self.tolerance, point.errors)))
 
-    def solve(self, x: Floats) -> Point:
-        """The best point that was found."""
+    def solve(self, x: Floats, most: int) -> Point:
+        """The best point that was found. A step that fails is tried shorter, and leaves a wall that is then neared."""
         best = point = self._first_point(x)
         self._guess_slopes(point)
-        idle, wall, has_restarted = 0, math.inf, False
-        while self.distance(best) > 1 and self.spent < MOST_WAVEFORMS and wall > NARROWEST:
+        idle, has_restarted, wall, share = 0, False, LONGEST_STEP, 1.0
+        while self.distance(best) > 1 and self.spent < most:
             if idle == PATIENCE:
                 if has_restarted and self.is_within_errors(best):  # the measured values have a step here
                     break
                 point, idle, has_restarted = best, 0, True
                 self._measure_slopes(point, range(len(x)))
-            step = self._step(point, wall)
-            following = self.attempt(point.x + step)
-            if following is None:
-                wall = min(wall, self._length(step) or math.inf) / 2
-                idle += 1
+            step = self._step(point, wall, share)
+            length = self._length(step)
+            if (following := self.attempt(point.x + step)) is None:
+                if length <= 1.01 * NARROWEST and max(abs(step)) <= ANOMALY_DIFFERENCE:
+                    break
+                wall, share = max(NARROWEST, length / 2), share / 4
                 continue
-            wall = max(wall - self._length(step), wall / 2) if self._length(step) > wall / 2 else math.inf
+            wall, share = max(NARROWEST, wall / 2) if wall / 2 < length and wall < LONGEST_STEP else LONGEST_STEP, 1
             self._learn(step, following.y - point.y)
             idle = 0 if self.distance(following) < self.distance(best) / 2 else idle + 1
             point, best = following, min(best, following, key=self.distance)
@@ -147,12 +147,10 @@ class Solver:
     def _length(self, step: Floats) -> float:
         return max((abs(part) for part, kind in zip(step, self.kinds, strict=True) if kind != "anomaly"), default=0)
 
-    def _step(self, point: Point, wall: float) -> Floats:
+    def _step(self, point: Point, longest: float, share_of_turn: float) -> Floats:
         step = -np.linalg.pinv(self.slopes) @ self.miss(point)
-        shrink = min(1, min(LONGEST_STEP, wall) / max(self._length(step), 1e-300))
-        return np.array(
-            [part if kind == "anomaly" else part * shrink for part, kind in zip(step, self.kinds, strict=True)]
-        )
+        shrink = min(1, longest / max(self._length(step), 1e-300))
+        return np.asarray(step * [share_of_turn if kind == "anomaly" else shrink for kind in self.kinds])
 
     def _learn(self, step: Floats, change: Floats) -> None:
         surprise = _wrapped(change - self.slopes @ step)
