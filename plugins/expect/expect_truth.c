@@ -67,8 +67,9 @@ static ecc_status check_envelope(const ecc_call *call, const ecc_curve *curve, c
 static ecc_status check_average(const ecc_call *call, const ecc_curve *average, const ecc_extrema *extrema) {
     const size_t middle = ecc_min_size(extrema->pericenters.count, extrema->apocenters.count) / 2;
     const double omega = ecc_curve_at(average, extrema->pericenters.t[middle]);
-    if (ecc_curve_rises(average) && omega > extrema->apocenters.omega[middle] &&
-        omega < extrema->pericenters.omega[middle])
+    const double slack = 1.02; /* a rule may be an envelope itself, which need not go through its points */
+    if (ecc_curve_rises(average) && omega * slack > extrema->apocenters.omega[middle] &&
+        omega < extrema->pericenters.omega[middle] * slack)
         return ECC_OK;
     return ecc_fail(call, "a mean omega_gw must rise, and lie between its values at apocenter and at pericenter");
 }

@@ -1,5 +1,6 @@
 /* Finds the provenance in a result that a sink wrote. It claims no file, since it gives no waveform. */
 #include <eccflow/kit.h>
+#include <eccflow/read/encoding.h>
 #include <eccflow/read/hdf5.h>
 #include <eccflow/write/write.h>
 
@@ -39,7 +40,15 @@ static const char *from_text(const ecc_call *call, const char *path) {
     ecc_bytes bytes;
     if (ecc_read_file(call, path, &bytes))
         return NULL;
-    const char *text = (const char *)bytes.data, *line = strstr(text, label);
+    const char *text = (const char *)bytes.data;
+    if (strlen(text) < bytes.size) { /* UTF-16, as a Windows shell saves what is printed */
+        char *decoded = ECC_SCRATCH(call, char, 2 * bytes.size + 1);
+        if (!decoded)
+            return NULL;
+        ecc_decode_text(bytes.data, bytes.size, decoded);
+        text = decoded;
+    }
+    const char *line = strstr(text, label);
     return line ? ecc_text(call, "%.*s", (int)strcspn(line + strlen(label), "\r\n"), line + strlen(label))
                 : find_member(call, text);
 }

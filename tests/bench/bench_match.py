@@ -1,7 +1,7 @@
 """The figures of docs/match.md. It needs pyseobnr and SciPy.
 
-bench_match.py targets [COUNT [SEED]]    seeded targets for SEOBNRv5EHM
-bench_match.py race FILE MFREF [SEEDS]   an equal-mass simulation without spins, against simulated annealing
+bench_match.py targets MFREF [COUNT [SEED]]   seeded targets for SEOBNRv5EHM
+bench_match.py race FILE MFREF [SEEDS]        an equal-mass simulation without spins, against simulated annealing
 """
 
 import math
@@ -18,10 +18,10 @@ from eccflow.posterior import add_eccentricity
 from scipy.optimize import dual_annealing
 
 SUN = 4.925490947641267e-6
-MFREF, MOST_WAVEFORMS = 0.005, 1500
+MOST_WAVEFORMS = 1500
 
 
-def targets(count=100, seed=1):
+def targets(mfref, count=100, seed=1):
     """Half are even in e, and half in its logarithm. What is written is converted back, to judge it."""
     rng = np.random.default_rng(seed)
     e = np.where(np.arange(count) % 2, rng.uniform(1e-3, 0.6, count), 1e-3 * 600 ** rng.uniform(size=count))
@@ -29,8 +29,8 @@ def targets(count=100, seed=1):
     with tempfile.TemporaryDirectory() as folder:
         table = np.column_stack([e, anomaly, ratio, rng.uniform(-0.7, 0.7, (count, 2))])
         np.savetxt(path := Path(folder, "targets.dat"), table, header="e_gw l_gw mass_ratio chi_1 chi_2")
-        matched = ef.match(path, generator="SEOBNRv5EHM", mfref=MFREF)
-        again = add_eccentricity(matched.output, generator="SEOBNRv5EHM", mfref=MFREF, suffix="_again").columns[""]
+        matched = ef.match(path, generator="SEOBNRv5EHM", mfref=mfref)
+        again = add_eccentricity(matched.output, generator="SEOBNRv5EHM", mfref=mfref, suffix="_again").columns[""]
     found = matched.columns[""]
     misses = abs(np.array(again["e_gw"]) / e - 1), abs(np.angle(np.exp(1j * (np.array(again["l_gw"]) - anomaly))))
     is_met = (misses[0] < 1e-3) & (misses[1] < 0.01)
@@ -82,7 +82,7 @@ def race(path, mfref, seeds=3):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[1:2] == ["targets"]:
-        targets(*map(int, sys.argv[2:]))
+        targets(float(sys.argv[2]), *map(int, sys.argv[3:]))
     elif sys.argv[1:2] == ["race"]:
         race(sys.argv[2], float(sys.argv[3]), *map(int, sys.argv[4:]))
     else:

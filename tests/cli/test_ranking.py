@@ -73,8 +73,8 @@ def test_the_error_is_what_nine_tenths_stay_under_beyond_the_bars(eccflow, runs)
     shown = {name: float(cells[ERROR]) for name, cells in summary_of(done).items()}
     assert shown == pytest.approx(errors, rel=0.05)
     assert list(shown.values()) == sorted(shown.values())
-    assert 0 < holds < 7
-    assert f"Of 7 methods, {holds} hold, {7 - holds} are off." in words_of(done)
+    assert 0 < holds < len(curves) == 8
+    assert f"Of 8 methods, {holds} hold, {8 - holds} are off." in words_of(done)
     assert done.stdout.startswith("Use amplitude_fits + rational_fit: it agrees with measure's answer")
 
 
@@ -148,7 +148,7 @@ def test_your_own_method_is_drawn_however_it_ranks_and_waiting_costs_it_nothing(
     methods = ("--extrema", "frequency_fits", "--plugins", tmp_path / "mine.py")
     eccflow("compare", runs / "easy.h5", *methods, "-o", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert "Your sleepy_line has rank 10" in page
+    assert "Your sleepy_line has rank 11" in page
     legend = re.search(r'id="legend">(.*?)</p>', page, re.S)[1]
     assert "sleepy_line" in legend
     assert legend.count("data-m") == 4
@@ -210,7 +210,7 @@ def test_spoiled_copies_are_judged_by_the_clean_answer(eccflow, runs, tmp_path):
     rows = rows_of(eccflow(*study, "--tref", -450, "--csv"))
     clean = eccflow.json("measure", runs / "easy.h5", "--tref", -450)["eccentricity"][0]
     assert {float(row["answer_eccentricity"]) for row in rows if row["eccentricity"]} == {clean}
-    assert len({row["eccentricity"] for row in rows if row["fit"]}) == 9
+    assert len({row["eccentricity"] for row in rows if row["fit"] == "orbit_fit"}) == 9
     eccflow(*study, "-o", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert re.search(r"<h1>Use orbit_fit: it holds in \d of 9 cases", page)

@@ -94,6 +94,8 @@ def test_rerun_takes_json_that_was_reformatted_and_new_settings(eccflow, folder)
     result = eccflow.json("measure", *SHORT, "--tref", TREF)
     (folder / "r.json").write_text(json.dumps({"note": '"provenance": {', **result}, indent=1, sort_keys=True))
     assert numbers(eccflow.json("rerun", "r.json")) == numbers(result)
+    (folder / "wide.json").write_text(json.dumps(result), encoding="utf-16")
+    assert numbers(eccflow.json("rerun", "wide.json")) == numbers(result)
     changed = eccflow.json("rerun", "r.json", "--set", "source.eccentricity=0.15")
     assert changed["eccentricity"][0] == pytest.approx(result["eccentricity"][0] / 2, rel=0.2)
 

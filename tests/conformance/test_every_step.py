@@ -253,7 +253,7 @@ def test_compare_runs_the_estimators_of_measure(eccflow, plugins, measure, times
     ("flag", "values", "labels"),
     [
         ("definition", "e_gw,plus_ten", {"e_gw", "plus_ten"}),
-        ("averaging", "all", {"orbit", "envelopes", "zeroecc", "doubled"}),
+        ("averaging", "all", {"orbit", "envelopes", "zeroecc", "pericenter", "apocenter", "peak_harmonic", "doubled"}),
         ("omega", "all", {"gw", "boyle", "late_signal"}),
     ],
 )

@@ -191,3 +191,12 @@ def test_the_end_of_the_junk_survives_a_file(tmp_path):
     waveform.t_relaxed = float(waveform.t[100])
     ef.save(waveform, tmp_path / "relaxed.h5")
     assert ef.load(tmp_path / "relaxed.h5").t_relaxed == waveform.t_relaxed
+
+
+def test_what_cannot_be_known_is_none(tmp_path):
+    lone = ef.synthetic(chi_p=0)
+    ef.save(ef.Waveform(lone.t, {(2, 2): lone[2, 2]}), tmp_path / "a.h5")
+    info = ef.run("info", tmp_path / "a.h5")
+    assert info["precessing"] is None
+    info.save(tmp_path / "info.json")
+    assert '"precessing": null' in (tmp_path / "info.json").read_text()

@@ -163,9 +163,10 @@ static PyObject *booleans_to_python(const ecc_field *field) {
 static PyObject *field_to_python(const ecc_field *field, bool is_scalar) {
     if (is_scalar && field->kind == ECC_TEXTS)
         return text_to_python(field->texts[0]);
+    if (is_scalar && field->kind == ECC_BOOLEANS)
+        return isnan(field->numbers[0]) ? Py_BuildValue("") : PyBool_FromLong(field->numbers[0] != 0);
     if (is_scalar)
-        return field->kind == ECC_BOOLEANS ? PyBool_FromLong(field->numbers[0] != 0)
-                                           : PyFloat_FromDouble(field->numbers[0]);
+        return PyFloat_FromDouble(field->numbers[0]);
     if (field->kind != ECC_TEXTS)
         return field->kind == ECC_BOOLEANS ? booleans_to_python(field) : copy_to_array(field->count, field->numbers);
     PyObject *texts = PyList_New(0);

@@ -28,6 +28,7 @@ from ._stages import StageInfo, add_plugins, remove_stage, stage, stages
 from ._steer import steer
 from ._table import Table
 from ._values import Curve, Decision, Extrema, Passages, Series, Waveform
+from .load_data import load_waveform
 
 if TYPE_CHECKING:
     from ._match import Match, UnreachableError, match
@@ -70,6 +71,7 @@ __all__ = [
     "flag",
     "get_available_methods",
     "load",
+    "load_waveform",
     "match",
     "measure",
     "measure_eccentricity",

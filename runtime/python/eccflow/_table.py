@@ -99,6 +99,8 @@ def _show(value: Any) -> str:
 
 
 def _pack_field(name: str, values: Any) -> tuple[Any, ...]:
+    if values is None:  # a boolean that is not known
+        return name, True, True, np.full(1, np.nan)
     array = np.atleast_1d(values)
     is_boolean = array.dtype.kind == "b"
     if array.dtype.kind in "UO":
