@@ -196,6 +196,14 @@ def test_seobnrv5ehm_matches_simulations(shared, name, mfref):
 
 
 @pytest.mark.oracle
+@pytest.mark.parametrize("anomaly", [0.0, 2.0, 4.0])
+def test_a_target_as_small_as_the_models_own_residual_eccentricity(anomaly):
+    found = match(eccentricity=1.5e-4, anomaly=anomaly, generator="SEOBNRv5EHM", sample={"mass_ratio": 1})
+    assert_met(found.waveform, 1.5e-4, anomaly)
+    assert found.waveforms <= 6
+
+
+@pytest.mark.oracle
 def test_an_anomaly_that_seobnrv5ehm_skips_is_reached_from_another_start():
     sample = {"total_mass": 50, "mass_ratio": 0.2, "chi_1": 0.5, "chi_2": -0.5}
     wanted = {"eccentricity": 0.475, "anomaly": 0.9, "generator": "SEOBNRv5EHM", "mfref": 0.005}

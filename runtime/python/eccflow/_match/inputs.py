@@ -1,6 +1,7 @@
 """The inputs of a model that a match varies, and the solver's coordinates for them.
 
-An eccentricity goes by its logit, an anomaly by the mean anomaly, and a mass or a frequency by its logarithm.
+An eccentricity goes by its logit, an anomaly by the mean anomaly, and a mass or a frequency by its logarithm. Near
+e = 0 the first two give way to the parts of e exp(i l), over its wanted value.
 """
 
 from __future__ import annotations
@@ -38,6 +39,8 @@ SHIPPED_HABITS = {
     "waveform": Habits("mean_per_ano", False, 5),
     "binary": Habits("mean_anomaly"),
 }
+# A model's own residual eccentricity, some 1e-4, adds to a smaller one than this as a vector.
+NEARLY_CIRCULAR = 1e-3
 # Varying one of the first names leaves the second stale.
 DERIVED = (
     ({"total_mass", "mass_ratio"}, ("mass_1", "mass_2")),
@@ -65,6 +68,7 @@ class Inputs:
             "minimum_frequency" in self.sample.keys() - sample.keys() and "reference_frequency" not in sample
         )
         self.may_move_start = has_own_start and not vary and "anomaly" in self.kinds
+        self.in_plane = self.may_move_start and self.habits.orbits_before == 0 and 0 < e < NEARLY_CIRCULAR
 
     def from_apocenter(self, model: Model) -> Inputs:
         """The start frequency in place of the anomaly, since at high e a model may start badly near pericenter."""
@@ -97,6 +101,8 @@ class Inputs:
 
     def start(self) -> Floats:
         """The wanted values, unless the sample holds a guess."""
+        if self.in_plane:
+            return np.array([1.0, 0.0])
         return np.array([self._coordinate(name, kind) for name, kind in zip(self.names, self.kinds, strict=True)])
 
     def _coordinate(self, name: str, kind: str) -> float:
@@ -111,7 +117,15 @@ class Inputs:
             raise InputError(f"{name} must be positive")
         return math.log(value) if self._is_positive(name) else value
 
+    def measured(self, e: float, anomaly: float | None) -> Floats:
+        """The solver's y."""
+        if self.in_plane and anomaly is not None:
+            return e / self.e * np.array([math.cos(anomaly - self.anomaly), math.sin(anomaly - self.anomaly)])
+        return np.array([logit(e), anomaly][: len(self.names)], float)
+
     def values(self, x: Floats) -> dict[str, float]:
+        if self.in_plane:
+            x = np.array([logit(self.e * math.hypot(*x)), self.anomaly + math.atan2(x[1], x[0])])
         parts = list(zip(self.names, self.kinds, x.tolist(), strict=True))
         e = next((logistic(part) for _, kind, part in parts if kind == "eccentricity"), self.e)
         values = {}

@@ -15,7 +15,7 @@ from ..posterior._kepler import faster_decay
 from ..posterior._model import Model, reason_of
 from ..posterior._parameters import Sample
 from .inputs import Inputs
-from .solver import NoValue, Point, Solver, logit
+from .solver import NoValue, Point, Solver
 
 TOLERANCE = (0.95e-3, 0.0095)  # relative for e_gw, and radians: just inside 1e-3 and 0.01
 MOST_WAVEFORMS, FIRST_TRY = 40, 8  # in all, and before the start frequency is moved
@@ -87,7 +87,7 @@ class Search:
         """The solver's y, and its errors."""
         e, count = point.eccentricity, len(self.inputs.names)
         errors = [point.eccentricity_error / (e * (1 - e)), point.anomaly_error]
-        return np.array([logit(e), point.anomaly][:count], float), np.array(errors[:count])
+        return self.inputs.measured(e, point.anomaly), np.array(errors[:count])
 
     def _make(self, values: dict[str, float]) -> tuple[Sample, Any]:
         sample = self.inputs.sample_with(values)
@@ -137,12 +137,12 @@ class Search:
     def _solve(self) -> None:
         """Leaves the inputs, the solver and the best point of the attempt that came nearest."""
         e_tolerance = TOLERANCE[0] * self.target.eccentricity
-        aim = self._coordinates(self.target._replace(eccentricity_error=e_tolerance, anomaly_error=TOLERANCE[1]))
+        aim = self.target._replace(eccentricity_error=e_tolerance, anomaly_error=TOLERANCE[1])
         plans = [self.inputs, *([self.inputs.from_apocenter(self.model)] if self.inputs.may_move_start else [])]
         attempts, spent, failure = [], 0, None
         for inputs in plans:
             self.inputs = inputs
-            solver = Solver(self._evaluate, self.inputs.kinds, *aim, spent)
+            solver = Solver(self._evaluate, self.inputs.kinds, *self._coordinates(aim), spent)
             try:
                 best = solver.solve(self.inputs.start(), MOST_WAVEFORMS if self.inputs is plans[-1] else FIRST_TRY)
                 attempts.append((solver.distance(best), self.inputs, solver, best))
@@ -158,10 +158,11 @@ class Search:
 
     def _unreachable(self, nearest: Match) -> UnreachableError:
         inputs = " and ".join(f"{name} = {nearest.parameters[name]:.5g}" for name in nearest.errors)
-        cure = "Other inputs may reach it, as in --vary eccentricity,minimum_frequency"
+        beyond = f" Further on: {self.solver.obstacle}" if self.solver.obstacle else ""
         error = UnreachableError(
             f"the model does not reach {self.target}. The nearest of {nearest.waveforms} waveforms has "
-            f"{nearest.reached}, for {inputs}. " + (f"Beyond: {self.solver.obstacle}" if self.solver.obstacle else cure)
+            f"{nearest.reached}, for {inputs}. A lower reference frequency may reach it, or other inputs, as in "
+            f"--vary eccentricity,minimum_frequency.{beyond}"
         )
         error.nearest, nearest.status = nearest, "unreachable"
         return error

@@ -83,7 +83,6 @@ class Overview:
             if label:
                 label += f" = {points[1]:.3g}$^{{+{points[2] - points[1]:.2g}}}_{{-{points[1] - points[0]:.2g}}}$"
                 axes.axvline(points[1], ymax=0.72, color=colour, linewidth=0.8)
-                axes.axvspan(points[0], points[2], ymax=0.02, color=colour, alpha=0.6, linewidth=0)
             shape = {"histtype": "step" if label else "stepfilled", "alpha": 1 if label else 0.5, "linewidth": 1.5}
             weights = self.weights[kept] / self.weights.sum()
             axes.hist(values[kept], bins, weights=weights, color=colour, label=label or "its failures", **shape)
