@@ -40,9 +40,8 @@ static ecc_status run(const ecc_call *call) {
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "modes against t/M"}, {0}};
 static const ecc_port outputs[] = {{"modes", ECC_MODES, "the same against seconds, if a mass is given"}, {0}};
 static const ecc_option option_table[] = {
-    {ECC_OPTION(options, mass, ECC_NUMBER), "none",
-     "the total mass, to turn t/M into seconds; reference times are then seconds, and frequencies hertz", 1e-6, 1e12,
-     "none", "solar masses"},
+    ECC_MASS_OPTION(
+        options, "the total mass, to turn t/M into seconds; reference times are then seconds, and frequencies hertz"),
     {0}};
 
 ECC_STAGE(.name = "to_seconds", .family = "prepare",

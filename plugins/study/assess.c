@@ -197,8 +197,7 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, overlay, ECC_CHOICE), "methods",
      "compare the methods on each waveform, or the waveforms with each other", .words = "methods|inputs"},
     {ECC_OPTION(options, title, ECC_TEXT), "", "of the report"},
-    {ECC_OPTION(options, mass, ECC_NUMBER), "none", "if one is given, times are in seconds", 1e-6, 1e12, "none",
-     "solar masses"},
+    ECC_MASS_OPTION(options, "if one is given, times are in seconds"),
     /* The paper finds e_gw within 1.92 % of a model's own e on 95 % of its waveforms. */
     {ECC_OPTION(options, tolerance, ECC_NUMBER), "0.02", "the relative error in e up to which a method holds", 1e-9, 1},
     {0}};

@@ -139,11 +139,10 @@ static ecc_status run(const ecc_call *call) {
 static const ecc_port inputs[] = {{"modes", ECC_MODES, "what the reader made of that path"}, {0}};
 static const ecc_port outputs[] = {{"metadata", ECC_TABLE, "attributes only; NaN for what the catalogue does not say"},
                                    {0}};
-static const ecc_option option_table[] = {{ECC_OPTION(options, path, ECC_TEXT), "", "the waveform's file or folder"},
-                                          {ECC_OPTION(options, mass, ECC_NUMBER), "none",
-                                           "the total mass, to turn the reference time into seconds", 1e-6, 1e12,
-                                           "none", "solar masses"},
-                                          {0}};
+static const ecc_option option_table[] = {
+    {ECC_OPTION(options, path, ECC_TEXT), "", "the waveform's file or folder"},
+    ECC_MASS_OPTION(options, "the total mass, to turn the reference time into seconds"),
+    {0}};
 
 ECC_STAGE(.name = "read_metadata", .family = "catalogue",
           .summary = "A run's masses, spins, eccentricity and reference time, as its catalogue gives them",

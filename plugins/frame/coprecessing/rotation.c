@@ -18,8 +18,8 @@ ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) 
     }
     for (size_t i = 1; i <= count; i++) {
         const double complex overlap =
-            times(COMPLEX(frame->a_re[i - 1], frame->a_im[i - 1]), COMPLEX(frame->a_re[i], -frame->a_im[i])) +
-            times(COMPLEX(frame->b_re[i - 1], frame->b_im[i - 1]), COMPLEX(frame->b_re[i], -frame->b_im[i]));
+            times(ECC_COMPLEX(frame->a_re[i - 1], frame->a_im[i - 1]), ECC_COMPLEX(frame->a_re[i], -frame->a_im[i])) +
+            times(ECC_COMPLEX(frame->b_re[i - 1], frame->b_im[i - 1]), ECC_COMPLEX(frame->b_re[i], -frame->b_im[i]));
         const double complex square = 1 / norm(overlap) * times(overlap, overlap);
         const double complex fourth = times(square, square); /* h'(2,2) is quartic in the spinor */
         frame->turn_re[i] = creal(fourth);
@@ -28,9 +28,9 @@ ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) 
 }
 
 static void accumulate_turns(size_t count, piece *frame) {
-    double complex turn = COMPLEX(frame->turn_re[0], frame->turn_im[0]);
+    double complex turn = ECC_COMPLEX(frame->turn_re[0], frame->turn_im[0]);
     for (size_t i = 1; i <= count; i++) {
-        turn = times(turn, COMPLEX(frame->turn_re[i], frame->turn_im[i]));
+        turn = times(turn, ECC_COMPLEX(frame->turn_re[i], frame->turn_im[i]));
         frame->turn_re[i] = creal(turn);
         frame->turn_im[i] = cimag(turn);
     }
@@ -54,9 +54,9 @@ ECC_KERNEL(rotate,
            (count, h, frame, upper, lower)) {
     const double *h0 = h[0], *h1 = h[1], *h2 = h[2], *h3 = h[3], *h4 = h[4];
     for (size_t i = 0; i < count; i++) {
-        const double complex a = COMPLEX(frame->a_re[i + 1], frame->a_im[i + 1]);
-        const double complex b = COMPLEX(frame->b_re[i + 1], frame->b_im[i + 1]);
-        const double complex turn = COMPLEX(frame->turn_re[i + 1], frame->turn_im[i + 1]);
+        const double complex a = ECC_COMPLEX(frame->a_re[i + 1], frame->a_im[i + 1]);
+        const double complex b = ECC_COMPLEX(frame->b_re[i + 1], frame->b_im[i + 1]);
+        const double complex turn = ECC_COMPLEX(frame->turn_re[i + 1], frame->turn_im[i + 1]);
         const double complex aa = times(a, a), ab = times(a, b), bb = times(b, b);
         const double complex modes[5] = {sample(h0, i), sample(h1, i), sample(h2, i), sample(h3, i), sample(h4, i)};
         store(upper, i, times(turn, rotated_22(aa, ab, bb, modes)));

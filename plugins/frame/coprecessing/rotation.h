@@ -5,11 +5,10 @@
 #include <eccflow/kit.h>
 
 #define ROOT_6 2.449489742783178
-#define COMPLEX(re, im) __builtin_complex((double)(re), (double)(im)) /* CMPLX, which glibc hides from clang */
 
 /* x y, without the operator's checks for infinities, which keep a loop from vectorising. */
 ECC_INLINE double complex times(double complex x, double complex y) {
-    return COMPLEX(creal(x) * creal(y) - cimag(x) * cimag(y), creal(x) * cimag(y) + cimag(x) * creal(y));
+    return ECC_COMPLEX(creal(x) * creal(y) - cimag(x) * cimag(y), creal(x) * cimag(y) + cimag(x) * creal(y));
 }
 
 /* |x|^2 */
@@ -18,7 +17,7 @@ ECC_INLINE double norm(double complex x) {
 }
 
 ECC_INLINE double complex sample(const double *h, size_t i) {
-    return COMPLEX(h[2 * i], h[2 * i + 1]);
+    return ECC_COMPLEX(h[2 * i], h[2 * i + 1]);
 }
 
 /* The frame over as many samples as stay in the cache. Entry 0 of each array is the last sample of the piece before. */

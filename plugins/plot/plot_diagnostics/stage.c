@@ -175,8 +175,7 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, panels, ECC_TEXT), "",
      "all, or their names, such as frequency,eccentricity; by default, the six that tell the most"},
     {ECC_OPTION(options, waveform, ECC_TEXT), "", "the waveform's file, for the title"},
-    {ECC_OPTION(options, mass, ECC_NUMBER), "none", "if one is given, times are in seconds", 1e-6, 1e12, "none",
-     "solar masses"},
+    ECC_MASS_OPTION(options, "if one is given, times are in seconds"),
     {0}};
 
 ECC_STAGE(.name = "plot_diagnostics", .family = "plot",

@@ -5,11 +5,6 @@
 #include <complex.h>
 #include <eccflow/kit.h>
 
-/* glibc defines this for gcc alone. */
-#ifndef CMPLX
-#define CMPLX(x, y) __builtin_complex((double)(x), (double)(y))
-#endif
-
 /* Probes lie about a radian of phase_gw apart. A window of 5 orbits holds 3 radial periods or more, and four probes for
  * each term of the fit; the shortest still holds two. */
 enum { ORBIT_PROBES = 13, WINDOW_PROBES = 64, FEWEST_PROBES = 36, MOST_PROBES = 96, MOST_TERMS = 16 };

@@ -15,7 +15,7 @@ enum { SAMPLES_PER_GAP = 5 };
 static const double SLIGHT_NOISE = 1e-5; /* less stays far below any misfit that counts */
 
 static double complex sample(const double *h, size_t i) {
-    return CMPLX(h[2 * i], h[2 * i + 1]);
+    return ECC_COMPLEX(h[2 * i], h[2 * i + 1]);
 }
 
 static double power_of(double complex z) {
@@ -24,7 +24,7 @@ static double power_of(double complex z) {
 
 /* a conj(b), without the library's care for infinities. */
 static double complex times_conjugate(double complex a, double complex b) {
-    return CMPLX(creal(a) * creal(b) + cimag(a) * cimag(b), cimag(a) * creal(b) - creal(a) * cimag(b));
+    return ECC_COMPLEX(creal(a) * creal(b) + cimag(a) * cimag(b), cimag(a) * creal(b) - creal(a) * cimag(b));
 }
 
 static size_t next_probe(const double *h, size_t length, size_t from) {

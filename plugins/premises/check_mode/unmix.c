@@ -124,11 +124,11 @@ static bool take_step(const problem *task, mixture *trial, size_t terms) {
     const double *step = task->target;
     const double scale = trial->has_mirror ? fmin(1, LONGEST_MIRROR_STEP / hypot(step[0], step[1])) : 1;
     if (trial->has_mirror) {
-        trial->mirror += scale * CMPLX(step[0], step[1]);
+        trial->mirror += scale * ECC_COMPLEX(step[0], step[1]);
         step += 2;
     }
     for (size_t j = 0; trial->has_drift && j < DRIFT_TERMS; j++)
-        trial->drift[j] += scale * CMPLX(step[2 * j], step[2 * j + 1]);
+        trial->drift[j] += scale * ECC_COMPLEX(step[2 * j], step[2 * j + 1]);
     return before - after > CONVERGED * CONVERGED * before;
 }
 
@@ -198,7 +198,8 @@ ecc_status remove_mixture(const ecc_call *call, const mixture *found, bool conju
         return ECC_FAILED;
     const double *h = modes->modes[0].h, sign = conjugated ? -1 : 1;
     for (size_t i = 0; i < modes->length; i++) {
-        const double complex value = unmixed(found, modes->t[i], (jet){CMPLX(h[2 * i], sign * h[2 * i + 1])}).value;
+        const double complex value =
+            unmixed(found, modes->t[i], (jet){ECC_COMPLEX(h[2 * i], sign * h[2 * i + 1])}).value;
         z[2 * i] = creal(value);
         z[2 * i + 1] = sign * cimag(value);
     }

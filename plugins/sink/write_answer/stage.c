@@ -148,8 +148,7 @@ static const ecc_port inputs[] = {{"value", ECC_TABLE, "the result of a measurem
 static const ecc_option option_table[] = {
     {ECC_OPTION(options, path, ECC_TEXT), "-", "the file to write; - is standard output"},
     {ECC_OPTION(options, title, ECC_TEXT), "", "the name of the input"},
-    {ECC_OPTION(options, mass, ECC_NUMBER), "none", "the total mass, if one turned the times into seconds", 1e-6, 1e12,
-     "none", "solar masses"},
+    ECC_MASS_OPTION(options, "the total mass, if one turned the times into seconds"),
     {ECC_OPTION(options, ascii, ECC_FLAG), "false", "for a terminal without Unicode"},
     {0}};
 

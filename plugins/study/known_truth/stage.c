@@ -153,8 +153,7 @@ static const ecc_option option_table[] = {
      "the true curve, as text or HDF5 on the waveform's own time axis: t, eccentricity, and if you like mean_anomaly "
      "and input"},
     {ECC_OPTION(options, waveform, ECC_TEXT), "", "the waveform's file, which may hold its truth in a group 'model'"},
-    {ECC_OPTION(options, mass, ECC_NUMBER), "none", "the total mass, to turn t/M into seconds", 1e-6, 1e12, "none",
-     "solar masses"},
+    ECC_MASS_OPTION(options, "the total mass, to turn t/M into seconds"),
     {0}};
 
 ECC_STAGE(.name = "known_truth", .family = "study",

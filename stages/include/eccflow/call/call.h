@@ -7,6 +7,9 @@
 #define ECC_PI 3.14159265358979323846
 #define ECC_ORBIT (4 * ECC_PI)                  /* of phase_gw */
 #define ECC_SUN_IN_SECONDS 4.925490947641267e-6 /* G M / c^3, from the IAU's nominal G M */
+/* The row of an option table for a member `mass`: the total mass, or NaN. */
+#define ECC_MASS_OPTION(type, help)                                                                                    \
+    { ECC_OPTION(type, mass, ECC_NUMBER), "none", help, 1e-6, 1e12, "none", "solar masses" }
 #define ECC_COUNT(array) (sizeof(array) / sizeof *(array))
 #define ECC_PRINTF(position) __attribute__((format(printf, position, (position) + 1)))
 

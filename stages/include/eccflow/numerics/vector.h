@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#define ECC_COMPLEX(re, im) __builtin_complex((double)(re), (double)(im)) /* CMPLX, which glibc hides from clang */
 #define ECC_INLINE static inline __attribute__((always_inline))
 #define ECC_UNWRAP(...) __VA_ARGS__
 
