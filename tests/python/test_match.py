@@ -129,6 +129,21 @@ def test_the_mismatch_is_that_of_a_direct_sum_and_polish_lowers_it():
     assert found.mismatch == pytest.approx(1 - max(overlaps), rel=0.02)
 
 
+def test_junk_is_left_out_of_the_target_alone(tmp_path):
+    ef.save(ef.synthetic(eccentricity=0.25, chi_p=0, orbits=45), tmp_path / "a.h5")
+    assert match(tmp_path / "a.h5", junk_orbits=25).mismatch < 1e-4
+    with pytest.raises(ef.OutOfRangeError):
+        match(tmp_path / "a.h5", junk_orbits=36)
+
+
+def test_trajectories_are_no_target():
+    t = np.arange(0, 6000.0, 2)
+    phi, r = 0.02 * t + 0.1 * np.sin(0.016 * t), 14 * (1 - 0.05 * np.cos(0.016 * t))
+    x = np.transpose([r * np.cos(phi), r * np.sin(phi)])
+    with pytest.raises(ef.InputError, match="trajectories"):
+        match(ef.trajectories(t, x / 2, -x / 2), mfref=None, mtref=-1000)
+
+
 def test_a_circular_file_is_matched_by_a_circular_binary():
     with pytest.warns(ef.EccflowWarning, match="upper bound"):
         found = match(ef.synthetic(eccentricity=0, chi_p=0))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, warn
-from .._interface import _READING, _is_path
+from .._interface import _is_path
 from ..posterior._generator import Generator, find_generator
 from ..posterior._model import Model, Reference, noted
 from ..posterior._names import standard
@@ -17,7 +17,7 @@ from ..posterior._parameters import Analysis, Sample
 from ..posterior._run import Progress, Run, Summary
 from . import table
 from .catalogue import binary_of
-from .file import FileMatch
+from .file import TARGETS_OWN, FileMatch
 from .plot import draw
 from .search import Match, Search, Target, UnreachableError
 
@@ -69,7 +69,7 @@ def match(
         raise InputError("give one target: a waveform, a table with the columns e_gw and l_gw, or an eccentricity")
     options, overrides = generator_options or {}, sample or {}
     names = vary.split(",") if isinstance(vary, str) else list(vary)
-    reading = {name: parameters.pop(name) for name in _READING if name in parameters} | {"group": group}
+    reading = {name: parameters.pop(name) for name in TARGETS_OWN if name in parameters} | {"group": group}
     reference = Reference.among(fref, mfref, tref, mtref)
     model = Model(find_generator(generator, options), options, geometric, reference, parameters)
     path = Path(os.fsdecode(target)) if _is_path(target) else None

@@ -19,7 +19,9 @@ def binary_of(path: Any, reading: dict[str, Any], overrides: Mapping[str, Any]) 
     """Whatever the user has not given in any spelling. Body 1 is the heavier."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # they come again when the waveform is read
-        metadata = run("metadata", path, **reading).attributes
+        metadata = run(
+            "metadata", path, **{name: value for name, value in reading.items() if name != "junk_orbits"}
+        ).attributes
     given, binary = " ".join(map(standard, overrides)), {}
     bodies = (2, 1) if metadata["q"] < 1 else (1, 2)
     if math.isfinite(metadata["q"]) and not re.search(r"mass_ratio|mass_2|\bq\b", given):

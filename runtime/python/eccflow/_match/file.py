@@ -11,7 +11,7 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import warn
 from .._inputs import as_waveform
-from .._interface import _is_path
+from .._interface import _READING, _is_path
 from .._sources import load
 from ..posterior._model import Model
 from ..posterior._parameters import SOLAR_MASS_IN_SECONDS, Sample, number
@@ -19,6 +19,7 @@ from .overlap import Mode, Overlap
 from .search import Match, Search, target_of
 from .solver import Point, difference
 
+TARGETS_OWN = (*_READING, "cutoff", "memory", "junk_orbits")  # parameters that say nothing of the model
 FASTEST_GEOMETRIC = 2  # M omega, as in the stage to_seconds
 POLISH_ROUNDS, POLISH_HALVINGS = 6, 3
 LEAST_GAIN = 0.02  # of the mismatch, for another round
@@ -27,9 +28,11 @@ LEAST_GAIN = 0.02  # of the mismatch, for another round
 class FileMatch:
     def __init__(self, source: Any, model: Model, sample: Sample, reading: dict[str, Any]) -> None:
         self.model, self.sample = model, sample
-        self.waveform = load(source, **reading) if _is_path(source) else as_waveform(source)
+        junk = {"junk_orbits": reading["junk_orbits"]} if "junk_orbits" in reading else {}
+        self.ruler = replace(model, parameters={**model.parameters, **junk})
+        self.waveform = load(source, **reading | {"junk_orbits": None}) if _is_path(source) else as_waveform(source)
         self.is_geometric = self._is_geometric()
-        self.result = model.measure(self.waveform, sample, self.is_geometric)
+        self.result = self.ruler.measure(self.waveform, sample, self.is_geometric)
         for flag, message in self.result.warnings:
             warn(flag, f"in the target: {message}")
         self.mode = self._mode(self.waveform, self.result, self.is_geometric, sample)

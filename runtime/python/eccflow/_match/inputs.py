@@ -120,7 +120,7 @@ class Inputs:
     def measured(self, e: float, anomaly: float | None) -> Floats:
         """The solver's y."""
         if self.in_plane and anomaly is not None:
-            return e / self.e * np.array([math.cos(anomaly - self.anomaly), math.sin(anomaly - self.anomaly)])
+            return np.array([e / self.e * part(anomaly - self.anomaly) for part in (math.cos, math.sin)])
         return np.array([logit(e), anomaly][: len(self.names)], float)
 
     def values(self, x: Floats) -> dict[str, float]:

@@ -29,7 +29,9 @@ def draw(found: Match, model: Model, file: FileMatch | None, path: Path) -> None
     figure.suptitle(inputs + ("" if found.mismatch is None else f"; mismatch {found.mismatch:.1e}"), fontsize="medium")
     if file:
         _draw_modes(file, axes["a"], axes["b"], axes["p"])
-        _draw_eccentricity(axes["e"], file.waveform, model, file.is_geometric, found, {"label": "target", **TARGET})
+        _draw_eccentricity(
+            axes["e"], file.waveform, file.ruler, file.is_geometric, found, {"label": "target", **TARGET}
+        )
     _draw_eccentricity(axes["e"], found.waveform, model, model.geometric, found, {"label": "model", **MODEL})
     if not model.reference.is_time:
         e, _, error, _ = found.target

@@ -53,8 +53,6 @@ def add_eccentricity(
     eccflow.measure. `progress` is called with the numbers of finished samples and of all.
     """
     reference, overrides, options = Reference.among(fref, mfref, tref, mtref), sample or {}, generator_options or {}
-    if parameters.get("definition", "e_gw") != "e_gw":
-        raise InputError("the added column is e_gw, so it cannot hold another definition; leave that out")
     run = Run(Path(input), output, "egw", group, suffix)
     if plot is not None:
         run.check_output(Path(plot))

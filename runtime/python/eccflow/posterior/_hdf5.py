@@ -34,7 +34,7 @@ class Hdf5Samples:
         self.places: dict[str, str] = {}
         self.analyses: list[Analysis] = []
         try:
-            with h5py.File(path, "r", locking=False) as file:  # some cluster file systems have no locks
+            with _opened(h5py, path) as file:
                 for found in _find_samples(file, group):
                     self.analyses.append(_analysis(file, found))
                     self.places[self.analyses[-1].label] = found.name
@@ -59,6 +59,14 @@ class Hdf5Samples:
                     arrays = dict(_columns(found)) | _arrays(columns)
                     fields = [(name, np.asarray(values).dtype) for name, values in arrays.items()]
                     _replace(found, np.rec.fromarrays(list(arrays.values()), fields))
+
+
+def _opened(h5py: Any, path: Path) -> Any:
+    """Some cluster file systems have no locks, and a file that the caller holds open must be opened alike."""
+    try:
+        return h5py.File(path, "r")
+    except OSError:
+        return h5py.File(path, "r", locking=False)
 
 
 def _find_samples(file: Any, group: str | None) -> list[Any]:

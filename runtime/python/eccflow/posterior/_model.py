@@ -65,6 +65,8 @@ class Model:
     def __post_init__(self) -> None:
         if taken := {"tref", "mass", "input"}.intersection(self.parameters):
             raise InputError(f"{taken.pop()} cannot be set here, since it follows from each sample")
+        if self.parameters.get("definition", "e_gw") != "e_gw":
+            raise InputError("the answer is called e_gw, so it cannot follow another definition; leave that out")
         if self.geometric and is_shipped(self.generator):
             raise InputError("the shipped generators give times in seconds; leave out --geometric")
         compile_graph("measure", None, settings_of(self.parameters), ARRAY_PORTS)
@@ -91,7 +93,10 @@ class Model:
     def curve(self, waveform: Any, **where: Any) -> Result:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they come back as flags
-            return measure(waveform, **where, threads=1, **self.parameters)
+            result = measure(waveform, **where, threads=1, **self.parameters)
+        if result.attributes.get("gauge_dependent"):
+            raise InputError("these are trajectories, which have no e_gw; give the waveform")
+        return result
 
     def _point(self, waveform: Any, sample: Sample, geometric: bool) -> float:
         point = self.reference.in_units(geometric, sample)
