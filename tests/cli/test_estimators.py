@@ -2,7 +2,6 @@
 
 import json
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -199,10 +198,29 @@ def test_no_random_binary_is_refused_and_at_most_two_are_wrong(eccflow, shared):
     assert re.search(r"^(88|89|90) passed", report, re.MULTILINE), report
 
 
+# Every run of 6 orbits or more, with its catalogue's eccentricity.
+RUNS = {
+    "SXS_BBH_2305_22.h5": 0.3059,
+    "SXS_BBH_1355.npz": 0.0953,
+    "SXS_BBH_2325/Lev2": 2.0e-4,
+    "SXS_BBH_0180_circular_partner.npz": 5.1e-5,
+    "SXS_RPDMB_sample_CCE.h5": None,
+    "BAM_q1.2_dc1dc2_lvcnr.h5": 0.00768,
+    "BAM_q1.2_base_96_lvcnr.h5": 0.00373,
+    "GT_RO3_D10_q4.00_a0.60_oth.045": None,
+    "GT_RO3_D10_q4.00_a0.60_oth.090": None,
+    "GT0901_lvcnr_old.h5": None,
+    "MAYA_D11_q5_psi4": None,
+    "NCSA_J0040_N40/extrapolated_strain_l2_m2.dat": None,
+    "NCSA_J0040_N40/mp_psi4_l2_stitched.h5": None,
+    "ET_mp_Psi4_l2_m2_r110.69.asc": None,
+    "CoRe_BAM_BNS_Rh_l2_m2_r00800.txt": None,
+}
+
+
 @pytest.mark.shared
 def test_every_real_run_of_six_orbits_gets_a_value_or_a_bound(eccflow, shared):
-    runs = runpy.run_path(str(ROOT / "tests/bench/real_runs.py"))["RUNS"]
-    for path, catalogue in runs.items():
+    for path, catalogue in RUNS.items():
         result = eccflow.json("measure", shared / "data/nr" / path)
         e, status = result["eccentricity"][0], result["status"][0]
         assert status in ("measured", "upper_bound"), path

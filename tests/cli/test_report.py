@@ -134,11 +134,11 @@ def test_the_first_screen_has_the_verdict_and_the_map_and_few_curves(page):
     )
     assert seen["verdict"].startswith(f"Use {seen['first'].strip()}: ")
     assert seen["bottom"] < 600
-    assert (seen["cells"], seen["framed"]) == (49, ["0"])
+    assert (seen["cells"], seen["framed"]) == (50, ["0"])
     assert (seen["lines"], seen["added"]) == (4, [5, "\u2501\u2501 " + seen["name"]])
     assert seen["bright"] == ["45"]
     assert 10 <= seen["rows"] <= 11
-    assert len(seen["sorted"]) == 49
+    assert len(seen["sorted"]) == 50
     assert seen["sorted"] == sorted(seen["sorted"])
 
 

@@ -115,7 +115,7 @@ def run(
 
 
 def compare(waveforms: Any = None, output: Path | None = None, **parameters: Any) -> Result:
-    """Runs every extrema method against every envelope, and the orbit fit, as `eccflow compare` does.
+    """Runs every extrema method against every envelope, and the estimators, as `eccflow compare` does.
 
     Your own stages take part. `output` names a report (.html), a figure or a table to write.
     """
