@@ -112,7 +112,10 @@ static void put_modes(writer *out, hid_t group, const ecc_modes *modes) {
     if (modes->has_t_relaxed)
         put_number(out, group, "t_relaxed", modes->t_relaxed);
     put_text(out, group, "frame", modes->frame == ECC_COPRECESSING ? "coprecessing" : NULL);
-    put_text(out, group, "quantity", modes->quantity == ECC_PSI4 ? "psi4" : "strain");
+    put_text(out, group, "quantity",
+             modes->quantity == ECC_PSI4           ? "psi4"
+             : modes->quantity == ECC_TRAJECTORIES ? "trajectories"
+                                                   : "strain");
     put_text(out, group, "origin", modes->origin);
 }
 

@@ -40,13 +40,14 @@ static int compare(invocation *call) {
     return check_figure_path(call, flag_value(call, "--plot")) ? ECCFLOW_INVALID : run_invocation(call);
 }
 
-static const flag compare_flags[] = {{"--study", "NAME",
-                                      "rank the methods on spoiled waveforms (robustness), run one of the paper's "
-                                      "studies (envelopes, eccentricity, memory, filter, "
-                                      "precession, denoising, resolution), or a .json file that extends \"compare\""},
-                                     {"--plot", "FILE", "also draw the comparison as a figure: .png, .svg or .pdf"},
-                                     {"--table", NULL, "list every method and each failure, as a pipe gets them"},
-                                     {0}};
+static const flag compare_flags[] = {
+    {"--study", "NAME",
+     "rank the methods on spoiled waveforms (robustness), run one of the paper's "
+     "studies (envelopes, eccentricity, memory, filter, "
+     "precession, denoising, resolution, spec), or a .json file that extends \"compare\""},
+    {"--plot", "FILE", "also draw the comparison as a figure: .png, .svg or .pdf"},
+    {"--table", NULL, "list every method and each failure, as a pipe gets them"},
+    {0}};
 
 const command compare_command = {"compare",
                                  "[FILE...] [-o REPORT.html | TABLE.tex] [OPTION...]",

@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -238,3 +239,15 @@ def test_the_bar_of_e_xi_holds_the_noise_of_the_amplitude(eccflow, estimator):
     clean, noisy = (eccflow.json("measure", *binary(eccentricity=0.003, noise=level), *flags) for level in (0, 3e-4))
     miss = np.subtract(noisy["eccentricity"], clean["eccentricity"])
     assert 0.1 < np.abs(miss / noisy["eccentricity_error"]).max() < 4
+
+
+@pytest.mark.shared
+def test_a_fit_that_ends_in_a_plunge_has_a_mean_frequency(eccflow, shared, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(shared)
+    rng = np.random.default_rng([101, 28])
+    simulation = runpy.run_path(str(shared / "control_loop.py"))["Simulation"](rng, False, tmp_path)
+    e, _, axis = rng.uniform(0.1, 0.45), rng.uniform(), rng.uniform(22, 26)
+    simulation.run(axis * (1 + e), 0.98 * np.sqrt((1 - e) / (axis * (1 + e)) ** 3), 0.0, 3800)
+    result = eccflow.json("measure", tmp_path / "strain.h5", "--tref", 1100)
+    assert result["estimator"] == "orbit_fit" and result["average_frequency"][0] > 0
+    assert np.all(np.diff(result["pericenter_times"], 2) < 0)

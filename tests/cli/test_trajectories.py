@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import re
 from functools import cache
 
 import h5py
@@ -266,6 +267,12 @@ def test_a_circular_orbit_gets_a_bound(eccflow):
         result = eccflow.json("measure", *flags, "--tref", -5000, "--estimator", estimator)
         assert result["status"] == ["upper_bound"]
         assert result["eccentricity"][0] < 2e-4  # a tenth of what the wobble would pass for
+
+
+def test_no_figure_calls_it_e_gw(eccflow, tmp_path):
+    eccflow("measure", "--quantity", "trajectories", "--plot", tmp_path / "a.svg", "--set", "plot.panels=eccentricity")
+    words = re.sub(r"<[^>]*>", "", (tmp_path / "a.svg").read_text())
+    assert "eΩ" in words and "gw" not in words
 
 
 def test_specs_fit_takes_no_late_chirp_for_an_eccentricity(eccflow):

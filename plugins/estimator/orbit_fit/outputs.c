@@ -11,6 +11,23 @@ static const double END_TOLERANCE = 1e-3;
  * chirp's share in the error of l_gw grows for each orbit beyond the outermost pericenters. */
 static const double RADIAL_PERIOD = 1.4 * ECC_ORBIT, LARGEST_CHIRP = 1.5, GROWTH_PER_ORBIT = 2;
 
+/* Of a radial period over the one before. An inspiral's shrink, and the noise of a fit stays far below this. */
+static const double ABSURD_GROWTH = 1.5;
+
+/* The last passage lies beyond the data, where the model of a plunge can turn over. It then gives way to one that
+ * shrinks the period as the one before did. */
+static void continue_inspiral(size_t count, double *t, double t_max, double *const others[2]) {
+    const size_t i = count - 1;
+    if (count < 4 || !(t[i] - t[i - 1] > ABSURD_GROWTH * (t[i - 1] - t[i - 2])))
+        return;
+    const double period = t[i - 1] - t[i - 2], next = t[i - 1] + period * period / (t[i - 2] - t[i - 3]);
+    if (next <= t_max)
+        return;
+    t[i] = next;
+    for (int k = 0; k < 2; k++)
+        others[k][i] = 2 * others[k][i - 1] - others[k][i - 2];
+}
+
 /* The passages at radial phase `offset` plus whole turns, from the last before t_min to the first after t_max. */
 static ecc_status list_passages(const ecc_call *call, const phase_grid *grid, const elements *knots,
                                 const ecc_curve *envelope, element which, ecc_passages *passages) {
@@ -29,6 +46,7 @@ static ecc_status list_passages(const ecc_call *call, const phase_grid *grid, co
         omega[i] = exp(element_where(knots, which, PHASE, phase));
         phase_gw[i] = grid->signal->phase[0] + phase;
     }
+    continue_inspiral(count, t, envelope->t_max, (double *[]){omega, phase_gw});
     *passages = (ecc_passages){count, t, omega, phase_gw};
     return ECC_OK;
 }

@@ -32,8 +32,25 @@ static size_t index_of(const char *name, size_t length) {
     return i;
 }
 
+/* Trajectories have no wave, and each axis shows the orbit's counterpart. */
+static const char *of_the_orbit(const char *label) {
+    static const char *const pairs[][2] = {{"*e*_{gw}", "*e*_{Ω}"},
+                                           {"d*e*_{gw}/d*t*", "d*e*_{Ω}/d*t*"},
+                                           {"*l*_{gw}", "*l*"},
+                                           {"*ω*_{gw}", "2Ω"},
+                                           {"Δ*ω*_{gw}", "2ΔΩ"},
+                                           {"*A*_{gw}", "1 / *r*"},
+                                           {"*h*_{22}", "exp(−2i*φ*) / *r*"}};
+    for (size_t i = 0; label && i < ECC_COUNT(pairs); i++)
+        if (strcmp(label, pairs[i][0]) == 0)
+            return pairs[i][1];
+    return label;
+}
+
 ecc_chart *add_panel(const scene *view, const char *name, ecc_axis x, ecc_axis y) {
     const size_t index = index_of(name, strlen(name));
+    if (view->signal && view->signal->is_orbital)
+        y.quantity = of_the_orbit(y.quantity);
     ecc_chart *chart = ecc_figure_add(view->figure, panels[index].title, x, y);
     chart->name = panels[index].name;
     return chart;

@@ -22,7 +22,8 @@ static void add_bold_part(ecc_chart *chart, ecc_line line, stretch span) {
         ecc_chart_add(chart, (ecc_line){end - first, line.x + first, line.y + first, line.pen, line.label});
 }
 
-static void add_estimate(const estimate *own, stretch span, ecc_chart *e, ecc_chart *slope, ecc_chart *anomaly) {
+static void add_estimate(const estimate *own, bool is_orbital, stretch span, ecc_chart *e, ecc_chart *slope,
+                         ecc_chart *anomaly) {
     if (!own->pericenter || !own->apocenter)
         return;
     const double first = fmax(own->pericenter->t_min, own->apocenter->t_min);
@@ -33,7 +34,8 @@ static void add_estimate(const estimate *own, stretch span, ecc_chart *e, ecc_ch
     double *slopes = values + CURVE_POINTS, *turns = slopes + CURVE_POINTS;
     const bool has_anomaly = own->extrema && own->extrema->pericenters.count >= 2;
     for (size_t i = 0; i < CURVE_POINTS; i++) {
-        values[i] = ecc_e_gw(ecc_curve_at(own->pericenter, t[i]), ecc_curve_at(own->apocenter, t[i]));
+        values[i] = (is_orbital ? ecc_e_omega : ecc_e_gw)(ecc_curve_at(own->pericenter, t[i]),
+                                                          ecc_curve_at(own->apocenter, t[i]));
         turns[i] = has_anomaly ? ecc_unwrapped_anomaly(&own->extrema->pericenters, t[i]) : NAN;
     }
     for (size_t i = 0; i < CURVE_POINTS; i++) {
@@ -115,7 +117,7 @@ void draw_results(const scene *view) {
             highest = fmax(highest, values[i]);
         }
     for (size_t k = 0; k < ESTIMATES; k++)
-        add_estimate(view->layers[k], span, e, slope, anomaly);
+        add_estimate(view->layers[k], view->signal && view->signal->is_orbital, span, e, slope, anomaly);
     if (!t)
         return;
     const double *extrapolated = ecc_column_numbers(result, ECC_COL_EXTRAPOLATED);

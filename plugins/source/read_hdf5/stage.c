@@ -36,7 +36,7 @@ static ecc_status read_attributes(const ecc_h5 *file, const char *group, reading
     if (*ecc_h5_text(file, group, "quantity", quantity, sizeof quantity) || ours)
         found->source.file.quantity = !strcmp(quantity, "psi4") ? ECC_SAYS_PSI4 : ECC_SAYS_STRAIN;
     ecc_h5_text(file, group, "origin", origin, sizeof origin);
-    if (ours && strstr(origin, ECC_TRAJECTORY_ORIGIN))
+    if (ours && !strcmp(quantity, "trajectories"))
         found->about.quantity = ECC_TRAJECTORIES;
     found->about.origin = ecc_text(file->call, "%s%s%s", ours ? "eccflow waveform file" : "plain HDF5",
                                    ours && *origin ? ", from " : "", ours ? origin : "");

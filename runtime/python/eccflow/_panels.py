@@ -92,7 +92,8 @@ class Panel(NamedTuple):
 
     def fill(self, found: Any, axes: Any, add_help_text: bool, add_vline_at_tref: bool = True) -> None:
         self.draw(found, axes)
-        axes.set_ylabel(self.label)
+        is_orbital = found._signal.is_orbital
+        axes.set_ylabel(self.label.replace(r"e_\mathrm{gw}", r"e_\Omega") if is_orbital else self.label)
         if self.marks_reference and add_vline_at_tref and len(found.tref_out) == 1:
             axes.axvline(found.tref_out[0], color=GREEN, linestyle=":", label=r"$t_\mathrm{ref}$")
         if add_help_text:

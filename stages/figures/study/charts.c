@@ -1,7 +1,7 @@
 /* The charts of one waveform. */
 #include "parts.h"
 
-static const ecc_axis eccentricity_axis = {"*e*_{gw}"}, anomaly_axis = {"*l*_{gw}", "rad", ECC_ANGLE};
+static const ecc_axis eccentricity_axis = {"*e*"}, anomaly_axis = {"*l*", "rad", ECC_ANGLE};
 const ecc_axis e_difference_axis = {"Δ*e* / *e*", "%", ECC_SIGNED_LOGARITHMIC};
 
 ecc_chart *add_chart(ecc_figure *figure, const char *title, ecc_axis x, ecc_axis y) {

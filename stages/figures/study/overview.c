@@ -39,7 +39,7 @@ static void chart_all_curves(const ecc_study *study, const char *baseline, ecc_f
     const char *unit = common_time_unit(study);
     const ecc_axis time = unit ? ecc_time_axis(unit) : (ecc_axis){"fraction of the time measured"};
     ecc_chart *e = add_chart(figure, draws_all ? "Eccentricity" : "Each waveform, by its best method", time,
-                             (ecc_axis){"*e*_{gw}", NULL, ECC_LOGARITHMIC, 1, 2});
+                             (ecc_axis){"*e*", NULL, ECC_LOGARITHMIC, 1, 2});
     ecc_chart *de = draws_all && baseline ? add_chart(figure, ecc_text(study->call, "Difference from %s", baseline),
                                                       time, e_difference_axis)
                                           : NULL;
@@ -89,7 +89,7 @@ static void chart_against_input(const ecc_study *study, ecc_figure *figure) {
     const ecc_scale scale = high > 10 * low ? ECC_LOGARITHMIC : ECC_LINEAR;
     ecc_chart *chart =
         add_chart(figure, "Measured against input eccentricity", (ecc_axis){"true *e* at the start", NULL, scale},
-                  (ecc_axis){"*e*_{gw} at the first time", NULL, scale});
+                  (ecc_axis){"*e* at the first time", NULL, scale});
     double *ends = ECC_SCRATCH(study->call, double, 2);
     if (ends)
         memcpy(ends, (double[]){low, high}, 2 * sizeof *ends);
@@ -100,7 +100,7 @@ static void chart_against_input(const ecc_study *study, ecc_figure *figure) {
             const ecc_trial *trial = &study->waveforms[w].trials[m];
             points[w] = trial->count ? trial->input_e : NAN;
             points[count + w] = trial->count ? fabs(trial->e[0]) : NAN;
-            chart->y.quantity = trial->count && trial->e[0] < 0 ? "|*e*_{gw}| at the first time" : chart->y.quantity;
+            chart->y.quantity = trial->count && trial->e[0] < 0 ? "|*e*| at the first time" : chart->y.quantity;
         }
     }
 }
