@@ -22,7 +22,7 @@ HIGHEST_AMPLITUDE_ORDER = 6  # what LALSuite means by -1
 class Binary:
     """Masses are in solar masses, in the detector's frame, and frequencies in hertz."""
 
-    sample: dict[str, Any]
+    sample: Sample
     model: str
     masses: tuple[float, float]
     spins: tuple[Vector, Vector]
@@ -49,15 +49,11 @@ class Binary:
             "tides": (self.tides, {"tides": (self.tides[0] / 2, self.tides[1] / 2)}),
         }
         for name, value in self.further.items():
-            if isinstance(value, float) and name not in self.settings:
+            if isinstance(value, float) and name not in self.sample.analysis.settings:
                 pieces[name] = ((value,), {"further": self.further | {name: value / 2}})
         return {
             name: replace(self, **half) for name, (sizes, half) in pieces.items() if max(map(abs, sizes)) > NEGLIGIBLE
         }
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return getattr(self.sample, "analysis", Sample.analysis).settings
 
     def has_only(self, *physics: str) -> None:
         """Refuses whatever else the sample holds."""
@@ -100,7 +96,7 @@ def read_binary(given: dict[str, Any], model: str) -> Binary:
         raise InputError(f"the eccentricity is {eccentricity:g}, and a bound orbit has one from 0 to 1")
     spins, tides = read_spins(sample), _tides(sample)
     binary = Binary(sample, model, masses, spins, tides, eccentricity, *_anomaly(sample, model), _further(sample))
-    _check_source_model(binary, sample)
+    _check_source_model(binary)
     return binary
 
 
@@ -144,14 +140,15 @@ def _further(sample: Sample) -> dict[str, Any]:
     return further | {name: order for name, order in orders.items() if order != PN_ORDERS[name]}
 
 
-def _check_source_model(binary: Binary, sample: Sample) -> None:
-    source, takes = sample.analysis.source_model, sample.analysis.takes
+def _check_source_model(binary: Binary) -> None:
+    analysis = binary.sample.analysis
+    source, takes = analysis.source_model, analysis.takes
     if takes is None and source:
         warn(
             "own_source_model", f"the analysis called the model through {source}; check that it did so as eccflow does"
         )
     for name in binary.without() if takes is not None else ():
-        if name not in (takes or ()) and (name not in binary.further or name in sample.analysis.columns):
+        if name not in (takes or ()) and (name not in binary.further or name in analysis.columns):
             raise InputError(
                 f"the sample has {name}, which the analysis never passed to its model, since {source} takes none; "
                 "set those columns to 0 with --parameter"

@@ -20,6 +20,10 @@ double ecc_e_gw(double omega_pericenter, double omega_apocenter) {
     return 2 * sin(2 * atan(ecc_e_omega(omega_pericenter, omega_apocenter)) / 3);
 }
 
+double ecc_standard_eccentricity(bool is_orbital, double omega_pericenter, double omega_apocenter) {
+    return is_orbital ? ecc_e_omega(omega_pericenter, omega_apocenter) : ecc_e_gw(omega_pericenter, omega_apocenter);
+}
+
 double ecc_envelope_ratio(double e_gw) {
     const double e_omega = tan(1.5 * asin(e_gw / 2));
     const double root = (1 + e_omega) / (1 - e_omega);

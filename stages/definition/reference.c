@@ -75,7 +75,7 @@ static ecc_status eccentricities(measurement *m, size_t count, const double *t, 
     m->omega_a->evaluate(m->omega_a->state, count, t, omega_a, NULL);
     m->definition(m->context, count, t, omega_p, omega_a, eccentricity);
     for (size_t i = 0; i < count; i++) {
-        const double standard = (m->is_orbital ? ecc_e_omega : ecc_e_gw)(omega_p[i], omega_a[i]);
+        const double standard = ecc_standard_eccentricity(m->is_orbital, omega_p[i], omega_a[i]);
         m->is_standard = m->is_standard && fabs(eccentricity[i] - standard) <= ROUND_OFF;
         if (!isfinite(eccentricity[i]))
             return ecc_fail(m->call,

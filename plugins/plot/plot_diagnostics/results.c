@@ -34,8 +34,8 @@ static void add_estimate(const estimate *own, bool is_orbital, stretch span, ecc
     double *slopes = values + CURVE_POINTS, *turns = slopes + CURVE_POINTS;
     const bool has_anomaly = own->extrema && own->extrema->pericenters.count >= 2;
     for (size_t i = 0; i < CURVE_POINTS; i++) {
-        values[i] = (is_orbital ? ecc_e_omega : ecc_e_gw)(ecc_curve_at(own->pericenter, t[i]),
-                                                          ecc_curve_at(own->apocenter, t[i]));
+        values[i] = ecc_standard_eccentricity(is_orbital, ecc_curve_at(own->pericenter, t[i]),
+                                              ecc_curve_at(own->apocenter, t[i]));
         turns[i] = has_anomaly ? ecc_unwrapped_anomaly(&own->extrema->pericenters, t[i]) : NAN;
     }
     for (size_t i = 0; i < CURVE_POINTS; i++) {

@@ -14,13 +14,11 @@ static const char *value_in(const char *line, const char *key) {
 }
 
 double ecc_metadata_number(const char *text, const char *key) {
-    for (const char *line = text; *line; line += *line == '\n') {
-        const char *value = value_in(line, key);
+    for (const char *value; (value = ecc_metadata_value(text, key)); text = strchrnul(value, '\n')) {
         char *end = NULL;
-        const double number = value && *value != '\n' ? strtod(value, &end) : NAN;
+        const double number = *value != '\n' ? strtod(value, &end) : NAN;
         if (end != value && isfinite(number))
             return number;
-        line = strchrnul(line, '\n');
     }
     return NAN;
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -125,16 +126,21 @@ def _component_masses(sample: dict[str, Any]) -> list[float]:
 
 
 def _redshift(sample: dict[str, Any], cosmology: tuple[float, float]) -> float | None:
-    """From a distance in megaparsecs if need be, in a flat universe of matter and a cosmological constant."""
+    """From a distance in megaparsecs if need be."""
     if "redshift" in sample:
         return number(sample, "redshift")
-    hubble, matter = cosmology
-    slowness = LIGHT_SPEED / hubble / np.sqrt(matter * (1 + REDSHIFTS) ** 3 + 1 - matter)
-    comoving = np.append(0, np.cumsum(np.diff(REDSHIFTS) * (slowness[1:] + slowness[:-1]) / 2))
-    for name, distances in (("luminosity_distance", comoving * (1 + REDSHIFTS)), ("comoving_distance", comoving)):
-        if name in sample and math.isfinite(hubble):
+    for name, distances in _distances(*cosmology).items():
+        if name in sample and math.isfinite(cosmology[0]):
             return float(np.interp(number(sample, name), distances, REDSHIFTS))
     return None
+
+
+@functools.cache
+def _distances(hubble: float, matter: float) -> dict[str, Any]:
+    """At REDSHIFTS, in a flat universe of matter and a cosmological constant."""
+    slowness = LIGHT_SPEED / hubble / np.sqrt(matter * (1 + REDSHIFTS) ** 3 + 1 - matter)
+    comoving = np.append(0, np.cumsum(np.diff(REDSHIFTS) * (slowness[1:] + slowness[:-1]) / 2))
+    return {"luminosity_distance": comoving * (1 + REDSHIFTS), "comoving_distance": comoving}
 
 
 def number(sample: Mapping[str, Any], name: str, default: float | None = None) -> float:

@@ -11,6 +11,8 @@
 double ecc_e_omega(double omega_pericenter, double omega_apocenter);
 /* The function of e_omega that equals the eccentricity of a Newtonian orbit. */
 double ecc_e_gw(double omega_pericenter, double omega_apocenter);
+/* Whichever of the two is that eccentricity: e_omega for the frequency of an orbit, and e_gw for that of its wave. */
+double ecc_standard_eccentricity(bool is_orbital, double omega_pericenter, double omega_apocenter);
 
 /* The omega_pericenter / omega_apocenter that gives this e_gw. */
 double ecc_envelope_ratio(double e_gw);
