@@ -217,7 +217,7 @@ bool eccflow_run_batch(const batch_plan *plan, eccflow_error *error) {
     self.table.settings = check_graph(job, error) ? common_provenance(job, BATCH_PLACEHOLDER) : NULL;
     bool fine = self.table.settings && (!plan->metadata || admit_catalogue(plan, job, self.table.settings, error));
     eccflow_job_free(job);
-    fine = fine && join_cluster(&self.ranks, error) && take_part(&self, error);
+    fine = fine && join_cluster(&self.ranks, plan->shard_count > 0, error) && take_part(&self, error);
     leave_cluster(&self.ranks);
     fine = fine && (self.ranks.rank || write_table(&self.table, error));
     free_table(&self.table, fine);

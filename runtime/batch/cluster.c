@@ -7,10 +7,12 @@
 
 enum { PARTING_SECONDS = 30 };
 
-/* By Open MPI's mpirun, by srun with PMIx, or by a launcher that speaks PMI. */
-static size_t launched_ranks(void) {
+/* By Open MPI's mpirun, by srun with PMIx, or by a launcher that speaks PMI. Many sites have srun offer MPI to every
+ * task, so there it is no sign that the user wants it, and a task that is given a shard does that alone. */
+static size_t launched_ranks(bool is_shard) {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE");
-    size = size ? size : getenv(getenv("PMIX_RANK") ? "SLURM_STEP_NUM_TASKS" : "PMI_SIZE");
+    if (!size && !is_shard)
+        size = getenv(getenv("PMIX_RANK") ? "SLURM_STEP_NUM_TASKS" : "PMI_SIZE");
     return size ? strtoul(size, NULL, 10) : 1;
 }
 
@@ -27,20 +29,23 @@ static bool greet_relay(cluster *self, size_t expected, eccflow_error *error) {
     }
     free(greeting);
     return self->size == expected ||
-           refuse(error, "MPI did not connect the %zu ranks; use the mpirun of the MPI that eccflow was built with",
+           refuse(error,
+                  "MPI did not connect the %zu ranks; use the mpirun of the MPI that eccflow was built with, or under "
+                  "srun give each task its own --shard I/N and output",
                   expected);
 }
 
-bool join_cluster(cluster *self, eccflow_error *error) {
+bool join_cluster(cluster *self, bool is_shard, eccflow_error *error) {
     *self = (cluster){.link = -1, .size = 1};
-    const size_t expected = launched_ranks();
+    const size_t expected = launched_ranks(is_shard);
     if (expected < 2)
         return true;
     char *folder = library_folder(), *program = format_text("%s/eccflow/mpi_relay", folder);
-    const bool fine = (access(program, X_OK) == 0 ||
-                       refuse(error, "this eccflow was built without MPI; install Open MPI's development files and "
-                                     "build it again, or use --shard I/N")) &&
-                      start_child(&self->relay, become_relay, program, error) && greet_relay(self, expected, error);
+    const bool fine =
+        access(program, X_OK) == 0
+            ? start_child(&self->relay, become_relay, program, error) && greet_relay(self, expected, error)
+            : is_shard || refuse(error, "this eccflow was built without MPI; install Open MPI's development files and "
+                                        "build it again, or give each task its own --shard I/N and output");
     free(program);
     free(folder);
     return fine;

@@ -13,7 +13,7 @@ typedef struct {
 } cluster;
 
 /* A cluster of one, unless an MPI launcher started this process among others. Leave it in any case. */
-bool join_cluster(cluster *self, eccflow_error *error);
+bool join_cluster(cluster *self, bool is_shard, eccflow_error *error);
 void leave_cluster(cluster *self);
 
 /* On the first rank: fills how many workers each other rank has, and refuses one with another `fingerprint`. */

@@ -100,6 +100,23 @@ def test_the_manual_s_job_arrays_give_the_serial_table(workshop, scheduler):
     assert workshop.product("table.csv") == workshop.product()
 
 
+SRUN = {
+    "pmix": "PMIX_RANK={0} PMIX_NAMESPACE=slurm.pmix.1.0 SLURM_PROCID={0} SLURM_STEP_NUM_TASKS=3",
+    "pmi2": "PMI_RANK={0} PMI_SIZE=3 SLURM_PROCID={0} SLURM_STEP_NUM_TASKS=3",
+}
+
+
+@pytest.mark.parametrize("interface", SRUN)
+def test_each_task_of_srun_does_its_shard_alone(workshop, interface):
+    uneven_inputs(workshop)
+    workshop.batch("in", *POINTS, output="serial.csv")
+    for task in range(3):
+        workshop.environment |= dict(setting.split("=") for setting in SRUN[interface].format(task).split())
+        make_shards(workshop, [task], 3)
+    workshop.run("merge", "s0.csv", "s1.csv", "s2.csv", "-o", "t.csv")
+    assert workshop.product() == workshop.product("serial.csv")
+
+
 class Cluster(Workshop):
     """mpirun is not for root, so root runs it as `nobody`, on a copy of the build that this user can reach."""
 
@@ -139,6 +156,13 @@ def test_ranks_give_the_serial_table(cluster):
     cluster.batch("in", *points, output="serial.csv")
     assert cluster.batch("in", *points, ranks=3).count("10 of 12 waveforms measured") == 1
     assert cluster.product() == cluster.product("serial.csv")
+
+
+def test_the_ranks_of_mpirun_share_a_shard(cluster):
+    cluster.inputs(8)
+    assert cluster.batch("in", "--shard", "1/2", ranks=2).count("4 of 4 waveforms measured") == 1
+    assert cluster.column("e") == ["1", "3", "5", "7"]
+    assert len({process for process, _ in cluster.log()}) == 2
 
 
 def test_work_goes_to_the_ranks_that_are_free(cluster):
@@ -189,6 +213,7 @@ def test_without_mpi_a_launch_is_refused_and_not_run_twice(eccflow, workshop):
         shutil.copytree(eccflow.path.parent.parent / part, workshop / part, ignore=ignored)
     workshop.environment |= {"LD_LIBRARY_PATH": str(workshop / "lib"), "OMPI_COMM_WORLD_SIZE": "2"}
     assert "built without MPI" in workshop.batch(*workshop.inputs(1), status=2)
+    assert "2 of 2 waveforms measured" in workshop.batch(*workshop.inputs(3), "--shard", "0/2")  # as it advises
 
 
 def test_mpi_is_not_loaded_without_a_launcher(workshop):
