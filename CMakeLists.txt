@@ -22,7 +22,7 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 # Installed files still find a library that was taken from outside the system's folders.
 option(CMAKE_INSTALL_RPATH_USE_LINK_PATH "Record the folders of outside libraries in installed files" ON)
 
-add_compile_definitions(_GNU_SOURCE)
+include(runtime/system/system.cmake)
 # Rows of option and port tables leave out their last columns on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
                     $<$<BOOL:${ECCFLOW_WERROR}>:-Werror>)
@@ -31,7 +31,7 @@ add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopen
 # Clang warns of each `omp simd` loop that it leaves scalar, as it must for some instruction sets.
 add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 add_compile_options(-ffunction-sections -fdata-sections)
-add_link_options(LINKER:--as-needed LINKER:--gc-sections)
+add_link_options(${DROP_UNUSED})
 if(ECCFLOW_SANITIZE)
   add_compile_options(-fsanitize=${ECCFLOW_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${ECCFLOW_SANITIZE})

@@ -33,7 +33,7 @@ foreach(entry IN LISTS entries)
   add_library(plugin_${name} MODULE ${sources})
   target_link_libraries(plugin_${name} PRIVATE eccflow_hdf5 eccflow_ode eccflow_study eccflow_kit PkgConfig::PLUGIN_LIBRARIES
                         BZip2::BZip2)
-  target_link_options(plugin_${name} PRIVATE LINKER:-z,now) # nothing in a plugin changes once it is loaded
+  target_link_options(plugin_${name} PRIVATE ${BIND_AT_LOAD}) # nothing in a plugin changes once it is loaded
   if(family STREQUAL plot)
     target_link_libraries(plugin_${name} PRIVATE eccflow_cairo)
   endif()

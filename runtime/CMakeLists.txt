@@ -1,10 +1,10 @@
 find_package(Threads REQUIRED)
 pkg_check_modules(RUNTIME_LIBRARIES REQUIRED IMPORTED_TARGET libuv>=1.44 libcjson libxxhash)
 
-# Allocation, text and errors, for the library and the program alike.
-add_library(eccflow_base STATIC base/base.c base/advice.c)
+# Allocation, text, errors and the system's own calls, for the library and the program alike.
+add_library(eccflow_base STATIC base/base.c base/advice.c ${SYSTEM_SOURCE})
 target_include_directories(eccflow_base PUBLIC . include)
-target_link_libraries(eccflow_base PUBLIC eccflow_stage)
+target_link_libraries(eccflow_base PUBLIC eccflow_stage PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 
 file(GLOB runtime_sources CONFIGURE_DEPENDS base/json.c base/shared.c loader/*.c graph/*.c scheduler/*.c results/*.c
      batch/*.c describe/*.c conformance/*.c)

@@ -22,7 +22,7 @@ target_link_libraries(eccflow_study PUBLIC eccflow_kit)
 pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET GLOBAL cairo cairo-pdf cairo-png)
 add_library(eccflow_cairo STATIC figures/cairo/save.c)
 target_link_libraries(eccflow_cairo PUBLIC eccflow_study PRIVATE PkgConfig::CAIRO)
-target_link_options(eccflow_cairo INTERFACE LINKER:-z,nodelete)
+target_link_options(eccflow_cairo INTERFACE ${STAY_LOADED})
 
 # The templates of `eccflow new-plugin` are compiled only so that they get the same warnings as all else.
 add_library(eccflow_templates OBJECT ${template_sources})
@@ -38,12 +38,16 @@ set(ECCFLOW_HDF5 "hdf5-serial;hdf5" CACHE STRING "The pkg-config names of HDF5, 
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET GLOBAL ${ECCFLOW_HDF5})
 file(GLOB hdf5_sources CONFIGURE_DEPENDS files/hdf5/*.c)
 add_library(eccflow_hdf5 STATIC ${hdf5_sources})
-pkg_check_modules(LZF REQUIRED IMPORTED_TARGET GLOBAL liblzf)
-target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5 PRIVATE PkgConfig::LZF)
+find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED) # only Debian adds a file for pkg-config
+find_library(LZF_LIBRARY lzf REQUIRED)
+target_include_directories(eccflow_hdf5 SYSTEM PRIVATE ${LZF_INCLUDE_DIR})
+target_link_libraries(eccflow_hdf5 PUBLIC eccflow_read PkgConfig::HDF5 PRIVATE ${LZF_LIBRARY})
 # Outside readers link libeccflow_hdf5.a and do not name liblzf, so that file is a linker script which adds it.
-set_target_properties(eccflow_hdf5 PROPERTIES OUTPUT_NAME eccflow_hdf5_code)
-file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a CONTENT "INPUT(libeccflow_hdf5_code.a -llzf)\n")
-install(FILES ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a DESTINATION lib)
+if(HAS_LINKER_SCRIPTS)
+  set_target_properties(eccflow_hdf5 PROPERTIES OUTPUT_NAME eccflow_hdf5_code)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a CONTENT "INPUT(libeccflow_hdf5_code.a -llzf)\n")
+  install(FILES ${PROJECT_BINARY_DIR}/lib/libeccflow_hdf5.a DESTINATION lib)
+endif()
 
 # SUNDIALS' own CMake package would bring in MPI, PETSc and hypre. CVODE carries the serial vector with it.
 find_path(SUNDIALS_INCLUDE_DIR cvode/cvode.h REQUIRED)

@@ -210,7 +210,7 @@ static ecc_status run(const ecc_call *call) {
     const bool written = file && fwrite(image.data, 1, image.size, file) == image.size;
     char reason[128];
     if (!file || fclose(file) || !written)
-        return ecc_fail(call, "%s cannot be written: %s", path, strerror_r(errno, reason, sizeof reason));
+        return ecc_fail(call, "%s cannot be written: %s", path, ecc_error_text(errno, reason, sizeof reason));
     return ECC_OK;
 }
 

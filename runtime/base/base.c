@@ -59,7 +59,7 @@ char *replace_all(const char *text, const char *from, const char *to) {
         count++;
     char *copy = allocate(strlen(text) + count * strlen(to) + 1, 1), *out = copy;
     for (const char *at; (at = strstr(text, from)); text = at + strlen(from))
-        out = stpcpy(mempcpy(out, text, (size_t)(at - text)), to);
+        out = stpcpy(stpncpy(out, text, (size_t)(at - text)), to);
     stpcpy(out, text);
     return copy;
 }

@@ -1,10 +1,10 @@
 #include "batch/child.h"
 
 #include "scheduler/job.h"
+#include "system/system.h"
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -14,14 +14,13 @@ bool start_child(child *started, void (*body)(int socket, const void *context), 
     int ends[2] = {-1, -1};
     const pid_t parent = getpid();
     fflush(NULL); /* or a plugin that calls exit() would write it all again */
-    const pid_t pid = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
+    const pid_t pid = connect_sockets(ends) ? fork() : -1;
     if (pid == 0) {
         close(ends[0]);
         signal(SIGINT, SIG_IGN);
         signal(SIGTERM, SIG_IGN);
-        prctl(PR_SET_PDEATHSIG, SIGKILL);
-        if (getppid() == parent)
-            body(ends[1], context);
+        die_with_parent(parent);
+        body(ends[1], context);
         _exit(0);
     }
     if (pid < 0)

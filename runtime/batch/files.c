@@ -1,6 +1,7 @@
 #include "batch/files.h"
 
 #include "results/checksum.h"
+#include "system/system.h"
 #include <dirent.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -96,8 +97,9 @@ static void visit_files(const char *path, int levels, file_visitor *visit, uint6
 
 /* The change time also tells of a copy that kept the size and the modification time. */
 static void stamp_file(const char *path, const struct stat *status, uint64_t *key) {
-    const int64_t stamp[] = {status->st_size,         (int64_t)status->st_ino, status->st_mtim.tv_sec,
-                             status->st_mtim.tv_nsec, status->st_ctim.tv_sec,  status->st_ctim.tv_nsec};
+    const struct timespec modified = modification_time(status), changed = change_time(status);
+    const int64_t stamp[] = {status->st_size,  (int64_t)status->st_ino, modified.tv_sec,
+                             modified.tv_nsec, changed.tv_sec,          changed.tv_nsec};
     *key = XXH3_64bits_withSeed(stamp, sizeof stamp, XXH3_64bits_withSeed(path, strlen(path), *key));
 }
 
@@ -115,7 +117,7 @@ static void advise_file(const char *path, const struct stat *status, uint64_t *a
     if (descriptor < 0)
         return;
     for (off_t at = 0; at < status->st_size && *advised < READ_AHEAD_BYTES; at += READ_AHEAD_STEP) {
-        posix_fadvise(descriptor, at, READ_AHEAD_STEP, POSIX_FADV_WILLNEED);
+        advise_reading(descriptor, at, READ_AHEAD_STEP);
         *advised += READ_AHEAD_STEP;
     }
     close(descriptor);

@@ -1,13 +1,14 @@
 /* check-plugin: the conformance checks, in a child process, so that a crash, an exit or a hang is one more finding. */
 #include "cli/cli.h"
 
+#include "system/system.h"
 #include <eccflow/check.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
 #include <poll.h>
 #include <signal.h>
-#include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -23,8 +24,8 @@ typedef struct {
     bool is_over, is_complete;
 } examination;
 
-static void run_child(const examination *exam, int findings) {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+static void run_child(const examination *exam, pid_t parent, int findings) {
+    die_with_parent(parent);
     signal(SIGINT, SIG_DFL);
     signal(SIGTERM, SIG_DFL);
     const int log = open(exam->log, O_WRONLY | O_CREAT | O_APPEND, 0600);
@@ -90,16 +91,16 @@ static char *explain_end(const examination *exam, int status, bool timed_out) {
 static bool follow_child(examination *exam) {
     int ends[2];
     fflush(NULL);
-    const pid_t child = pipe2(ends, O_CLOEXEC) == 0 ? fork() : -1;
+    const pid_t parent = getpid(), child = connect_sockets(ends) ? fork() : -1;
     if (child < 0)
         return false;
     if (child == 0)
-        run_child(exam, ends[1]);
+        run_child(exam, parent, ends[1]);
     close(ends[1]);
     eccflow_finding finding;
     int ready, status;
     while ((ready = poll(&(struct pollfd){ends[0], POLLIN}, 1, 1000 * exam->seconds)) > 0 &&
-           read(ends[0], &finding, sizeof finding) == sizeof finding)
+           recv(ends[0], &finding, sizeof finding, MSG_WAITALL) == sizeof finding)
         record(exam, finding.verdict, finding.message);
     if (ready <= 0)
         kill(child, SIGKILL);

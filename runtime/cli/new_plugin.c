@@ -1,6 +1,7 @@
 /* new-plugin: copies a family's template under a new name, and prints the commands that build, check and try it. */
 #include "cli/cli.h"
 
+#include "system/system.h"
 #include <errno.h>
 #include <unistd.h>
 
@@ -60,7 +61,7 @@ static void print_command(const char *source, const char *label, const char *rem
     if (!start)
         return;
     start += strlen("eccflow");
-    char *program = quoted(program_invocation_name), *rest = format_text("%.*s", (int)strcspn(start, "\n"), start);
+    char *program = quoted(program_name()), *rest = format_text("%.*s", (int)strcspn(start, "\n"), start);
     printf("# %s\n%s%.*s\n", remark, program, (int)strlen(rest) - (ends_with(rest, " */") ? 3 : 0), rest);
     free(program);
     free(rest);

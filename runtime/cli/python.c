@@ -3,6 +3,7 @@
  * `add_python_file` set (python/binding/command.c), so the program itself never links Python. */
 #include "cli/cli.h"
 
+#include "system/system.h"
 #include <errno.h>
 #include <unistd.h>
 
@@ -28,7 +29,7 @@ bool add_plugins(eccflow_runtime *runtime, const char *path, eccflow_error *erro
 }
 
 int hand_over_to_python(int count, char **words) {
-    char *program = realpath("/proc/self/exe", NULL);
+    char *program = program_path();
     char *package = program ? format_text("%.*s/../lib/eccflow/python", (int)(strrchr(program, '/') - program), program)
                             : copy_text("");
     const char *named = getenv("ECCFLOW_PYTHON"), *python = named && *named ? named : "python3";

@@ -1,6 +1,7 @@
 /* --save NODE[.PORT]=FILE. In FILE, {input} stands for the waveform's name and {AXIS} for a sweep's value. */
 #include "cli/cli.h"
 
+#include <eccflow/portable.h>
 /* The output that the invocation's flag with that index saves; NULL if it is another flag. Free it. */
 static char *saved_output(const invocation *call, size_t index, const char **pattern) {
     const char *value = call->flags[index].value, *equals = strchr(value, '=');
@@ -27,8 +28,8 @@ static char *file_name(const char *pattern, const char *input, const eccflow_gra
         const char *end = input + strlen(input);
         while (end > input && end[-1] == '/')
             end--;
-        const char *slash = memrchr(input, '/', (size_t)(end - input)), *start = slash ? slash + 1 : input;
-        const char *dot = memrchr(start, '.', (size_t)(end - start));
+        const char *slash = ecc_find_last(input, '/', (size_t)(end - input)), *start = slash ? slash + 1 : input;
+        const char *dot = ecc_find_last(start, '.', (size_t)(end - start));
         name = fill_in(name, "input", start, (size_t)((dot && dot > start ? dot : end) - start));
     }
     for (size_t a = 0; a < eccflow_graph_axes(graph); a++) {

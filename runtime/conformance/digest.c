@@ -2,7 +2,7 @@
 #include "conformance/conformance.h"
 
 #include "results/checksum.h"
-#include <link.h>
+#include "system/system.h"
 #include <xxhash.h>
 
 enum { CURVE_SAMPLES = 101 };
@@ -111,35 +111,17 @@ uint64_t digest_outcome(const bench *table, const eccflow_job *job) {
     return digest;
 }
 
-typedef struct {
-    uintptr_t code;
-    uint64_t digest;
-} segment_search;
-
 /* Byte by byte and unchecked, since a sanitizer puts forbidden zones between variables. */
-__attribute__((no_sanitize("address", "thread"))) static uint64_t of_segment(uint64_t digest, uintptr_t start,
-                                                                             size_t size) {
-    const volatile unsigned char *bytes = (const unsigned char *)start; // NOLINT(performance-no-int-to-ptr)
+__attribute__((no_sanitize("address", "thread"))) static void add_memory(const void *start, size_t size,
+                                                                         void *context) {
+    const volatile unsigned char *bytes = start;
+    uint64_t *digest = context;
     for (size_t i = 0; i < size; i++)
-        digest = (digest ^ bytes[i]) * 0x100000001b3;
-    return digest;
-}
-
-static int visit_object(struct dl_phdr_info *object, size_t size, void *context) {
-    (void)size;
-    segment_search *search = context;
-    const ElfW(Phdr) *segments = object->dlpi_phdr, *end = segments + object->dlpi_phnum;
-    bool holds_code = false;
-    for (const ElfW(Phdr) *s = segments; s < end; s++)
-        holds_code |= s->p_type == PT_LOAD && search->code - (object->dlpi_addr + s->p_vaddr) < s->p_memsz;
-    for (const ElfW(Phdr) *s = segments; holds_code && s < end; s++)
-        if (s->p_type == PT_LOAD && (s->p_flags & PF_W))
-            search->digest = of_segment(search->digest, object->dlpi_addr + s->p_vaddr, s->p_memsz);
-    return holds_code;
+        *digest = (*digest ^ bytes[i]) * 0x100000001b3;
 }
 
 uint64_t digest_globals(const ecc_stage *stage) {
-    segment_search search = {(uintptr_t)stage->run, 1};
-    dl_iterate_phdr(visit_object, &search);
-    return search.digest;
+    uint64_t digest = 1;
+    visit_variables(__extension__(const void *) stage->run, add_memory, &digest);
+    return digest;
 }

@@ -104,7 +104,7 @@ void free_forked_job(const bench *table, eccflow_job *job) {
 }
 
 static size_t count_open_files(void) {
-    DIR *folder = opendir("/proc/self/fd");
+    DIR *folder = opendir("/dev/fd");
     size_t count = 0;
     while (folder && readdir(folder))
         count++;

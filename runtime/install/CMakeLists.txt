@@ -1,7 +1,7 @@
 # The installed tree refers to itself by relative paths only, so it can be moved. That is why its folders are fixed.
 include(CMakePackageConfigHelpers)
 
-set_target_properties(eccflow_cli PROPERTIES INSTALL_RPATH $ORIGIN/../lib)
+set_target_properties(eccflow_cli PROPERTIES INSTALL_RPATH ${OWN_FOLDER}/../lib)
 set_target_properties(eccflow_stage PROPERTIES EXPORT_NAME stage)
 set_target_properties(eccflow_kit PROPERTIES EXPORT_NAME kit)
 

@@ -156,10 +156,6 @@ static int by_name(const void *a, const void *b) {
     return strcmp(a, b);
 }
 
-static void leave_alone(void *name) {
-    (void)name;
-}
-
 /* A file that several jobs shared is listed once for each. */
 static void drop_repeats(cJSON *inputs) {
     void *seen = NULL;
@@ -169,7 +165,8 @@ static void drop_repeats(cJSON *inputs) {
         if (!name || (first && *first != name))
             cJSON_Delete(cJSON_DetachItemViaPointer(inputs, input));
     }
-    tdestroy(seen, leave_alone);
+    while (seen)
+        tdelete(*(const char **)seen, &seen, by_name);
 }
 
 /* The caller's files stand for the inputs that are gone, in order, or for all of them. */

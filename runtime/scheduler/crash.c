@@ -3,9 +3,8 @@
  * heap may be what broke. */
 #include "scheduler/crash.h"
 
-#include <dlfcn.h>
+#include "system/system.h"
 #include <execinfo.h>
-#include <link.h>
 #include <stdio.h>
 
 enum { MOST_FRAMES = 64 };
@@ -33,19 +32,9 @@ void eccflow_expect_crashes(void) {
     enter_stage(&between_stages, NULL);
 }
 
-/* The file that holds this address, if it names the symbol eccflow_stage. dlsym would allocate. */
 static const char *plugin_at(const void *address) {
-    static const char symbol[] = "eccflow_stage";
-    const struct link_map *file;
-    if (!dladdr1(address, &(Dl_info){0}, (void **)&file, RTLD_DL_LINKMAP) || !ends_with(file->l_name, ".so"))
-        return NULL;
-    uintptr_t names = 0, size = 0;
-    for (const ElfW(Dyn) *entry = file->l_ld; entry->d_tag != DT_NULL; entry++) {
-        names = entry->d_tag == DT_STRTAB ? entry->d_un.d_ptr : names;
-        size = entry->d_tag == DT_STRSZ ? entry->d_un.d_val : size;
-    }
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    return names && memmem((const void *)names, size, symbol, sizeof symbol) ? file->l_name : NULL;
+    const char *file = library_naming(address, "eccflow_stage");
+    return file && ends_with(file, ".so") ? file : NULL;
 }
 
 bool eccflow_describe_crash(char *text, size_t room) {

@@ -1,8 +1,8 @@
 #include "scheduler/store.h"
 
+#include "system/system.h"
 #include <pthread.h>
 #include <stdatomic.h>
-#include <sys/mman.h>
 
 enum { ALIGNMENT = 64, SMALLEST_BLOCK = 32 << 10, HUGE_PAGE = 2 << 20, POOL_BYTES = 48 << 20, POOL_BLOCKS = 256 };
 
@@ -68,7 +68,7 @@ static block *take_block(size_t size) {
     if (posix_memalign(&fresh, is_huge ? HUGE_PAGE : ALIGNMENT, size) != 0)
         return NULL;
     if (is_huge)
-        madvise(fresh, size, MADV_HUGEPAGE);
+        advise_huge_pages(fresh, size);
     taken = fresh;
     taken->size = size;
     return taken;

@@ -1,7 +1,6 @@
 /* How graphs run. Overlap is shown by stages that wait for each other, never by the clock. */
 #include "step.h"
 
-#include <malloc.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -247,8 +246,16 @@ static void a_stage_borrows_idle_threads(void **state) {
 
 extern size_t sanitizer_bytes(void) __asm__("__sanitizer_get_current_allocated_bytes") __attribute__((weak));
 
+#ifdef __APPLE__
+#include <malloc/malloc.h>
+#define HEAP_BYTES mstats().bytes_used
+#else
+#include <malloc.h>
+#define HEAP_BYTES (mallinfo2().hblkhd + mallinfo2().uordblks)
+#endif
+
 static size_t allocated_bytes(void) {
-    return sanitizer_bytes ? sanitizer_bytes() : mallinfo2().hblkhd + mallinfo2().uordblks;
+    return sanitizer_bytes ? sanitizer_bytes() : HEAP_BYTES;
 }
 
 static const double *large_arrays[STEP_IDS];

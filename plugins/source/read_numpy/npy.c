@@ -1,6 +1,5 @@
 /* The .npy format: a magic string, a version, the length of a Python dictionary, that dictionary, and the data. */
 #include "numpy.h"
-#include <endian.h>
 #include <string.h>
 
 static ecc_status damaged(const ecc_source *source) {
@@ -17,9 +16,9 @@ ecc_status read_npy_header(const ecc_source *source, ecc_bytes npy, npy_header *
     if (npy.size < 12 || memcmp(npy.data, NPY_MAGIC, 6) != 0)
         return damaged(source);
     const size_t start = npy.data[6] == 1 ? 10 : 12;
-    uint32_t stored_length = 0;
-    memcpy(&stored_length, npy.data + 8, start - 8);
-    const size_t length = le32toh(stored_length);
+    size_t length = 0;
+    for (size_t at = start; at-- > 8;) /* the lowest byte comes first */
+        length = length << 8 | npy.data[at];
     if (length > npy.size - start || length > ECC_MAX_LINE)
         return damaged(source);
     char *dictionary = ECC_SCRATCH(source->call, char, length + 1);

@@ -35,7 +35,7 @@ ecc_status list_files(const sxs_files *files, const char *folder, ecc_names *pat
         const char *path = files->members.items[k].path;
         if (strncmp(path, folder, length) != 0 || path[length] != '/')
             continue;
-        const char *entry = ecc_text(files->call, "%.*s", (int)(strchrnul(path + length + 1, '/') - path), path);
+        const char *entry = ecc_text(files->call, "%.*s", (int)(ecc_find_or_end(path + length + 1, '/') - path), path);
         const bool is_listed = entry && paths->count && !strcmp(entry, paths->items[paths->count - 1]);
         if (!is_listed && ecc_add_name(files->call, paths, entry))
             return ECC_FAILED;

@@ -129,7 +129,7 @@ size_t read_line(const char **at, layout *rules, double *row) {
         cell += strspn(cell, (char[]){rules->separator, ' ', '\t', '"', '\0'});
         const bool is_note = !read_number(cell, true, &number, &(unsigned){0}) || ecc_is_letter(*cell);
         rules->has_notes |= is_note && !ends_row(*cell);
-        cell = is_note ? strchrnul(cell, '\n') : cell;
+        cell = is_note ? ecc_find_or_end(cell, '\n') : cell;
     }
     *at = cell;
     return numbers ? cells : 0;

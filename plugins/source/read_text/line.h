@@ -33,7 +33,7 @@ static inline bool ends_row(char c) {
 }
 
 static inline const char *next_line(const char *at) {
-    at = strchrnul(at, '\n');
+    at = ecc_find_or_end(at, '\n');
     return at + (*at != '\0');
 }
 

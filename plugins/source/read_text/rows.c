@@ -104,8 +104,8 @@ static bool is_remark(const text_table *table, const char *line, layout rules) {
 static ecc_status complain(const ecc_source *source, const text_table *table, const char *line, const char *stop,
                            layout own) {
     const size_t number = line_number(table->text, line);
-    const char *advice =
-        *strchrnul(line, '\n') ? "Repair or delete it" : "The file seems truncated: copy it again, or delete that line";
+    const char *advice = *ecc_find_or_end(line, '\n') ? "Repair or delete it"
+                                                      : "The file seems truncated: copy it again, or delete that line";
     probe_line(line, &own);
     const bool is_short = ends_row(*stop) && !is_spreadsheet_error(stop);
     if (is_short || (own.count == own.numbers && own.count > table->count))
@@ -234,7 +234,7 @@ static ecc_status check_edges(const ecc_source *source, const text_table *table,
 /* The separators that end a row stand before empty cells. */
 static size_t count_spare_cells(const char *row, char separator) {
     size_t spare = 0;
-    for (const char *at = strchrnul(row, '\n');
+    for (const char *at = ecc_find_or_end(row, '\n');
          separator != ' ' && at > row && strchr((char[]){separator, ' ', '\0'}, at[-1]); at--)
         spare += at[-1] == separator;
     return ecc_min_size(spare, ECC_MAX_COLUMNS);

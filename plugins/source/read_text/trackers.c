@@ -81,7 +81,7 @@ static ecc_status read_restart(const ecc_call *call, const char *path, const tra
     if (ecc_read_file(call, path, &bytes) || ecc_gunzip_text(call, path, &bytes))
         return ECC_FAILED;
     /* A run that is still going has not finished its last line. */
-    unsigned char *last_break = memrchr(bytes.data, '\n', bytes.size);
+    unsigned char *last_break = ecc_find_last(bytes.data, '\n', bytes.size);
     if (last_break && ecc_code_unit(bytes.data, bytes.size) == 1) {
         bytes.size = (size_t)(last_break + 1 - bytes.data);
         memset(bytes.data + bytes.size, 0, ECC_PADDING);

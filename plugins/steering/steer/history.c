@@ -137,7 +137,7 @@ static ecc_status read_run(const history *table, size_t number, line *row) {
 static ecc_status read_lines(history *table, char *text) {
     const char *header = "";
     for (char *end; *text; text = end) {
-        end = strchrnul(text, '\n');
+        end = ecc_find_or_end(text, '\n');
         if (*end)
             *end++ = '\0';
         line *row = &table->lines[table->count++];

@@ -63,7 +63,7 @@ ecc_status ecc_check_file(const ecc_call *call, const char *path) {
         if (error == ENOENT && !lstat(path, &about))
             return ecc_fail(call, "%s is a link to a file that does not exist; under git-annex, run `git annex get`",
                             path);
-        return ecc_fail(call, "%s cannot be read: %s", path, strerror_r(error, reason, sizeof reason));
+        return ecc_fail(call, "%s cannot be read: %s", path, ecc_error_text(error, reason, sizeof reason));
     }
     if (S_ISDIR(about.st_mode))
         return ecc_fail(call, "%s is a folder, and this reader takes a file", path);

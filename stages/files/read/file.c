@@ -55,7 +55,7 @@ size_t ecc_peek(const char *path, uint64_t offset, void *buffer, size_t room) {
 
 static ecc_status fail_with_errno(const ecc_call *call, const char *path) {
     char reason[128];
-    return ecc_fail(call, "%s cannot be read: %s", path, strerror_r(errno, reason, sizeof reason));
+    return ecc_fail(call, "%s cannot be read: %s", path, ecc_error_text(errno, reason, sizeof reason));
 }
 
 ecc_status ecc_new_bytes(const ecc_call *call, size_t size, ecc_bytes *bytes) {
@@ -93,7 +93,7 @@ ecc_status ecc_read_file(const ecc_call *call, const char *path, ecc_bytes *byte
 static ecc_status check_lines(const ecc_call *call, const char *path, const char *text, size_t length) {
     const char *line = text;
     for (size_t number = 1; line < text + length; number++) {
-        const char *end = strchrnul(line, '\n');
+        const char *end = ecc_find_or_end(line, '\n');
         if (end - line > ECC_MAX_LINE)
             return ecc_fail(call, "%s: line %zu is longer than the limit of %d characters; is this the right file?",
                             path, number, ECC_MAX_LINE);
@@ -137,7 +137,7 @@ ecc_status ecc_add_name(const ecc_call *call, ecc_names *names, const char *name
 }
 
 static int compare_names(const void *a, const void *b) {
-    return strverscmp(*(const char *const *)a, *(const char *const *)b);
+    return ecc_compare_names(*(const char *const *)a, *(const char *const *)b);
 }
 
 ecc_status ecc_list_folder(const ecc_call *call, const char *folder, ecc_names *paths) {

@@ -1,3 +1,4 @@
+#include <eccflow/portable.h>
 #include <eccflow/read/metadata.h>
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +15,7 @@ static const char *value_in(const char *line, const char *key) {
 }
 
 double ecc_metadata_number(const char *text, const char *key) {
-    for (const char *value; (value = ecc_metadata_value(text, key)); text = strchrnul(value, '\n')) {
+    for (const char *value; (value = ecc_metadata_value(text, key)); text = ecc_find_or_end(value, '\n')) {
         char *end = NULL;
         const double number = *value != '\n' ? strtod(value, &end) : NAN;
         if (end != value && isfinite(number))
@@ -28,7 +29,7 @@ const char *ecc_metadata_value(const char *text, const char *key) {
         const char *value = value_in(line, key);
         if (value)
             return value;
-        line = strchrnul(line, '\n');
+        line = ecc_find_or_end(line, '\n');
     }
     return NULL;
 }

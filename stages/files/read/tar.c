@@ -60,7 +60,7 @@ static size_t in_whole_blocks(size_t size) {
 /* The order of the restarts. Files of one name stay in the order of the archive. */
 static int by_path(const void *first, const void *second) {
     const ecc_member *a = first, *b = second;
-    const int order = strverscmp(a->path, b->path);
+    const int order = ecc_compare_names(a->path, b->path);
     return order ? order : (a->bytes.data > b->bytes.data) - (a->bytes.data < b->bytes.data);
 }
 

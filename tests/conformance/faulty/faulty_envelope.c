@@ -2,7 +2,7 @@
 #include <eccflow/kit.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <threads.h>
+#include <time.h>
 
 typedef struct {
     enum { NONE, SLOPE, NO_SLOPE, BIASED, CACHE, SCRATCH, SHARED } fault;
@@ -48,7 +48,7 @@ static ecc_status notice_company(const ecc_call *call) {
         return ECC_FAILED;
     if (atomic_fetch_add(inside, 1))
         ecc_warn(call, "company", "another run is in here");
-    thrd_sleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
+    nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
     atomic_fetch_sub(inside, 1);
     return ECC_OK;
 }

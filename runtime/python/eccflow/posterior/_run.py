@@ -20,6 +20,7 @@ from ._journal import Journal
 from ._json import JsonSamples
 from ._model import noted, reason_of
 from ._parameters import Analysis, Columns
+from ._system import usable_cores
 from ._text import TextSamples
 from ._workers import Lost, answers
 
@@ -151,7 +152,7 @@ class Run:
 
         progress(len(journal.rows), len(places))
         rest = (index for index in range(len(places)) if index not in journal.rows)
-        with closing(answers(task, rest, processes or len(os.sched_getaffinity(0)), timeout)) as stream:
+        with closing(answers(task, rest, processes or usable_cores(), timeout)) as stream:
             for index, answer in stream:
                 journal.add(index, (failed(answer.reason), {}) if isinstance(answer, Lost) else answer)
                 progress(len(journal.rows), len(places))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import math
 import multiprocessing
 import os
@@ -14,8 +13,9 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
+from ._system import die_with
+
 Task = Callable[[int], Any]
-PR_SET_PDEATHSIG = 1  # of Linux's prctl
 
 
 class Lost(NamedTuple):
@@ -24,16 +24,8 @@ class Lost(NamedTuple):
     reason: str
 
 
-def _die_with(parent: int) -> None:
-    """A model that hangs in compiled code reads no pipe and runs no handler, so the kernel must end it."""
-    if prctl := getattr(ctypes.CDLL(None), "prctl", None):
-        prctl(PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
-    if os.getppid() != parent:
-        os._exit(1)
-
-
 def _serve(task: Task, connection: Connection, inherited: list[Connection], parent: int) -> None:
-    _die_with(parent)
+    die_with(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     os.dup2(2, 1)  # what a model prints must not spoil a result
     for other in inherited:  # or else no worker would notice that the parent has died

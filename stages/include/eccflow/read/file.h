@@ -2,6 +2,7 @@
 #ifndef ECCFLOW_READ_FILE_H
 #define ECCFLOW_READ_FILE_H
 
+#include <eccflow/portable.h>
 #include <eccflow/stage.h>
 
 /* The contents of a file. ECC_PADDING zeros follow them, so that a parser may look ahead. */
