@@ -113,8 +113,13 @@ static void vector_functions_match_the_c_library(void **state) {
         assert_near(ecc_vector_atan2(y, x), atan2(y, x), 1e-14);
         assert_close(ecc_vector_log(size), log(size), 2e-15);
         assert_close(ecc_vector_log(near_one), log(near_one), 2e-15);
+        const double exponent = uniform(&seed, -700, 700), turned = angle * pow(10, uniform(&seed, -3, 5.5));
+        assert_close(ecc_vector_exp(exponent), exp(exponent), 1e-15);
+        assert_near(ecc_vector_phasor(turned).cos, cos(turned), 1e-15);
+        assert_near(ecc_vector_phasor(turned).sin, sin(turned), 1e-15);
     }
     assert_near(ecc_vector_atan2(0, 0), 0, 0);
+    assert_true(isnan(ecc_vector_exp(NAN)) && isnan(ecc_vector_phasor(NAN).cos));
 }
 
 static void noise_is_told_from_signal(void **state) {
@@ -130,14 +135,21 @@ static void noise_is_told_from_signal(void **state) {
     assert_close(ecc_noise_of((ecc_grid){COUNT, t, 0}, noisy, false), 1e-4, 0.5);
 }
 
-/* For a Newtonian orbit, omega_22 at the two passages is proportional to 2 (1 +- e)^2 / (2 +- e). */
 static void median_is_the_upper_middle_value(void **state) {
     (void)state;
     assert_true(ecc_median(1, (double[]){7}) == 7);
     assert_true(ecc_median(5, (double[]){9, -1, INFINITY, 2, 3}) == 3);
     assert_true(ecc_median(4, (double[]){4, 1, 3, 2}) == 3);
+    for (size_t rank = 0; rank < 99; rank++) {
+        double thrice[99]; /* 0 to 32, three times each */
+        for (size_t i = 0; i < 99; i++)
+            thrice[i] = 10 * i % 33;
+        assert_int_equal(ecc_select(99, thrice, rank), rank / 3);
+    }
+    assert_true(isnan(ecc_median(3, (double[]){NAN, NAN, NAN})));
 }
 
+/* For a Newtonian orbit, omega_22 at the two passages is proportional to 2 (1 +- e)^2 / (2 +- e). */
 static void clamp_holds_both_ends_and_nan(void **state) {
     (void)state;
     assert_true(ecc_clamp(-3, -1, 2) == -1);

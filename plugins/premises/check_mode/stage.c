@@ -204,9 +204,8 @@ static ecc_status publish_misfit(const ecc_call *call, const evidence *seen, boo
         return ECC_FAILED;
     memcpy(sorted, ecc_column_numbers(&table.table, ECC_COL_MISFIT), table.table.rows * sizeof *sorted);
     const size_t rows = table.table.rows;
-    if (rows)
-        ecc_median(rows, sorted);
-    ecc_table_number(&table, ECC_ATTR_TYPICAL_MISFIT, rows ? sorted[(rows - 1) / 2] : 0); /* the lower of two */
+    const double typical = rows ? ecc_select(rows, sorted, (rows - 1) / 2) : 0; /* the lower of two */
+    ecc_table_number(&table, ECC_ATTR_TYPICAL_MISFIT, typical);
     ecc_table_boolean(&table, ECC_ATTR_SPOILED, is_flagged);
     return ecc_table_publish(&table, MISFIT);
 }

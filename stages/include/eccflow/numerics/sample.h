@@ -21,7 +21,9 @@ static inline double ecc_clamp(double x, double low, double high) {
     return capped > low ? capped : low;
 }
 
-/* The median of count >= 1 values, which it sorts. Of an even count it is the upper of the middle two. */
+/* The value that sorting would put at index `rank`, which is below `count`. It reorders the values. */
+double ecc_select(size_t count, double *values, size_t rank);
+/* The same for the median. Of an even count it is the upper of the middle two. */
 double ecc_median(size_t count, double *values);
 
 /* The i in [0, count - 2] with x[i] <= value < x[i + 1], or the nearest; x increases and count >= 2. */

@@ -89,6 +89,45 @@ ECC_INLINE double ecc_vector_atan2(double y, double x) {
     return copysign(x < 0 ? pi - angle : angle, y);
 }
 
+/* Adding this rounds an |x| below 2^51 to a whole number, which then stands in the lowest bits of the sum. */
+#define ECC_ROUNDER 0x1.8p52
+
+/* exp x to 1e-15, likewise. Beyond 1e-304 and 1e304 it stays there. */
+ECC_INLINE double ecc_vector_exp(double x) {
+    x = x < -700 ? -700 : x;
+    x = x > 700 ? 700 : x;
+    /* exp x = 2^k exp r. ln 2 is split in two, so that k times the first part is exact. */
+    const double rounded = x * 1.4426950408889634 + ECC_ROUNDER, k = rounded - ECC_ROUNDER;
+    const double r = (x - k * 0x1.62e42feep-1) - k * 0x1.a39ef35793c76p-33, r2 = r * r, r4 = r2 * r2;
+    const double low = (1 + r * (1. / 2)) + r2 * (1. / 6 + r * (1. / 24));
+    const double middle = (1. / 120 + r * (1. / 720)) + r2 * (1. / 5040 + r * (1. / 40320));
+    const double high = (1. / 362880 + r * (1. / 3628800)) + r2 * (1. / 39916800 + r * (1. / 479001600));
+    uint64_t bits;
+    memcpy(&bits, &rounded, sizeof bits);
+    bits = (bits + 1023) << 52;
+    double power_of_two;
+    memcpy(&power_of_two, &bits, sizeof power_of_two);
+    return power_of_two * (1 + r * (low + r4 * (middle + r4 * high)));
+}
+
+typedef struct {
+    double cos, sin;
+} ecc_phasor;
+
+/* cos x and sin x to 1e-15 for |x| below 1e6, likewise. */
+ECC_INLINE ecc_phasor ecc_vector_phasor(double x) {
+    /* x = k pi + 2 h, with pi split as ln 2 is above. Taylor's series give the half angle h. */
+    const double k = (x * 0.3183098861837907 + ECC_ROUNDER) - ECC_ROUNDER;
+    const double h = ((x - k * 0x1.921fb544p1) - k * 0x1.0b4611a626331p-33) / 2, z = h * h, z2 = z * z, z4 = z2 * z2;
+    const double s_low = (-1. / 6 + z * (1. / 120)) + z2 * (-1. / 5040 + z * (1. / 362880));
+    const double s_high = (-1. / 39916800 + z * (1. / 6227020800)) - z2 * (1. / 1307674368000);
+    const double c_low = (-1. / 2 + z * (1. / 24)) + z2 * (-1. / 720 + z * (1. / 40320));
+    const double c_high = (-1. / 3628800 + z * (1. / 479001600)) + z2 * (-1. / 87178291200 + z * (1. / 20922789888000));
+    const double s = h + h * z * (s_low + z4 * s_high), c = 1 + z * (c_low + z4 * c_high);
+    const double parity = k - 2 * ((k / 2 + ECC_ROUNDER) - ECC_ROUNDER), sign = 1 - 2 * fabs(parity);
+    return (ecc_phasor){sign * (1 - 2 * s * s), 2 * sign * s * c};
+}
+
 /* Runs work(call, context, first, count) over [0, length) in blocks that do not depend on the thread count, on
  * several threads when the range is long. `work` may run kernels and nothing else of the host. Fails if cancelled. */
 enum { ECC_BLOCK = 1 << 16 };
