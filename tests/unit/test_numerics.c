@@ -149,7 +149,6 @@ static void median_is_the_upper_middle_value(void **state) {
     assert_true(isnan(ecc_median(3, (double[]){NAN, NAN, NAN})));
 }
 
-/* For a Newtonian orbit, omega_22 at the two passages is proportional to 2 (1 +- e)^2 / (2 +- e). */
 static void clamp_holds_both_ends_and_nan(void **state) {
     (void)state;
     assert_true(ecc_clamp(-3, -1, 2) == -1);
@@ -158,6 +157,7 @@ static void clamp_holds_both_ends_and_nan(void **state) {
     assert_true(ecc_clamp(NAN, -1, 2) == 2);
 }
 
+/* For a Newtonian orbit, omega_22 at the two passages is proportional to 2 (1 +- e)^2 / (2 +- e). */
 static void e_gw_is_the_newtonian_eccentricity(void **state) {
     (void)state;
     const double values[] = {1e-6, 0.01, 0.3, 0.9, 0.999};

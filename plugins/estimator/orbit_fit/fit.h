@@ -3,8 +3,7 @@
 #ifndef ORBIT_FIT_H
 #define ORBIT_FIT_H
 
-#include <complex.h>
-#include <eccflow/kit.h>
+#include "matrix.h"
 
 /* ---- bins.c: the data ---- */
 
@@ -36,7 +35,9 @@ size_t bin_frequency(const phase_grid *grid, size_t first, size_t last, size_t w
 /* Groups of coefficients, in the order in which they are stored. The first three enter linearly. */
 typedef enum { TREND, WOBBLE, BEAT, LOG_E, CHI, HARMONICS, GROUPS } group;
 enum { MAX_TREND = 12, MAX_WOBBLE = 12, BEAT_TERMS = 4, MAX_POWERS = 6, MAX_HARMONIC = 10, HARMONIC_TERMS = 4 };
-enum { MAX_TERMS = MAX_TREND + 2 * MAX_WOBBLE + BEAT_TERMS + 2 * MAX_POWERS + HARMONIC_TERMS * (MAX_HARMONIC - 1) };
+_Static_assert(MAX_TERMS >=
+                   MAX_TREND + 2 * (MAX_WOBBLE + MAX_POWERS) + BEAT_TERMS + HARMONIC_TERMS * (MAX_HARMONIC - 1),
+               "a matrix must hold every term");
 
 typedef struct {
     double first, last;          /* the phases that it covers */
@@ -49,18 +50,27 @@ typedef struct {
     double terms[MAX_TERMS];
 } model;
 
-/* The functions of phase in which the model is written: equations (2) to (5) of model.c. */
+/* Some phases, and the functions of them in which the model is written: equations (2) to (5) of model.c. */
 typedef struct {
-    double zeta;          /* -ln u, scaled to run from -1 to 1 over the window */
-    double orbital_phase; /* phi, counted from the middle */
-    double pn_scale;      /* s: M/p over its value at the middle */
-    double pn_phase;      /* S: the integral of s dphi */
-    double v_minus_chi;   /* the last solution for the true anomaly v, from which the next one starts */
-} coordinates;
+    size_t count;
+    column phase;
+    column zeta;          /* -ln u, scaled to run from -1 to 1 over the window */
+    column orbital_phase; /* phi, counted from the middle */
+    column pn_scale;      /* s: M/p over its value at the middle */
+    column pn_phase;      /* S: the integral of s dphi */
+    column chi;           /* the radial phase: 0 at a pericenter and 2 pi at the next */
+    column e;
+    column v_minus_chi; /* the last solution for the true anomaly v, from which the next one starts */
+} points;
 
-/* A part of ln omega_gw, and its derivatives. */
+/* A batch of points that fits in the cache, with the eccentric part of ln omega_gw there, and its derivatives. */
+enum { BATCH = 64 };
 typedef struct {
-    double value, by_chi, by_e;
+    size_t count;
+    const double *e, *chi;
+    double *v_minus_chi;
+    _Alignas(column) double frequency_ratio[BATCH];
+    double value[BATCH], by_chi[BATCH], by_e[BATCH];
 } modulation;
 
 static inline size_t group_size(const model *orbit, group which) {
@@ -76,16 +86,15 @@ static inline double peters_slope(const model *orbit) {
     return -19.0 / 18 * orbit->terms[1];
 }
 
-/* A `basis` or `gradient` has an entry for each term of the model, `stride` apart. */
-coordinates coordinates_at(const model *orbit, double phase);
-void linear_basis(const model *orbit, const coordinates *at, double *basis, size_t stride);
-/* chi is 0 at a pericenter and 2 pi at the next. Writes the group CHI of the gradient, if that is not NULL. */
-double radial_phase(const model *orbit, const coordinates *at, double *gradient, size_t stride);
-/* Also gives the derivative of e by the polynomial for ln e. */
-double model_eccentricity(const model *orbit, const coordinates *at, double *slope);
-/* The ellipse and the harmonics at radial phase `chi`. Writes the last three groups of the gradient. */
-double eccentric_part(const model *orbit, coordinates *at, double chi, double *gradient, size_t stride);
-modulation kepler_modulation(double e, double frequency_ratio, double chi, double *v_minus_chi);
+/* Fills `at` from its count and its phases, but for chi and e. */
+void set_coordinates(const ecc_call *call, const model *orbit, points *at);
+/* A `gradient` has a column for each term of the model. This writes the first three groups, which never change. */
+void set_linear_basis(const ecc_call *call, const model *orbit, const points *at, column *gradient);
+/* Sets chi, and writes its own gradient into the group CHI. */
+void set_radial_phase(const ecc_call *call, const model *orbit, points *at, column *gradient);
+/* Then sets e, gives the ellipse and the harmonics at chi, and makes the last three groups their gradient. */
+void eccentric_part(const ecc_call *call, const model *orbit, points *at, double *value, column *gradient);
+void kepler_modulation(const ecc_call *call, modulation *batch);
 
 /* ---- One window of the inspiral and the state of its fit ---- */
 
@@ -94,7 +103,7 @@ modulation kepler_modulation(double e, double frequency_ratio, double chi, doubl
 enum { WINDOW_ORBITS = 32, OVERLAP_ORBITS = 8, FEW_ORBITS = 8 };
 /* A run with fewer orbits before its merger is short: its two radial periods or less leave much to the priors. */
 enum { SHORT_RUN_ORBITS = 6 };
-enum { MAX_BINS = WINDOW_ORBITS * STEPS_PER_ORBIT / NARROW_BIN + 1 };
+_Static_assert(MAX_POINTS > WINDOW_ORBITS * STEPS_PER_ORBIT / NARROW_BIN, "a column must hold every bin");
 
 typedef struct {
     const ecc_call *call;
@@ -106,13 +115,14 @@ typedef struct {
     double width_factor[GROUPS]; /* on the prior widths of each group, from the evidence */
     double significance, bound_error;
     double chirp_error; /* the error of e, at the middle, from what the trend cannot follow of the chirp */
-    size_t count, bins_per_orbit;
-    double phase[MAX_BINS], log_omega[MAX_BINS], residual[MAX_BINS], weight[MAX_BINS]; /* weight: 1 / variance */
-    double shape_misfit[MAX_BINS];
-    coordinates at[MAX_BINS];
-    double work[4][MAX_BINS];
-    double cholesky[MAX_TERMS][MAX_TERMS]; /* L, where L L^T is the inverse of the posterior covariance */
-    double jacobian[MAX_TERMS * MAX_BINS]; /* J, in columns of `count` */
+    size_t bins_per_orbit;
+    points bins, knots;
+    column log_omega, residual, shape_misfit;
+    column weight; /* 1 / variance, and 0 in the padding */
+    column work[5];
+    panel panels[2];
+    triangle cholesky; /* U, where U^T U is the inverse of the posterior covariance */
+    column jacobian[MAX_TERMS];
 } window;
 
 /* window.c. Fits from step `first` to step `last`; `merger_phase` is NaN if there is no merger. */
@@ -126,14 +136,16 @@ double relative_chirp(const model *orbit);
 /* A factor, up to 1, on the power of an oscillation with this periastron advance. */
 double advance_prior(const window *fit, double advance);
 
-/* solve.c. Returns the cost, -2 ln(posterior), or NaN if the normal equations are singular. */
+/* solve.c. Updates the residuals and the Jacobian, as is due after any change of the model. */
+void evaluate_model(window *fit);
+/* Returns the cost, -2 ln(posterior), or NaN if the normal equations are singular. */
 double maximise_posterior(window *fit, int steps);
 /* ln of the probability of the data under the model, its priors and the weights, by Laplace's approximation. */
-double log_evidence(window *fit);
-/* The posterior variance of the quantity with this gradient, which is overwritten. */
-double variance_of(const window *fit, double *gradient);
-/* Sets `projection` to L^-1 J^T x for the first `terms` terms. Returns its square: what they absorb of x. */
-double project(const window *fit, size_t terms, const double *x, double *projection);
+double log_evidence(const window *fit);
+/* The posterior variances of LANES quantities, from their gradients. Those are overwritten, and 0 before `first`. */
+void variances_of(const window *fit, size_t first, lanes *gradients, lanes variances);
+/* Sets `projections` to U^-T J^T x for the first `terms` terms, and `absorbed` to its square: what they absorb of x. */
+void project(window *fit, size_t terms, lanes *x, lanes *projections, lanes absorbed);
 
 /* weights.c. `frequency` is the radial one, in cycles an orbit. */
 void weigh_by_scatter(window *fit);
@@ -142,8 +154,8 @@ void scale_weights_to_noise(window *fit, double frequency);
 /* periodogram.c: the strongest oscillations of the residuals, best first. Returns their number. */
 enum { MAX_PEAKS = 3 };
 typedef struct {
-    double power, amplitude, radial_phase, advance, advance_slope;
-    double error; /* of the amplitude */
+    double power, cosine, sine, advance, advance_slope; /* the two amplitudes are at the middle */
+    double error;                                       /* of the amplitude */
 } sinusoid;
 size_t find_peaks(window *fit, sinusoid peaks[MAX_PEAKS]);
 /* The oscillation with this periastron advance. */
@@ -184,8 +196,9 @@ static inline double e_gw_of(double log_ratio) {
     return ecc_e_gw(exp(log_ratio), 1);
 }
 
-/* Adds a window's knots, up to but not including `end`, fading them in over those that are already filled. */
-void add_window(elements *knots, const window *fit, size_t begin, size_t end);
+/* Adds a window's knots, up to but not including `end`, fading them in over those that are already filled.
+ * It uses up the fit's Jacobian. */
+void add_window(elements *knots, window *fit, size_t begin, size_t end);
 
 /* timing.c */
 ecc_status set_times(const ecc_call *call, const phase_grid *grid, elements *knots);

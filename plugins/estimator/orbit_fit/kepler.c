@@ -22,35 +22,74 @@
 static const double TOLERANCE = 1e-3;
 enum { MAX_ITERATIONS = 50 };
 
-/* Solves (2) for v, inside a shrinking bracket. A suffix _v or _e marks a derivative. */
-modulation kepler_modulation(double e, double frequency_ratio, double chi, double *v_minus_chi) {
-    const double half_rho = frequency_ratio / 2;
-    chi -= 2 * ECC_PI * rint(chi / (2 * ECC_PI));
-    double low = chi < 0 ? -ECC_PI : 0, high = low + ECC_PI;
-    double v = ecc_clamp(chi + *v_minus_chi, low, high);
-    for (int iteration = 0;; iteration++) {
-        const double c = cos(v), s = sin(v), c2 = c * c - s * s, s2 = 2 * c * s;
-        const double p_over_r = 1 + e * c;
-        const double complex z = 2 + 3 * e * c + e * e * c2 + I * (2 * e * s * p_over_r); /* (1) */
-        const double complex over_z = conj(z) * (1 / (creal(z) * creal(z) + cimag(z) * cimag(z)));
-        const double complex log_z_v = (-e * (3 * s + 2 * e * s2) + I * (2 * e * (c + e * c2))) * over_z;
-        const double chi_v = 1 - half_rho * cimag(log_z_v);
-        const double excess = v - half_rho * carg(z) - chi; /* (2) */
-        const double next = v - excess / chi_v;
-        if (fabs(next - v) > TOLERANCE * (1 - e) && iteration < MAX_ITERATIONS) {
-            low = excess < 0 ? v : low;
-            high = excess < 0 ? high : v;
-            v = next > low && next < high ? next : (low + high) / 2;
-            continue;
-        }
-        *v_minus_chi = next - chi;
-        const double complex log_z_e = (3 * c + 2 * e * c2 + I * (2 * (s + e * s2))) * over_z;
-        const double complex z_vv = -e * (3 * c + 4 * e * c2) - I * (2 * e * (s + 2 * e * s2));
-        const double complex z_ve = -3 * s - 4 * e * s2 + I * (2 * c + 4 * e * c2);
-        const double chi_vv = -half_rho * cimag(z_vv * over_z - log_z_v * log_z_v);
-        const double chi_ve = -half_rho * cimag(z_ve * over_z - log_z_v * log_z_e);
-        const double by_chi = (chi_vv / chi_v - 2 * e * s / p_over_r) / chi_v;
-        const double by_e = 2 * c / p_over_r + chi_ve / chi_v + by_chi * half_rho * cimag(log_z_e);
-        return (modulation){log(p_over_r * p_over_r * chi_v) - by_chi * excess, by_chi, by_e}; /* (3) */
+typedef struct {
+    double re, im;
+} complex_number; /* C's own would keep the loop from vectorising */
+
+ECC_INLINE complex_number times(complex_number a, complex_number b) {
+    return (complex_number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* The search for v at each point of a batch, within a turn. */
+typedef struct {
+    double chi[BATCH] VECTOR_ALIGNED, v[BATCH], low[BATCH], high[BATCH];
+} search;
+
+/* One step towards (2), inside a shrinking bracket, and (3) where it ends. Returns 1 if the step was too long for that.
+ * A suffix _v or _e marks a derivative. */
+ECC_INLINE int64_t newton_step(modulation *batch, search *found, size_t i) {
+    const double e = batch->e[i], half_rho = batch->frequency_ratio[i] / 2, v = found->v[i];
+    const ecc_phasor anomaly = ecc_vector_phasor(v);
+    const double c = anomaly.cos, s = anomaly.sin, c2 = c * c - s * s, s2 = 2 * c * s;
+    const double p_over_r = 1 + e * c, r_over_p = 1 / p_over_r;
+    const complex_number z = {2 + 3 * e * c + e * e * c2, 2 * e * s * p_over_r}; /* (1) */
+    const complex_number z_v = {-e * (3 * s + 2 * e * s2), 2 * e * (c + e * c2)};
+    const complex_number z_e = {3 * c + 2 * e * c2, 2 * (s + e * s2)};
+    const complex_number z_vv = {-e * (3 * c + 4 * e * c2), -2 * e * (s + 2 * e * s2)};
+    const complex_number z_ve = {-3 * s - 4 * e * s2, 2 * c + 4 * e * c2};
+    const double over_norm = 1 / (z.re * z.re + z.im * z.im);
+    const complex_number over_z = {z.re * over_norm, -z.im * over_norm};
+    const complex_number log_z_v = times(z_v, over_z), log_z_e = times(z_e, over_z);
+
+    const double chi_v = 1 - half_rho * log_z_v.im, v_chi = 1 / chi_v;
+    const double chi_vv = -half_rho * (times(z_vv, over_z).im - times(log_z_v, log_z_v).im);
+    const double chi_ve = -half_rho * (times(z_ve, over_z).im - times(log_z_v, log_z_e).im);
+    const double excess = v - half_rho * ecc_vector_atan2(z.im, z.re) - found->chi[i]; /* (2) */
+    const double by_chi = (chi_vv * v_chi - 2 * e * s * r_over_p) * v_chi;
+    batch->value[i] = ecc_vector_log(p_over_r * p_over_r * chi_v) - by_chi * excess; /* (3) */
+    batch->by_chi[i] = by_chi;
+    batch->by_e[i] = 2 * c * r_over_p + chi_ve * v_chi + by_chi * half_rho * log_z_e.im;
+
+    const double next = v - excess * v_chi;
+    const double low = excess < 0 ? v : found->low[i], high = excess < 0 ? found->high[i] : v;
+    const bool is_long = fabs(next - v) > TOLERANCE * (1 - e);
+    found->v[i] = is_long & ((next <= low) | (next >= high)) ? (low + high) / 2 : next;
+    found->low[i] = low;
+    found->high[i] = high;
+    return is_long;
+}
+
+ECC_KERNEL(solve_batch, (modulation * batch), (batch)) {
+    search found;
+    const size_t count = batch->count;
+    FOR_POINTS(i, count) {
+        const double turns = (batch->chi[i] * (0.5 / ECC_PI) + ECC_ROUNDER) - ECC_ROUNDER;
+        found.chi[i] = batch->chi[i] - 2 * ECC_PI * turns;
+        found.low[i] = found.chi[i] < 0 ? -ECC_PI : 0;
+        found.high[i] = found.low[i] + ECC_PI;
+        found.v[i] = ecc_clamp(found.chi[i] + batch->v_minus_chi[i], found.low[i], found.high[i]);
     }
+    int64_t long_steps = 1;
+    for (int iteration = 0; long_steps && iteration < MAX_ITERATIONS; iteration++) {
+        long_steps = 0;
+#pragma omp simd reduction(+ : long_steps)
+        for (size_t i = 0; i < padded(count); i++)
+            long_steps += newton_step(batch, &found, i);
+    }
+    FOR_POINTS(i, count)
+        batch->v_minus_chi[i] = found.v[i] - found.chi[i];
+}
+
+void kepler_modulation(const ecc_call *call, modulation *batch) {
+    solve_batch(call, batch);
 }

@@ -21,7 +21,7 @@ static const double HIDDEN_MISFIT = 0.002, USUAL_TURNS = 2;
 
 /* The residual at radial phase `at`, which `chi` brackets. `index` is where the search starts, and only rises. */
 static double residual_at(const window *fit, const double *chi, double at, size_t *index) {
-    while (*index + 2 < fit->count && chi[*index + 1] < at)
+    while (*index + 2 < fit->bins.count && chi[*index + 1] < at)
         ++*index;
     const size_t i = *index;
     const double share = ecc_clamp((at - chi[i]) / (chi[i + 1] - chi[i]), 0, 1);
@@ -31,14 +31,14 @@ static double residual_at(const window *fit, const double *chi, double at, size_
 /* The mean of `powers` within a radial period of each bin, as an amplitude. It replaces them. */
 static void average_over_periods(window *fit, const double *chi, double *powers) {
     double *sums = fit->work[3];
-    for (size_t i = 0; i < fit->count; i++)
+    for (size_t i = 0; i < fit->bins.count; i++)
         sums[i] = (i > 0 ? sums[i - 1] : 0) + powers[i];
-    for (size_t i = 0, first = 0, last = 0; i < fit->count; i++) {
+    for (size_t i = 0, first = 0, last = 0; i < fit->bins.count; i++) {
         while (chi[first] < chi[i] - 2 * ECC_PI)
             first++;
-        while (last + 1 < fit->count && chi[last + 1] < chi[i] + 2 * ECC_PI)
+        while (last + 1 < fit->bins.count && chi[last + 1] < chi[i] + 2 * ECC_PI)
             last++;
-        powers[i] = last > first ? sqrt(fmax(0, sums[last] - sums[first]) / (last - first)) : 0;
+        powers[i] = last > first ? sqrt(ecc_clamp(sums[last] - sums[first], 0, INFINITY) / (last - first)) : 0;
     }
 }
 
@@ -47,11 +47,10 @@ static double shared_power(double r, double other) {
 }
 
 void find_shape_misfit(window *fit) {
-    const size_t count = fit->count;
+    const size_t count = fit->bins.count;
     const double *r = fit->residual;
-    double *chi = fit->work[0], *repeating = fit->work[1], *smooth = fit->work[2];
-    for (size_t i = 0; i < count; i++)
-        chi[i] = radial_phase(&fit->orbit, &fit->at[i], NULL, 0);
+    const double *chi = fit->bins.chi, *phi = fit->bins.orbital_phase;
+    double *repeating = fit->work[1], *smooth = fit->work[2];
     for (size_t i = 0, earlier = 0, later = 0; i < count; i++) {
         if (chi[i] + 2 * ECC_PI <= chi[count - 1])
             repeating[i] = shared_power(r[i], residual_at(fit, chi, chi[i] + 2 * ECC_PI, &later));
@@ -64,25 +63,24 @@ void find_shape_misfit(window *fit) {
     average_over_periods(fit, chi, repeating);
     average_over_periods(fit, chi, smooth);
     const double scatter = sqrt(ecc_vector_dot(count, r, r) / count);
-    const double turns = (fit->at[count - 1].orbital_phase - fit->at[0].orbital_phase) / (chi[count - 1] - chi[0]);
+    const double turns = (phi[count - 1] - phi[0]) / (chi[count - 1] - chi[0]);
     const double whirls = turns - USUAL_TURNS;
     for (size_t i = 0; i < count; i++) {
-        double slope;
-        const double e = model_eccentricity(&fit->orbit, &fit->at[i], &slope);
-        fit->shape_misfit[i] = fmax(repeating[i], fmin(smooth[i], LARGEST_DRIFT * e * e * e));
-        fit->shape_misfit[i] = fmax(fit->shape_misfit[i], fmin(scatter, whirls * HIDDEN_MISFIT * e / (1 - e)));
+        const double e = fit->bins.e[i];
+        const double seen = ecc_clamp(smooth[i], repeating[i], LARGEST_DRIFT * e * e * e);
+        fit->shape_misfit[i] = ecc_clamp(whirls * HIDDEN_MISFIT * e / (1 - e), seen, scatter);
     }
 }
 
 /* Means over whole orbits are compared, which hold no wobble and no beat. Each is given the benefit of its scatter from
  * bin to bin, so that junk and noise make no fall. */
 double secular_fall(window *fit) {
-    const size_t count = fit->count, length = fit->bins_per_orbit;
+    const size_t count = fit->bins.count, length = fit->bins_per_orbit;
     double *secular = fit->work[0];
     memcpy(secular, fit->residual, count * sizeof *secular);
     for (size_t j = 0; j < group_size(&fit->orbit, TREND); j++)
         for (size_t i = 0; i < count; i++)
-            secular[i] += fit->orbit.terms[j] * fit->jacobian[j * count + i];
+            secular[i] += fit->orbit.terms[j] * fit->jacobian[j][i];
     double highest = -INFINITY, fall = 0;
     for (size_t first = 1; first + length < count; first += length / 4) {
         double sum = 0, squares = 0;

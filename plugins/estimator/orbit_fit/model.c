@@ -24,104 +24,193 @@
 
 /* Above E_KNEE, e bends over smoothly to E_KNEE + E_HEADROOM = 0.9995, so that no trial step unbinds the orbit. */
 static const double E_KNEE = 0.97, E_HEADROOM = 0.0295;
-/* Guards: the harmonics' derivative divides by e, and in a plunge the first-order radial frequency would pass 0. */
-static const double LEAST_E = 1e-30, LEAST_FREQUENCY_RATIO = 0.3;
+/* Guards: the powers of a tiny e would underflow, and in a plunge the first-order radial frequency would pass 0. */
+static const double LEAST_LOG_E = -69, LEAST_FREQUENCY_RATIO = 0.3;
 
-coordinates coordinates_at(const model *orbit, double phase) {
-    const double u = orbit->coalescence - phase, u_mid = exp(orbit->log_u_mid);
-    const double log_ratio = log(u) - orbit->log_u_mid;
-    const double s = exp(-PN_EXPONENT * log_ratio);
-    return (coordinates){.zeta = -log_ratio / orbit->half_span,                  /* (2) */
-                         .orbital_phase = (u_mid - u) / 2,                       /* (3) */
-                         .pn_scale = s,                                          /* (4) */
-                         .pn_phase = (u_mid - u * s) / (2 * (1 - PN_EXPONENT))}; /* (5) */
+/* (4), from ln(u / u_mid) */
+ECC_INLINE double pn_scale_at(double log_ratio) {
+    return ecc_vector_exp(-PN_EXPONENT * log_ratio);
 }
 
-/* scale T_j(x), for j below `count`. */
-static void chebyshev(double x, size_t count, double scale, double *values, size_t stride) {
-    double before = scale * x, here = scale;
-    for (size_t j = 0; j < count; j++) {
-        values[j * stride] = here;
-        const double next = 2 * x * here - before;
-        before = here;
-        here = next;
+/* (5) */
+ECC_INLINE double pn_phase_at(double u, double u_mid, double s) {
+    return (u_mid - u * s) * (0.5 / (1 - PN_EXPONENT));
+}
+
+ECC_KERNEL(fill_coordinates, (const model *orbit, points *at), (orbit, at)) {
+    const double u_mid = exp(orbit->log_u_mid), over_half_span = 1 / orbit->half_span;
+    FOR_POINTS(i, at->count) {
+        const double u = orbit->coalescence - at->phase[i];
+        const double log_ratio = ecc_vector_log(u) - orbit->log_u_mid;
+        at->zeta[i] = -log_ratio * over_half_span; /* (2) */
+        at->orbital_phase[i] = (u_mid - u) / 2;    /* (3) */
+        at->pn_scale[i] = pn_scale_at(log_ratio);
+        at->pn_phase[i] = pn_phase_at(u, u_mid, at->pn_scale[i]);
+        at->v_minus_chi[i] = 0;
     }
 }
 
-void linear_basis(const model *orbit, const coordinates *at, double *basis, size_t stride) {
-    /* (6). Outside the window only the terms up to the quadratic go on. */
-    chebyshev(ecc_clamp(at->zeta, -1, 1), group_size(orbit, TREND), 1, basis, stride);
-    chebyshev(at->zeta, 3, 1, basis, stride);
-    /* (7). The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins
-     * precess, in step with the periastron. */
-    const double early = coordinates_at(orbit, orbit->first).pn_phase;
-    const double late = coordinates_at(orbit, orbit->last).pn_phase;
-    const double x = (2 * at->pn_phase - early - late) / (late - early);
-    const double w = 2 * (at->orbital_phase - orbit->spin_advance * at->pn_phase);
-    double *wobble = basis + orbit->start[WOBBLE] * stride, *beat = basis + orbit->start[BEAT] * stride;
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, at->pn_scale * at->pn_scale * cos(w), wobble, 2 * stride);
-    chebyshev(x, group_size(orbit, WOBBLE) / 2, at->pn_scale * at->pn_scale * sin(w), wobble + stride, 2 * stride);
-    /* (8). A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
-    chebyshev(x, group_size(orbit, BEAT) / 2, cos(at->orbital_phase), beat, 2 * stride);
-    chebyshev(x, group_size(orbit, BEAT) / 2, sin(at->orbital_phase), beat + stride, 2 * stride);
+void set_coordinates(const ecc_call *call, const model *orbit, points *at) {
+    for (size_t i = at->count; i < padded(at->count); i++)
+        at->phase[i] = at->phase[i - 1];
+    fill_coordinates(call, orbit, at);
 }
 
-/* (9) */
-double model_eccentricity(const model *orbit, const coordinates *at, double *slope) {
-    double log_e = 0;
-    for (size_t j = orbit->start[LOG_E + 1]; j > orbit->start[LOG_E]; j--)
-        log_e = log_e * at->zeta + orbit->terms[j - 1];
-    const double e = exp(fmin(log_e, 1));
-    const double damping = e > E_KNEE ? exp((E_KNEE - e) / E_HEADROOM) : 1;
-    *slope = e * damping;
-    return e > E_KNEE ? E_KNEE + E_HEADROOM * (1 - damping) : e;
+/* From term[0] = f, the terms f T_j(x) for j below `terms`, in every `stride`-th column. */
+ECC_INLINE void chebyshev(size_t count, const double *x, size_t terms, column *term, size_t stride) {
+    if (terms > 1)
+        FOR_POINTS(i, count)
+            term[stride][i] = x[i] * term[0][i];
+    for (size_t j = 2 * stride; j < terms * stride; j += stride)
+        FOR_POINTS(i, count)
+            term[j][i] = 2 * x[i] * term[j - stride][i] - term[j - 2 * stride][i];
+}
+
+static double pn_phase_of(const model *orbit, double phase) {
+    const double u = orbit->coalescence - phase;
+    return pn_phase_at(u, exp(orbit->log_u_mid), pn_scale_at(log(u) - orbit->log_u_mid));
+}
+
+ECC_INLINE void set_wave(column *wave, size_t i, double amplitude, double phase) {
+    const ecc_phasor phasor = ecc_vector_phasor(phase);
+    wave[0][i] = amplitude * phasor.cos;
+    wave[1][i] = amplitude * phasor.sin;
+}
+
+ECC_KERNEL(fill_linear_basis, (const model *orbit, const points *at, column *basis), (orbit, at, basis)) {
+    const size_t count = at->count;
+    double *x = basis[orbit->start[LOG_E]]; /* a column that is yet to be written */
+    /* (6). Outside the window only the terms up to the quadratic go on. */
+    FOR_POINTS(i, count) {
+        basis[0][i] = 1;
+        x[i] = ecc_clamp(at->zeta[i], -1, 1);
+    }
+    chebyshev(count, x, group_size(orbit, TREND), basis, 1);
+    chebyshev(count, at->zeta, 3, basis, 1);
+
+    const double early = pn_phase_of(orbit, orbit->first), late = pn_phase_of(orbit, orbit->last);
+    const double over_range = 1 / (late - early);
+    column *wobble = basis + orbit->start[WOBBLE], *beat = basis + orbit->start[BEAT];
+    /* (7). The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins
+     * precess, in step with the periastron. */
+    FOR_POINTS(i, count) {
+        x[i] = (2 * at->pn_phase[i] - early - late) * over_range;
+        const double w = 2 * (at->orbital_phase[i] - orbit->spin_advance * at->pn_phase[i]);
+        set_wave(wobble, i, at->pn_scale[i] * at->pn_scale[i], w);
+    }
+    /* (8). A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
+    if (group_size(orbit, BEAT))
+        FOR_POINTS(i, count)
+            set_wave(beat, i, 1, at->orbital_phase[i]);
+    for (size_t part = 0; part < 2; part++) { /* the cosine and the sine */
+        chebyshev(count, x, group_size(orbit, WOBBLE) / 2, wobble + part, 2);
+        chebyshev(count, x, group_size(orbit, BEAT) / 2, beat + part, 2);
+    }
+}
+
+void set_linear_basis(const ecc_call *call, const model *orbit, const points *at, column *gradient) {
+    fill_linear_basis(call, orbit, at, gradient);
 }
 
 /* (10), whose basis is 1, -S, -S zeta, -S zeta^2, ... */
-double radial_phase(const model *orbit, const coordinates *at, double *gradient, size_t stride) {
-    double chi = at->orbital_phase, basis = 1;
-    for (size_t j = orbit->start[CHI]; j < orbit->start[CHI + 1]; j++) {
-        chi += orbit->terms[j] * basis;
-        if (gradient)
-            gradient[j * stride] = basis;
-        basis = j == orbit->start[CHI] ? -at->pn_phase : basis * at->zeta;
+ECC_KERNEL(fill_radial_phase, (const model *orbit, points *at, column *basis), (orbit, at, basis)) {
+    const size_t count = at->count, first = orbit->start[CHI];
+    FOR_POINTS(i, count) {
+        basis[first][i] = 1;
+        basis[first + 1][i] = -at->pn_phase[i];
+        at->chi[i] = at->orbital_phase[i] + orbit->terms[first] - orbit->terms[first + 1] * at->pn_phase[i];
     }
-    return chi;
+    for (size_t j = first + 2; j < orbit->start[CHI + 1]; j++)
+        FOR_POINTS(i, count) {
+            basis[j][i] = basis[j - 1][i] * at->zeta[i];
+            at->chi[i] += orbit->terms[j] * basis[j][i];
+        }
 }
 
-/* (11) */
-static void add_harmonics(const model *orbit, double zeta, double e, double chi, modulation *sum, double *gradient,
-                          size_t stride) {
-    const double complex fundamental = e * cos(chi) + I * (e * sin(chi));
-    double complex wave = fundamental;
-    for (size_t j = orbit->start[HARMONICS], k = 2; j < orbit->start[HARMONICS + 1]; j += HARMONIC_TERMS, k++) {
-        wave *= fundamental; /* e^k exp(i k chi) */
-        const double *terms = orbit->terms + j;
-        const double a = terms[0] + terms[2] * zeta, b = terms[1] + terms[3] * zeta;
-        const double value = a * creal(wave) + b * cimag(wave);
-        sum->value += value;
-        sum->by_chi += k * (b * creal(wave) - a * cimag(wave));
-        sum->by_e += k * value / e;
-        gradient[j * stride] = creal(wave);
-        gradient[(j + 1) * stride] = cimag(wave);
-        gradient[(j + 2) * stride] = creal(wave) * zeta;
-        gradient[(j + 3) * stride] = cimag(wave) * zeta;
+void set_radial_phase(const ecc_call *call, const model *orbit, points *at, column *gradient) {
+    fill_radial_phase(call, orbit, at, gradient);
+}
+
+/* (9), and the derivative of e by that polynomial. */
+ECC_KERNEL(fill_eccentricity, (const model *orbit, points *at, double *slope), (orbit, at, slope)) {
+    double *e = at->e;
+    memset(e, 0, padded(at->count) * sizeof *e);
+    for (size_t j = orbit->start[LOG_E + 1]; j > orbit->start[LOG_E]; j--)
+        FOR_POINTS(i, at->count)
+            e[i] = e[i] * at->zeta[i] + orbit->terms[j - 1];
+    FOR_POINTS(i, at->count)
+        slope[i] = e[i] = ecc_vector_exp(ecc_clamp(e[i], LEAST_LOG_E, 1));
+    int64_t past_knee = 0;
+    for (size_t i = 0; i < padded(at->count); i++)
+        past_knee += e[i] > E_KNEE;
+    for (size_t i = 0; past_knee && i < padded(at->count); i++)
+        if (e[i] > E_KNEE) {
+            const double damping = exp((E_KNEE - e[i]) / E_HEADROOM);
+            slope[i] *= damping;
+            e[i] = E_KNEE + E_HEADROOM * (1 - damping);
+        }
+}
+
+/* (11), for the batch that starts at point `first`. */
+ECC_INLINE void add_harmonics(const model *orbit, const points *at, size_t first, modulation *sum, column *gradient) {
+    const size_t count = sum->count;
+    const double *zeta = at->zeta + first;
+    /* The cosine and the sine of chi; and of k chi, times e^(k - 1). */
+    double c1[BATCH] VECTOR_ALIGNED, s1[BATCH] VECTOR_ALIGNED, c[BATCH] VECTOR_ALIGNED, s[BATCH] VECTOR_ALIGNED;
+    FOR_POINTS(i, count) {
+        c[i] = c1[i] = ecc_vector_phasor(sum->chi[i]).cos;
+        s[i] = s1[i] = ecc_vector_phasor(sum->chi[i]).sin;
+    }
+    for (size_t j = orbit->start[HARMONICS], order = 2; j < orbit->start[HARMONICS + 1]; j += HARMONIC_TERMS, order++) {
+        const double *terms = orbit->terms + j, k = order;
+        FOR_POINTS(i, count) {
+            const double e = sum->e[i], turned = e * (c[i] * c1[i] - s[i] * s1[i]);
+            s[i] = e * (c[i] * s1[i] + s[i] * c1[i]);
+            c[i] = turned;
+            const double a = terms[0] + terms[2] * zeta[i], b = terms[1] + terms[3] * zeta[i];
+            const double value_over_e = a * c[i] + b * s[i];
+            sum->value[i] += e * value_over_e;
+            sum->by_chi[i] += k * e * (b * c[i] - a * s[i]);
+            sum->by_e[i] += k * value_over_e;
+            gradient[j][first + i] = e * c[i];
+            gradient[j + 1][first + i] = e * s[i];
+            gradient[j + 2][first + i] = e * c[i] * zeta[i];
+            gradient[j + 3][first + i] = e * s[i] * zeta[i];
+        }
     }
 }
 
 /* The last two terms of (1). */
-double eccentric_part(const model *orbit, coordinates *at, double chi, double *gradient, size_t stride) {
-    double e_slope;
-    const double e = fmax(model_eccentricity(orbit, at, &e_slope), LEAST_E);
-    const double frequency_ratio = ecc_clamp(1 - orbit->advance * at->pn_scale, LEAST_FREQUENCY_RATIO, 1);
-    modulation sum = kepler_modulation(e, orbit->is_orbital ? 0 : frequency_ratio, chi, &at->v_minus_chi);
-    add_harmonics(orbit, at->zeta, e, chi, &sum, gradient, stride);
+ECC_KERNEL(modulate,
+           (const ecc_call *call, const model *orbit, points *at, size_t first, double *value, column *gradient),
+           (call, orbit, at, first, value, gradient)) {
+    const size_t count = ecc_min_size(BATCH, at->count - first), log_e = orbit->start[LOG_E];
+    modulation sum;
+    sum.count = count;
+    sum.e = at->e + first;
+    sum.chi = at->chi + first;
+    sum.v_minus_chi = at->v_minus_chi + first;
+    const double radiated = orbit->is_orbital ? 0 : 1;
+    FOR_POINTS(i, count)
+        sum.frequency_ratio[i] =
+            radiated * ecc_clamp(1 - orbit->advance * at->pn_scale[first + i], LEAST_FREQUENCY_RATIO, 1);
+    kepler_modulation(call, &sum);
+    add_harmonics(orbit, at, first, &sum, gradient);
     /* The chain rule, through (9) and (10). */
-    gradient[orbit->start[LOG_E] * stride] = sum.by_e * e_slope;
-    for (size_t j = orbit->start[LOG_E] + 1; j < orbit->start[LOG_E + 1]; j++)
-        gradient[j * stride] = gradient[(j - 1) * stride] * at->zeta;
-    radial_phase(orbit, at, gradient, stride);
+    FOR_POINTS(i, count) {
+        value[first + i] = sum.value[i];
+        gradient[log_e][first + i] *= sum.by_e[i];
+    }
+    for (size_t j = log_e + 1; j < orbit->start[LOG_E + 1]; j++)
+        FOR_POINTS(i, count)
+            gradient[j][first + i] = gradient[j - 1][first + i] * at->zeta[first + i];
     for (size_t j = orbit->start[CHI]; j < orbit->start[CHI + 1]; j++)
-        gradient[j * stride] *= sum.by_chi;
-    return sum.value;
+        FOR_POINTS(i, count)
+            gradient[j][first + i] *= sum.by_chi[i];
+}
+
+void eccentric_part(const ecc_call *call, const model *orbit, points *at, double *value, column *gradient) {
+    fill_eccentricity(call, orbit, at, gradient[orbit->start[LOG_E]]);
+    for (size_t first = 0; first < at->count; first += BATCH)
+        modulate(call, call, orbit, at, first, value, gradient);
 }

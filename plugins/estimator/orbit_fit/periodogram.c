@@ -1,7 +1,7 @@
 /* The search for the radial frequency: a periodogram of the detrended data, over the periastron advance k and its
  * drift. In the coordinates of model.c, the template is that of a small eccentricity with Peters' decay:
  *
- *     residual = amplitude exp(peters_slope zeta) cos(chi + radial_phase),   chi = phi - k (1 + drift zeta) S     (1)
+ *     residual = exp(peters_slope zeta) (cosine cos chi + sine sin chi),   chi = phi - k (1 + drift zeta) S      (1)
  *
  * The power of a trial is the fall in the cost that it brings, times the prior on k. The constants are empirical: a
  * finer or wider search misses less, and costs more. */
@@ -16,52 +16,88 @@ static const double LARGEST_DRIFT = 0.15, DRIFT_SPACING = 20;
 static const double RIVAL_POWER = 0.4;
 /* An upper bound must hold for k up to BOUND_RATIO times the expected one, and down to half of that; without a merger,
  * from 0 to BOUND_ADVANCE. It is tried at the ends of so many intervals. */
-static const double BOUND_RATIO = 1.7, BOUND_ADVANCE = 0.45, BOUND_INTERVALS = 4;
+static const double BOUND_RATIO = 1.7, BOUND_ADVANCE = 0.45;
+enum { BOUND_INTERVALS = 4 };
 
-/* Least squares for (1) with no drift, allowing for the part of it that the linear groups can mimic. */
-sinusoid fit_sinusoid(window *fit, double advance) {
-    double *cosine = fit->work[0], *sine = fit->work[1];
-    double cc = 0, cs = 0, ss = 0; /* weighted sums of products of the cosine, the sine and the residual r */
-    for (size_t i = 0; i < fit->count; i++) {
-        const double decay = exp(peters_slope(&fit->orbit) * fit->at[i].zeta);
-        const double chi = fit->at[i].orbital_phase - advance * fit->at[i].pn_phase;
-        const double c = decay * cos(chi), s = decay * sin(chi);
-        cosine[i] = fit->weight[i] * c;
-        sine[i] = fit->weight[i] * s;
-        cc += cosine[i] * c;
-        cs += cosine[i] * s;
-        ss += sine[i] * s;
-    }
-    const double cr = ecc_vector_dot(fit->count, cosine, fit->residual);
-    const double sr = ecc_vector_dot(fit->count, sine, fit->residual);
+/* Weighted sums of products of the cosine, the sine and the residual r, for LANES advances. */
+typedef struct {
+    lanes cc, cs, ss, cr, sr;
+} moments;
+
+ECC_INLINE const double *find_decay(window *fit) {
+    const double slope = peters_slope(&fit->orbit);
+    FOR_POINTS(i, fit->bins.count)
+        fit->work[4][i] = ecc_vector_exp(slope * fit->bins.zeta[i]);
+    return fit->work[4];
+}
+
+/* Also leaves the weighted cosines and sines in the two panels. */
+ECC_KERNEL(sum_moments, (window * fit, const double *advances, moments *found), (fit, advances, found)) {
+    const points *at = &fit->bins;
+    const double *decay = find_decay(fit);
+    moments sums = {{0}};
+    for (size_t i = 0; i < at->count; i++)
+        FOR_LANES(k) {
+            const double chi = at->orbital_phase[i] - advances[k] * at->pn_phase[i];
+            const double c = decay[i] * ecc_vector_phasor(chi).cos, s = decay[i] * ecc_vector_phasor(chi).sin;
+            const double cosine = fit->panels[0][i][k] = fit->weight[i] * c;
+            const double sine = fit->panels[1][i][k] = fit->weight[i] * s;
+            sums.cc[k] += cosine * c;
+            sums.cs[k] += cosine * s;
+            sums.ss[k] += sine * s;
+            sums.cr[k] += cosine * fit->residual[i];
+            sums.sr[k] += sine * fit->residual[i];
+        }
+    *found = sums;
+}
+
+/* Least squares for (1) with no drift, allowing for the part of it that the linear groups can mimic. The advances are
+ * `least`, and on from there by `step`. */
+static void fit_sinusoids(window *fit, double least, double step, sinusoid fits[LANES]) {
+    lanes advances, mimicked_cosine[MAX_TERMS], mimicked_sine[MAX_TERMS], mimicked_cc, mimicked_ss;
+    for (size_t k = 0; k < LANES; k++)
+        advances[k] = least + k * step;
+    moments sums;
+    sum_moments(fit->call, fit, advances, &sums);
     const size_t linear = fit->orbit.start[LOG_E];
-    double mimicked_cosine[MAX_TERMS], mimicked_sine[MAX_TERMS];
-    cc -= project(fit, linear, cosine, mimicked_cosine);
-    ss -= project(fit, linear, sine, mimicked_sine);
-    cs -= ecc_vector_dot(linear, mimicked_cosine, mimicked_sine);
-    const double determinant = cc * ss - cs * cs;
-    const double a = (ss * cr - cs * sr) / determinant, b = (cc * sr - cs * cr) / determinant;
-    return (sinusoid){a * cr + b * sr, hypot(a, b), -atan2(b, a), advance, .error = sqrt((cc + ss) / 2 / determinant)};
+    project(fit, linear, fit->panels[0], mimicked_cosine, mimicked_cc);
+    project(fit, linear, fit->panels[1], mimicked_sine, mimicked_ss);
+    for (size_t k = 0; k < LANES; k++) {
+        const double cc = sums.cc[k] - mimicked_cc[k], ss = sums.ss[k] - mimicked_ss[k];
+        double cs = sums.cs[k];
+        for (size_t j = 0; j < linear; j++)
+            cs -= mimicked_cosine[j][k] * mimicked_sine[j][k];
+        const double determinant = cc * ss - cs * cs, cr = sums.cr[k], sr = sums.sr[k];
+        const double a = (ss * cr - cs * sr) / determinant, b = (cc * sr - cs * cr) / determinant;
+        fits[k] = (sinusoid){a * cr + b * sr, a, b, advances[k], .error = sqrt((cc + ss) / 2 / determinant)};
+    }
+}
+
+sinusoid fit_sinusoid(window *fit, double advance) {
+    sinusoid fits[LANES];
+    fit_sinusoids(fit, advance, 0, fits);
+    return fits[0];
 }
 
 /* ---- A fast form of that, for windows so long that the trend mimics none of (1) ---- */
 
-/* Sets up each bin's term of the Fourier sum at k = 0, and the rotation that a step of k gives it. Returns the norm. */
-static double start_phasors(window *fit, double drift, double step) {
+/* Sets up each bin's term of the Fourier sum at k = 0, and the rotation that a step of k gives it. Adds up the norm. */
+ECC_KERNEL(start_phasors, (window * fit, double drift, double step, double *norm), (fit, drift, step, norm)) {
+    const points *at = &fit->bins;
+    const double *decay = find_decay(fit);
     double *re = fit->work[0], *im = fit->work[1], *c = fit->work[2], *s = fit->work[3];
-    double norm = 0;
-    for (size_t i = 0; i < fit->count; i++) {
-        const coordinates *at = &fit->at[i];
-        const double decay = exp(peters_slope(&fit->orbit) * at->zeta);
-        const double size = fit->weight[i] * fit->residual[i] * decay;
-        const double angle = step * at->pn_phase * (1 + drift * at->zeta);
-        re[i] = size * cos(at->orbital_phase);
-        im[i] = -size * sin(at->orbital_phase);
-        c[i] = cos(angle);
-        s[i] = sin(angle);
-        norm += fit->weight[i] * decay * decay / 2;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < padded(at->count); i++) {
+        const double size = fit->weight[i] * fit->residual[i] * decay[i];
+        const double angle = step * at->pn_phase[i] * (1 + drift * at->zeta[i]);
+        re[i] = size * ecc_vector_phasor(at->orbital_phase[i]).cos;
+        im[i] = size * ecc_vector_phasor(at->orbital_phase[i]).sin;
+        c[i] = ecc_vector_phasor(angle).cos;
+        s[i] = -ecc_vector_phasor(angle).sin;
+        sum += fit->weight[i] * decay[i] * decay[i] / 2;
     }
-    return norm;
+    *norm = sum;
 }
 
 ECC_KERNEL(sum_and_rotate,
@@ -69,7 +105,7 @@ ECC_KERNEL(sum_and_rotate,
            (count, re, im, c, s, sums)) {
     double sum_re = 0, sum_im = 0;
 #pragma omp simd reduction(+ : sum_re, sum_im)
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < padded(count); i++) {
         sum_re += re[i];
         sum_im += im[i];
         const double rotated_re = re[i] * c[i] - im[i] * s[i];
@@ -82,9 +118,9 @@ ECC_KERNEL(sum_and_rotate,
 
 static sinusoid next_phasor_sum(window *fit, double norm, double advance, double drift) {
     double sums[2];
-    sum_and_rotate(fit->call, fit->count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
-    const double amplitude = hypot(sums[0], sums[1]) / norm;
-    return (sinusoid){amplitude * amplitude * norm, amplitude, atan2(sums[1], sums[0]), advance, advance * drift};
+    sum_and_rotate(fit->call, fit->bins.count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
+    const double a = sums[0] / norm, b = sums[1] / norm;
+    return (sinusoid){a * sums[0] + b * sums[1], a, b, advance, advance * drift};
 }
 
 /* ---- The search ---- */
@@ -102,16 +138,22 @@ static void add_peak(sinusoid peaks[MAX_PEAKS], sinusoid peak, double resolution
 }
 
 static void scan_advances(window *fit, double drift, sinusoid peaks[MAX_PEAKS]) {
-    const coordinates *first = &fit->at[0], *last = &fit->at[fit->count - 1];
-    const double chi_by_k = last->pn_phase * (1 + drift * last->zeta) - first->pn_phase * (1 + drift * first->zeta);
+    const points *at = &fit->bins;
+    const size_t last = at->count - 1;
+    const double chi_by_k =
+        at->pn_phase[last] * (1 + drift * at->zeta[last]) - at->pn_phase[0] * (1 + drift * at->zeta[0]);
     const double step = fmin(TRIAL_SPACING / chi_by_k, ADVANCE_STEP);
-    const double largest = LARGEST_ADVANCE * (last->orbital_phase - first->orbital_phase) / chi_by_k;
+    const double largest = LARGEST_ADVANCE * (at->orbital_phase[last] - at->orbital_phase[0]) / chi_by_k;
     const bool is_short = orbits_of(&fit->orbit) < FEW_ORBITS;
-    const double norm = is_short ? 0 : start_phasors(fit, drift, step);
-    sinusoid previous = {0};
+    double norm = 0;
+    if (!is_short)
+        start_phasors(fit->call, fit, drift, step, &norm);
+    sinusoid previous = {0}, fits[LANES];
     bool rising = true;
     for (int n = 0; n * step <= largest; n++) {
-        sinusoid here = is_short ? fit_sinusoid(fit, n * step) : next_phasor_sum(fit, norm, n * step, drift);
+        if (is_short && n % LANES == 0)
+            fit_sinusoids(fit, n * step, step, fits);
+        sinusoid here = is_short ? fits[n % LANES] : next_phasor_sum(fit, norm, n * step, drift);
         here.power *= advance_prior(fit, here.advance);
         if (rising && here.power < previous.power)
             add_peak(peaks, previous, PEAK_WIDTH / chi_by_k);
@@ -139,8 +181,10 @@ double bound_error(window *fit) {
     const bool merges = !isnan(fit->expected_advance);
     const double most = merges ? fmin(BOUND_RATIO * fit->expected_advance, LARGEST_ADVANCE) : BOUND_ADVANCE;
     const double least = merges ? most / 2 : 0;
+    sinusoid fits[LANES];
+    fit_sinusoids(fit, least, (most - least) / BOUND_INTERVALS, fits);
     double largest = 0;
     for (int n = 0; n <= BOUND_INTERVALS; n++)
-        largest = fmax(largest, fit_sinusoid(fit, least + (most - least) * n / BOUND_INTERVALS).error);
+        largest = fmax(largest, fits[n].error);
     return largest / SWING_PER_E;
 }

@@ -112,13 +112,19 @@ double advance_prior(const window *fit, double advance) {
 /* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. A term is
  * determined by the share 1 - (posterior variance / prior variance). */
 void update_prior_widths(window *fit) {
+    double variance_ratio[MAX_TERMS] VECTOR_ALIGNED;
+    for (size_t first = 0; first < fit->active; first += LANES) {
+        lanes gradients[MAX_TERMS];
+        memset(gradients + first, 0, (fit->active - first) * sizeof(lanes));
+        for (size_t j = first; j < first + LANES && j < fit->active; j++)
+            gradients[j][j - first] = 1 / fit->prior_width[j];
+        variances_of(fit, first, gradients, variance_ratio + first);
+    }
     for (group which = TREND; which < GROUPS; which++) {
         double squares = PRESENT_WIDTH_WEIGHT, determined = PRESENT_WIDTH_WEIGHT;
         for (size_t j = fit->orbit.start[which] + LEADING_TERMS[which]; j < fit->orbit.start[which + 1]; j++) {
-            double gradient[MAX_TERMS] = {0};
-            gradient[j] = 1 / fit->prior_width[j];
-            squares += pow(fit->orbit.terms[j] * gradient[j], 2);
-            determined += fmax(0, 1 - variance_of(fit, gradient));
+            squares += pow(fit->orbit.terms[j] / fit->prior_width[j], 2);
+            determined += ecc_clamp(1 - variance_ratio[j], 0, 1);
         }
         const double least = which == WOBBLE || which == BEAT ? LEAST_NUISANCE_FACTOR : 1;
         const double most = which == HARMONICS ? MOST_HARMONICS_FACTOR : MOST_FACTOR;

@@ -6,7 +6,7 @@
  *
  *     (J^T W J + 1 / prior width^2) step = J^T W residual + (prior mean - term) / prior width^2  (2)
  *
- * The matrix on the left is L L^T. The priors keep it well conditioned, and forming it costs a fraction of a QR
+ * The matrix on the left is U^T U. The priors keep it well conditioned, and forming it costs a fraction of a QR
  * decomposition. */
 #include "fit.h"
 
@@ -18,120 +18,103 @@ enum { SHORTENING = 3, MAX_SHORTENINGS = 5 };
 /* A relative addition to the diagonal. It outweighs round-off where noise-free data leave two terms degenerate. */
 static const double RIDGE = 1e-12;
 
-/* sums[k] = x . (column k of a), four columns at a time. */
-ECC_KERNEL(dot_columns, (size_t rows, size_t columns, const double *a, const double *x, double *sums),
-           (rows, columns, a, x, sums)) {
-    for (size_t k = 0; k < columns; k += 4) {
-        const size_t last = columns - 1;
-        const double *a0 = a + k * rows, *a1 = a + ecc_min_size(k + 1, last) * rows;
-        const double *a2 = a + ecc_min_size(k + 2, last) * rows, *a3 = a + ecc_min_size(k + 3, last) * rows;
-        double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-#pragma omp simd reduction(+ : s0, s1, s2, s3)
-        for (size_t i = 0; i < rows; i++) {
-            s0 += x[i] * a0[i];
-            s1 += x[i] * a1[i];
-            s2 += x[i] * a2[i];
-            s3 += x[i] * a3[i];
-        }
-        const double four[] = {s0, s1, s2, s3};
-        for (size_t j = k; j < columns && j < k + 4; j++)
-            sums[j] = four[j - k];
-    }
+ECC_KERNEL(find_residuals, (window * fit), (fit)) {
+    const model *orbit = &fit->orbit;
+    const size_t count = fit->bins.count;
+    double *residual = fit->residual; /* so far the eccentric part */
+    FOR_POINTS(i, count)
+        residual[i] = fit->log_omega[i] - residual[i];
+    for (size_t j = 0; j < orbit->start[LOG_E]; j++)
+        FOR_POINTS(i, count)
+            residual[i] -= orbit->terms[j] * fit->jacobian[j][i];
 }
 
-/* Updates the residuals and the Jacobian, and returns (1). The Jacobian's linear columns never change. */
-static double evaluate(window *fit) {
-    const model *orbit = &fit->orbit;
-    const size_t count = fit->count, linear = orbit->start[LOG_E];
-    memcpy(fit->residual, fit->log_omega, count * sizeof(double));
-    for (size_t j = 0; j < linear; j++)
-        for (size_t i = 0; i < count; i++)
-            fit->residual[i] -= orbit->terms[j] * fit->jacobian[j * count + i];
-    double cost = 0;
-    for (size_t i = 0; i < count; i++) {
-        coordinates *at = &fit->at[i];
-        if (fit->active > linear)
-            fit->residual[i] -= eccentric_part(orbit, at, radial_phase(orbit, at, NULL, 0), fit->jacobian + i, count);
-        cost += fit->weight[i] * fit->residual[i] * fit->residual[i];
+void evaluate_model(window *fit) {
+    if (fit->active > fit->orbit.start[LOG_E]) {
+        set_radial_phase(fit->call, &fit->orbit, &fit->bins, fit->jacobian);
+        eccentric_part(fit->call, &fit->orbit, &fit->bins, fit->residual, fit->jacobian);
+    } else {
+        memset(fit->residual, 0, padded(fit->bins.count) * sizeof(double));
     }
+    find_residuals(fit->call, fit);
+}
+
+/* (1) */
+static double cost_of(const window *fit) {
+    double cost = 0;
+#pragma omp simd reduction(+ : cost)
+    for (size_t i = 0; i < fit->bins.count; i++)
+        cost += fit->weight[i] * fit->residual[i] * fit->residual[i];
     for (size_t j = 0; j < fit->active; j++)
-        cost += pow((orbit->terms[j] - fit->prior_mean[j]) / fit->prior_width[j], 2);
+        cost += pow((fit->orbit.terms[j] - fit->prior_mean[j]) / fit->prior_width[j], 2);
     return cost;
 }
 
-/* Replaces x by L^-1 x in its first `count` rows, and returns the square of that. */
-static double substitute_forward(const window *fit, size_t count, double *x) {
-    for (size_t j = 0; j < count; j++)
-        x[j] = (x[j] - ecc_vector_dot(j, fit->cholesky[j], x)) / fit->cholesky[j][j];
-    return ecc_vector_dot(count, x, x);
+void variances_of(const window *fit, size_t first, lanes *gradients, lanes variances) {
+    substitute_lanes(fit->call, &fit->cholesky, first, fit->active, gradients, variances);
 }
 
-double variance_of(const window *fit, double *gradient) {
-    return substitute_forward(fit, fit->active, gradient);
+void project(window *fit, size_t terms, lanes *x, lanes *projections, lanes absorbed) {
+    multiply_panel(fit->call, fit->bins.count, terms, fit->jacobian, x, projections);
+    substitute_lanes(fit->call, &fit->cholesky, 0, terms, projections, absorbed);
 }
 
-double project(const window *fit, size_t terms, const double *x, double *projection) {
-    dot_columns(fit->call, fit->count, terms, fit->jacobian, x, projection);
-    return substitute_forward(fit, terms, projection);
-}
-
-/* The first `terms` entries of J^T W x. */
-static void weighted_products(window *fit, size_t terms, const double *x, double *products) {
-    for (size_t i = 0; i < fit->count; i++)
-        fit->work[0][i] = fit->weight[i] * x[i];
-    dot_columns(fit->call, fit->count, terms, fit->jacobian, fit->work[0], products);
-}
-
-/* The left side of (2), and its Cholesky factor, row by row. */
-static bool factorise(window *fit) {
-    for (size_t j = 0; j < fit->active; j++) {
-        double *row = fit->cholesky[j];
-        weighted_products(fit, j + 1, fit->jacobian + j * fit->count, row);
-        const double diagonal = row[j] * (1 + RIDGE) + 1 / (fit->prior_width[j] * fit->prior_width[j]);
-        row[j] = sqrt(diagonal - substitute_forward(fit, j, row));
-        if (!(row[j] > 0))
-            return false;
-    }
-    return true;
-}
-
-/* Solves (2). Returns the fall in cost that the step promises. */
-static double newton_step(window *fit, double *step) {
-    weighted_products(fit, fit->active, fit->residual, step);
+/* The left side of (2), as its Cholesky factor. */
+static bool set_curvature(window *fit) {
+    triangle *u = &fit->cholesky;
+    form_normal_matrix(fit->call, fit->bins.count, fit->active, fit->jacobian, fit->weight, fit->panels[0], u);
     for (size_t j = 0; j < fit->active; j++)
-        step[j] += (fit->prior_mean[j] - fit->orbit.terms[j]) / (fit->prior_width[j] * fit->prior_width[j]);
-    const double promise = substitute_forward(fit, fit->active, step);
-    for (size_t j = fit->active; j-- > 0;) {
-        step[j] /= fit->cholesky[j][j];
-        for (size_t k = 0; k < j; k++)
-            step[k] -= fit->cholesky[j][k] * step[j];
-    }
-    return promise;
+        u->rows[j][j] = u->rows[j][j] * (1 + RIDGE) + 1 / (fit->prior_width[j] * fit->prior_width[j]);
+    return factorise(fit->call, u);
+}
+
+/* The right side of (2). */
+static void find_pull(window *fit, double *pull) {
+    FOR_POINTS(i, fit->bins.count)
+        fit->work[0][i] = fit->weight[i] * fit->residual[i];
+    multiply_column(fit->call, fit->bins.count, fit->active, fit->jacobian, fit->work[0], pull);
+    for (size_t j = 0; j < fit->active; j++)
+        pull[j] += (fit->prior_mean[j] - fit->orbit.terms[j]) / (fit->prior_width[j] * fit->prior_width[j]);
+}
+
+/* Half solves (2), and says whether the step promises a fall in cost that is worth it. */
+static bool is_promising(const window *fit, const double *pull, double *step) {
+    memcpy(step, pull, fit->active * sizeof *step);
+    return !(substitute_forward(fit->call, &fit->cholesky, step) < LEAST_PROMISE);
 }
 
 /* Takes the longest of a few fractions of the step that lowers the cost, or stays put. Returns the new cost. */
 static double search_line(window *fit, const double *step, double cost) {
     const model from = fit->orbit;
+    double share = 1;
     for (int shortenings = 0; shortenings <= MAX_SHORTENINGS; shortenings++) {
         for (size_t j = 0; j < fit->active; j++)
-            fit->orbit.terms[j] = from.terms[j] + step[j] / pow(SHORTENING, shortenings);
-        const double new_cost = evaluate(fit);
+            fit->orbit.terms[j] = from.terms[j] + share * step[j];
+        evaluate_model(fit);
+        const double new_cost = cost_of(fit);
         if (new_cost < cost)
             return new_cost;
+        share /= SHORTENING;
     }
     fit->orbit = from;
-    return evaluate(fit);
+    evaluate_model(fit);
+    return cost_of(fit);
 }
 
 double maximise_posterior(window *fit, int steps) {
     set_priors(fit);
-    double cost = evaluate(fit);
+    double cost = cost_of(fit);
     for (int taken = 0; taken < steps; taken++) {
-        double step[MAX_TERMS] = {0};
-        if (!factorise(fit))
-            return NAN;
-        if (newton_step(fit, step) < LEAST_PROMISE)
+        double pull[MAX_TERMS], step[MAX_TERMS];
+        find_pull(fit, pull);
+        /* The curvature costs most, and the last one is good enough to see that the steps have arrived. */
+        if (taken > 0 && !is_promising(fit, pull, step))
             break;
+        if (!set_curvature(fit))
+            return NAN;
+        if (!is_promising(fit, pull, step))
+            break;
+        substitute_backward(&fit->cholesky, step);
         const double before = cost;
         cost = search_line(fit, step, cost);
         if (before - cost < LEAST_GAIN + LEAST_RELATIVE_GAIN * cost)
@@ -140,11 +123,11 @@ double maximise_posterior(window *fit, int steps) {
     return cost;
 }
 
-double log_evidence(window *fit) {
-    double sum = -evaluate(fit) / 2;
-    for (size_t i = 0; i < fit->count; i++)
+double log_evidence(const window *fit) {
+    double sum = -cost_of(fit) / 2;
+    for (size_t i = 0; i < fit->bins.count; i++)
         sum += log(fit->weight[i]) / 2;
     for (size_t j = 0; j < fit->active; j++)
-        sum -= log(fit->cholesky[j][j] * fit->prior_width[j]);
+        sum -= log(fit->cholesky.rows[j][j] * fit->prior_width[j]);
     return sum;
 }

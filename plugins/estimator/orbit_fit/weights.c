@@ -25,60 +25,106 @@ static double shape_variance(const window *fit) {
     return pow(SHAPE_ACCURACY * exp(fmin(0, fit->orbit.terms[log_e])), 2);
 }
 
-static void moving_mean(const window *fit, const double *x, double orbits, double *means) {
-    const size_t reach = (size_t)(orbits * fit->bins_per_orbit);
-    for (size_t i = 0; i < fit->count; i++) {
-        const size_t first = i > reach ? i - reach : 0, end = ecc_min_size(fit->count, i + reach + 1);
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t k = first; k < end; k++)
-            sum += x[k];
-        means[i] = sum / (end - first);
+/* A sum of 2 reach + 1 values is put together from sums of 1, 2, 4, ... A running sum would be less work, but junk
+ * would leave round-off in it that dwarfs the residuals of clean data. */
+ECC_KERNEL(moving_mean, (window * fit, const double *x, double orbits, double *means), (fit, x, orbits, means)) {
+    const size_t count = fit->bins.count, reach = (size_t)(orbits * fit->bins_per_orbit), length = 2 * reach + 1;
+    double *sums = *fit->panels[0], *doubled = *fit->panels[1]; /* of `span` values from each index on */
+    memset(sums, 0, (count + length + 2 * LANES) * sizeof *sums);
+    memcpy(sums + reach, x, count * sizeof *x);
+    memcpy(means, sums, padded(count) * sizeof *sums);
+    for (size_t span = 2, taken = 1; span <= length; span *= 2) {
+        FOR_POINTS(i, count + length - span)
+            doubled[i] = sums[i] + sums[i + span / 2];
+        double *const swapped = sums;
+        sums = doubled;
+        doubled = swapped;
+        if (length & span)
+            FOR_POINTS(i, count)
+                means[i] += sums[i + taken];
+        taken += length & span;
     }
+    const double over_length = 1.0 / length;
+    FOR_POINTS(i, count)
+        means[i] *= over_length;
+    for (size_t i = 0; i < count; i++) {
+        if (i == reach && count > 2 * reach)
+            i = count - reach;
+        means[i] *= (double)length / (ecc_min_size(count, i + reach + 1) - (i > reach ? i - reach : 0));
+    }
+}
+
+ECC_KERNEL(set_weights, (window * fit, double typical, const double *burst, const double *stretch),
+           (fit, typical, burst, stretch)) {
+    const size_t count = fit->bins.count;
+    FOR_POINTS(i, count)
+        fit->weight[i] = 1 / ecc_clamp(stretch[i], typical, BURST_LIMIT * burst[i]);
+    memset(fit->weight + count, 0, (padded(count) - count) * sizeof(double));
 }
 
 /* No bin gets more weight than the typical one. */
 void weigh_by_scatter(window *fit) {
     double *smooth = fit->work[0], *squares = fit->work[1], *burst = fit->work[2], *stretch = fit->work[3];
-    moving_mean(fit, fit->residual, SMOOTHING_REACH, smooth);
-    for (size_t i = 0; i < fit->count; i++)
+    moving_mean(fit->call, fit, fit->residual, SMOOTHING_REACH, smooth);
+    FOR_POINTS(i, fit->bins.count)
         squares[i] = smooth[i] * smooth[i] + FAST_NOISE_SHARE * fit->residual[i] * fit->residual[i];
-    moving_mean(fit, squares, BURST_REACH, burst);
-    moving_mean(fit, squares, STRETCH_REACH, stretch);
-    const size_t stride = fit->bins_per_orbit / 4, samples = (fit->count + stride - 1) / stride;
+    moving_mean(fit->call, fit, squares, BURST_REACH, burst);
+    moving_mean(fit->call, fit, squares, STRETCH_REACH, stretch);
+    const size_t stride = fit->bins_per_orbit / 4, samples = (fit->bins.count + stride - 1) / stride;
     for (size_t k = 0; k < samples; k++)
         squares[k] = stretch[k * stride];
-    const double typical = ecc_median(samples, squares) + LEAST_VARIANCE + shape_variance(fit);
-    for (size_t i = 0; i < fit->count; i++)
-        fit->weight[i] = 1 / fmax(typical, fmin(stretch[i], BURST_LIMIT * burst[i]));
+    set_weights(fit->call, fit, ecc_median(samples, squares) + LEAST_VARIANCE + shape_variance(fit), burst, stretch);
+}
+
+/* Sinusoids of unit weighted norm, whose phases gain `steps` from bin to bin, and their products with the residuals. */
+ECC_KERNEL(make_probes, (window * fit, const double *norm, const double *steps, lanes *products),
+           (fit, norm, steps, products)) {
+    lanes c, s, turn_c, turn_s, on_cosine = {0}, on_sine = {0};
+    FOR_LANES(k) {
+        c[k] = 1;
+        s[k] = 0;
+        turn_c[k] = ecc_vector_phasor(steps[k]).cos;
+        turn_s[k] = ecc_vector_phasor(steps[k]).sin;
+    }
+    for (size_t i = 0; i < fit->bins.count; i++)
+        FOR_LANES(k) {
+            on_cosine[k] += (fit->panels[0][i][k] = norm[i] * c[k]) * fit->residual[i];
+            on_sine[k] += (fit->panels[1][i][k] = norm[i] * s[k]) * fit->residual[i];
+            const double turned = c[k] * turn_c[k] - s[k] * turn_s[k];
+            s[k] = c[k] * turn_s[k] + s[k] * turn_c[k];
+            c[k] = turned;
+        }
+    memcpy(products[0], on_cosine, sizeof(lanes));
+    memcpy(products[1], on_sine, sizeof(lanes));
 }
 
 /* Divides the weights by the power of the weighted residuals in the band, over what white noise would leave there once
  * the fit has absorbed its share. */
 void scale_weights_to_noise(window *fit, double frequency) {
-    const size_t count = fit->count;
+    const size_t count = fit->bins.count;
     const double orbits = (double)count / fit->bins_per_orbit;
     const double reach = fmax(BAND_REACH * orbits, LEAST_BAND_REACH); /* these three in cycles a window */
     const double lowest = fmax(1, rint(frequency * orbits - reach)), spacing = fmax(1, floor(reach / PROBES_PER_SIDE));
-    double *cosine = fit->work[0], *sine = fit->work[1], *norm = fit->work[2];
-    for (size_t i = 0; i < count; i++)
-        norm[i] = sqrt(fit->weight[i] * 2 / count);
-    double power = 0, expected = 0, projection[MAX_TERMS];
-    for (int k = 0; k * spacing < 2 * reach; k++) {
-        const double complex rotation = cexp(I * (2 * ECC_PI * (lowest + k * spacing) / count));
-        double complex phasor = 1;
-        for (size_t i = 0; i < count; i++) {
-            cosine[i] = norm[i] * creal(phasor);
-            sine[i] = norm[i] * cimag(phasor);
-            phasor *= rotation;
+    const size_t probes = (size_t)ceil(2 * reach / spacing);
+    double *norm = fit->work[0];
+    FOR_POINTS(i, count)
+        norm[i] = sqrt(fit->weight[i] * (2.0 / count));
+    double power = 0, expected = 0;
+    for (size_t first = 0; first < probes; first += LANES) {
+        lanes steps, products[2], projections[MAX_TERMS], absorbed;
+        for (size_t k = 0; k < LANES; k++)
+            steps[k] = 2 * ECC_PI * (lowest + (first + k) * spacing) / count;
+        make_probes(fit->call, fit, norm, steps, products);
+        for (size_t part = 0; part < 2; part++) { /* the cosines and the sines */
+            project(fit, fit->active, fit->panels[part], projections, absorbed);
+            for (size_t k = 0; k < LANES && first + k < probes; k++) {
+                power += products[part][k] * products[part][k];
+                expected += 1 - absorbed[k];
+            }
         }
-        power += pow(ecc_vector_dot(count, cosine, fit->residual), 2);
-        power += pow(ecc_vector_dot(count, sine, fit->residual), 2);
-        expected += 1 - project(fit, fit->active, cosine, projection);
-        expected += 1 - project(fit, fit->active, sine, projection);
     }
     const double scale = fmax(power / fmax(expected, 1), LEAST_BAND_POWER);
-    const double least_variance = shape_variance(fit);
+    const double most_weight = 1 / shape_variance(fit);
     for (size_t i = 0; i < count; i++)
-        fit->weight[i] = 1 / fmax(scale / fit->weight[i], least_variance);
+        fit->weight[i] = ecc_clamp(fit->weight[i] / scale, 0, most_weight);
 }

@@ -57,9 +57,9 @@ static void size_groups(window *fit, double e) {
         fit->orbit.start[which + 1] = fit->orbit.start[which] + sizes[which];
 }
 
-static void fill_linear_columns(window *fit) {
-    for (size_t i = 0; i < fit->count; i++)
-        linear_basis(&fit->orbit, &fit->at[i], fit->jacobian + i, fit->count);
+static void renew_basis(window *fit) {
+    set_linear_basis(fit->call, &fit->orbit, &fit->bins, fit->jacobian);
+    evaluate_model(fit);
 }
 
 /* Starts afresh, on bins `width` steps wide. */
@@ -72,17 +72,18 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
         orbit->spin_advance = USUAL_SPIN_ADVANCE * fit->expected_advance;
     size_groups(fit, 0);
     const size_t first = lrint(orbit->first / PHASE_STEP), last = lrint(orbit->last / PHASE_STEP);
-    fit->count = bin_frequency(grid, first, last, width, fit->phase, fit->log_omega);
+    const size_t count = fit->bins.count = bin_frequency(grid, first, last, width, fit->bins.phase, fit->log_omega);
     fit->bins_per_orbit = STEPS_PER_ORBIT / width;
     fit->active = orbit->start[LOG_E];
-    for (size_t i = 0; i < fit->count; i++) {
-        fit->at[i] = coordinates_at(orbit, fit->phase[i]);
-        fit->weight[i] = FIRST_WEIGHT;
+    for (size_t i = 0; i < padded(count); i++) {
+        fit->log_omega[i] = fit->log_omega[ecc_min_size(i, count - 1)];
+        fit->weight[i] = i < count ? FIRST_WEIGHT : 0;
     }
-    fill_linear_columns(fit);
     for (group which = TREND; which < GROUPS; which++)
         fit->width_factor[which] = 1;
-    orbit->terms[0] = fit->log_omega[fit->count / 2];
+    orbit->terms[0] = fit->log_omega[count / 2];
+    set_coordinates(fit->call, orbit, &fit->bins);
+    renew_basis(fit);
     for (int round = 0; round < DETREND_ROUNDS; round++) {
         if (isnan(maximise_posterior(fit, 1)))
             return false;
@@ -94,16 +95,17 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
 /* Adds to the detrended model the orbit that a peak of the periodogram suggests. */
 static void guess_orbit(window *fit, const sinusoid *peak) {
     model *orbit = &fit->orbit;
-    const double e = fmin(MOST_GUESSED_E, tanh(peak->amplitude / SWING_PER_E));
+    const double e = fmin(MOST_GUESSED_E, tanh(hypot(peak->cosine, peak->sine) / SWING_PER_E));
     const double first_e = fmin(MOST_GUESSED_FIRST_E, e * exp(fabs(peters_slope(orbit))));
     size_groups(fit, first_e);
     fit->active = orbit->start[GROUPS];
     orbit->advance = peak->advance;
     orbit->terms[orbit->start[LOG_E]] = log(e);
     orbit->terms[orbit->start[LOG_E] + 1] = copysign(log(first_e / e), peters_slope(orbit));
-    orbit->terms[orbit->start[CHI]] = peak->radial_phase;
+    orbit->terms[orbit->start[CHI]] = -atan2(peak->sine, peak->cosine);
     orbit->terms[orbit->start[CHI] + 1] = peak->advance;
     orbit->terms[orbit->start[CHI] + 2] = peak->advance_slope;
+    evaluate_model(fit);
 }
 
 static bool choose_orbit(window *fit) {
@@ -122,7 +124,8 @@ static bool choose_orbit(window *fit) {
     }
     fit->orbit = best;
     fit->active = best.start[GROUPS];
-    /* After a rival, one more step brings back the residuals of the best. */
+    if (count > 1)
+        evaluate_model(fit);
     return isfinite(lowest) && (count == 1 || !isnan(maximise_posterior(fit, 1)));
 }
 
@@ -133,14 +136,14 @@ static bool choose_spin_advance(window *fit) {
     for (size_t k = 0; k < ECC_COUNT(SPIN_ADVANCE_FACTORS); k++) {
         fit->orbit = start;
         fit->orbit.spin_advance = SPIN_ADVANCE_FACTORS[k] * USUAL_SPIN_ADVANCE * start.advance;
-        fill_linear_columns(fit);
+        renew_basis(fit);
         const double cost = maximise_posterior(fit, 1);
         if (cost < lowest)
             best = fit->orbit;
         lowest = fmin(lowest, cost);
     }
     fit->orbit = best;
-    fill_linear_columns(fit);
+    renew_basis(fit);
     return !isnan(maximise_posterior(fit, 1));
 }
 
@@ -154,9 +157,9 @@ static bool refine(window *fit) {
         if (isnan(maximise_posterior(fit, STEPS_PER_ROUND)))
             return false;
         update_prior_widths(fit);
-        if (fit->weight[fit->count / 2] < LEAST_WEIGHT_GAIN * previous_weight)
+        if (fit->weight[fit->bins.count / 2] < LEAST_WEIGHT_GAIN * previous_weight)
             break;
-        previous_weight = fit->weight[fit->count / 2];
+        previous_weight = fit->weight[fit->bins.count / 2];
     }
     scale_weights_to_noise(fit, 1 - fit->orbit.advance);
     return !isnan(maximise_posterior(fit, FINAL_STEPS));
@@ -199,11 +202,16 @@ static double chirp_error(const model *orbit) {
 static double significance(const window *fit) {
     const model *orbit = &fit->orbit;
     double variance = INFINITY; /* of ln e */
-    for (int k = -PROBES_PER_SIDE; k <= PROBES_PER_SIDE; k++) {
-        double gradient[MAX_TERMS] = {0};
-        for (size_t j = 0; j < group_size(orbit, LOG_E); j++)
-            gradient[orbit->start[LOG_E] + j] = pow((double)k / PROBES_PER_SIDE, j);
-        variance = fmin(variance, variance_of(fit, gradient));
+    for (int first = -PROBES_PER_SIDE; first <= PROBES_PER_SIDE; first += LANES) {
+        lanes gradients[MAX_TERMS] = {{0}}, variances;
+        for (int k = 0; k < LANES; k++) {
+            const double zeta = fmin(1, (double)(first + k) / PROBES_PER_SIDE);
+            for (size_t j = orbit->start[LOG_E]; j < orbit->start[LOG_E + 1]; j++)
+                gradients[j][k] = j == orbit->start[LOG_E] ? 1 : zeta * gradients[j - 1][k];
+        }
+        variances_of(fit, orbit->start[LOG_E], gradients, variances);
+        for (int k = 0; k < LANES; k++)
+            variance = fmin(variance, variances[k]);
     }
     variance += pow(fit->chirp_error / exp(orbit->terms[orbit->start[LOG_E]]), 2);
     const double trials = fmax(1, orbits_of(orbit) / ORBITS_PER_TRIAL);
@@ -219,7 +227,7 @@ static double coalescence_from_trend(const model *orbit) {
 /* The bins that the swing of the detrended data needs, up to `widest`. */
 static size_t bin_width(const window *fit, size_t widest) {
     double squares = 0, weights = 0;
-    for (size_t i = 0; i < fit->count; i++) {
+    for (size_t i = 0; i < fit->bins.count; i++) {
         squares += fit->weight[i] * fit->residual[i] * fit->residual[i];
         weights += fit->weight[i];
     }
@@ -260,10 +268,11 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
         found = detrend(fit, grid, widest, coalescence_from_trend(orbit)) && choose_orbit(fit);
         coalescence = coalescence_from_trend(orbit);
     }
+    const bool is_detrended = merges && width == widest;
     if (fit->is_short_run)
         found = found && fit_short_run(fit, grid, width, coalescence);
     else
-        found = found && detrend(fit, grid, width, coalescence) && choose_orbit(fit) && refine(fit);
+        found = found && (is_detrended || detrend(fit, grid, width, coalescence)) && choose_orbit(fit) && refine(fit);
     if (!found)
         return ecc_fail(fit->call,
                         "omega_gw does not follow an inspiral between orbits %.1f and %.1f; if junk radiation "

@@ -1,0 +1,147 @@
+/* The linear algebra of the normal equations. These matrices have tens of columns, where a library's overhead would be
+ * most of the time. */
+#include "matrix.h"
+
+/* Four columns at a time. */
+ECC_KERNEL(dot_columns, (size_t count, size_t terms, column *a, const double *x, double *sums),
+           (count, terms, a, x, sums)) {
+    for (size_t j = 0; j < terms; j += 4) {
+        double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
+#pragma omp simd reduction(+ : s0, s1, s2, s3)
+        for (size_t i = 0; i < padded(count); i++) {
+            s0 += x[i] * a[j][i];
+            s1 += x[i] * a[j + 1][i];
+            s2 += x[i] * a[j + 2][i];
+            s3 += x[i] * a[j + 3][i];
+        }
+        memcpy(sums + j, (double[]){s0, s1, s2, s3}, 4 * sizeof *sums);
+    }
+}
+
+void multiply_column(const ecc_call *call, size_t count, size_t terms, column *a, const double *x, double *products) {
+    dot_columns(call, count, terms, a, x, products);
+}
+
+/* The products of `height` columns with a panel, whose sums stay in registers. Their rows go `stride` apart. */
+ECC_INLINE void multiply_tile(size_t height, size_t count, column *a, lanes *x, double *products, size_t stride) {
+    lanes sums[LANES] = {{0}};
+    for (size_t i = 0; i < count; i++) {
+#pragma GCC unroll 8
+        for (size_t j = 0; j < height; j++)
+            FOR_LANES(k)
+                sums[j][k] += a[j][i] * x[i][k];
+    }
+    for (size_t j = 0; j < height; j++)
+        memcpy(products + j * stride, sums[j], sizeof(lanes));
+}
+
+/* Only AVX-512 has the registers for a tile of full height. */
+ECC_KERNEL(multiply, (bool is_wide, size_t count, size_t terms, column *a, lanes *x, double *products, size_t stride),
+           (is_wide, count, terms, a, x, products, stride)) {
+    size_t j = 0;
+    for (; is_wide && j + LANES / 2 < terms; j += LANES)
+        multiply_tile(LANES, count, a + j, x, products + j * stride, stride);
+    for (; j < terms; j += LANES / 2)
+        multiply_tile(LANES / 2, count, a + j, x, products + j * stride, stride);
+}
+
+void multiply_panel(const ecc_call *call, size_t count, size_t terms, column *a, lanes *x, lanes *products) {
+    multiply(call, call->host->vector_level >= ECC_AVX512, count, terms, a, x, *products, LANES);
+}
+
+ECC_KERNEL(weigh_panel, (size_t count, column *a, const double *weight, double *restrict x), (count, a, weight, x)) {
+    FOR_POINTS(i, count) {
+#pragma GCC unroll 8
+        for (size_t k = 0; k < LANES; k++)
+            x[i * LANES + k] = weight[i] * a[k][i];
+    }
+}
+
+void form_normal_matrix(const ecc_call *call, size_t count, size_t terms, column *a, const double *weight, lanes *room,
+                        triangle *u) {
+    for (size_t j = terms; j < padded(terms); j++)
+        memset(a[j], 0, padded(count) * sizeof(double));
+    for (size_t k = 0; k < terms; k += LANES) {
+        weigh_panel(call, count, a + k, weight, *room);
+        multiply(call, call->host->vector_level >= ECC_AVX512, count, ecc_min_size(k + LANES, terms), a, room,
+                 &u->rows[0][k], MAX_TERMS);
+    }
+    u->size = terms;
+}
+
+/* Row by row. A row starts at a whole number of LANES, and what it holds left of the diagonal is set to 0. */
+ECC_KERNEL(cholesky, (triangle * u, bool *is_positive), (u, is_positive)) {
+    for (size_t j = 0; j < u->size && *is_positive; j++) {
+        double *row = u->rows[j];
+        const size_t first = j / LANES * LANES;
+        for (size_t start = first; start < u->size; start += LANES) {
+            lanes even = {0}, odd = {0}; /* two sums, so that neither waits for its last addition */
+            for (size_t i = 0; i + 1 < j; i += 2)
+                FOR_LANES(k) {
+                    even[k] += u->rows[i][j] * u->rows[i][start + k];
+                    odd[k] += u->rows[i + 1][j] * u->rows[i + 1][start + k];
+                }
+            if (j % 2)
+                FOR_LANES(k)
+                    even[k] += u->rows[j - 1][j] * u->rows[j - 1][start + k];
+            FOR_LANES(k)
+                row[start + k] -= even[k] + odd[k];
+        }
+        *is_positive = row[j] > 0;
+        const double scale = u->over_diagonal[j] = 1 / sqrt(row[j]);
+        for (size_t start = first; start < u->size; start += LANES)
+            FOR_LANES(k)
+                row[start + k] = start + k < j ? 0 : scale * row[start + k];
+    }
+}
+
+bool factorise(const ecc_call *call, triangle *u) {
+    bool is_positive = true;
+    cholesky(call, u, &is_positive);
+    return is_positive;
+}
+
+ECC_KERNEL(forward, (const triangle *u, double *x), (u, x)) {
+    double rest[MAX_TERMS] VECTOR_ALIGNED = {0};
+    memcpy(rest, x, u->size * sizeof *x);
+    for (size_t j = 0; j < u->size; j++) {
+        const double solved = x[j] = rest[j] * u->over_diagonal[j];
+        for (size_t start = j / LANES * LANES; start < u->size; start += LANES)
+            FOR_LANES(k)
+                rest[start + k] -= solved * u->rows[j][start + k];
+    }
+}
+
+double substitute_forward(const ecc_call *call, const triangle *u, double *x) {
+    forward(call, u, x);
+    return ecc_vector_dot(u->size, x, x);
+}
+
+ECC_KERNEL(forward_lanes, (const triangle *u, size_t first, size_t end, lanes *x, double *squares),
+           (u, first, end, x, squares)) {
+    memset(squares, 0, sizeof(lanes));
+    for (size_t j = first; j < end; j++) {
+        lanes solved;
+        FOR_LANES(k) {
+            solved[k] = x[j][k] *= u->over_diagonal[j];
+            squares[k] += solved[k] * solved[k];
+        }
+        for (size_t i = j + 1; i < end; i++) {
+            const double entry = u->rows[j][i];
+            FOR_LANES(k)
+                x[i][k] -= entry * solved[k];
+        }
+    }
+}
+
+void substitute_lanes(const ecc_call *call, const triangle *u, size_t first, size_t end, lanes *x, lanes squares) {
+    forward_lanes(call, u, first, end, x, squares);
+}
+
+void substitute_backward(const triangle *u, double *x) {
+    for (size_t j = u->size; j-- > 0;) {
+        const double solved = x[j] *= u->over_diagonal[j];
+        for (size_t i = 0; i < j; i++)
+            x[i] -= u->rows[i][j] * solved;
+    }
+}
