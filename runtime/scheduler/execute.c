@@ -163,11 +163,15 @@ static char *judge(stage_call *own, ecc_status status) {
 static void borrow_inputs(eccflow_job *job, size_t n) {
     const node *current = &job->graph->nodes[n];
     node_run *run = &job->runs[n];
+    store **lenders = allocate(current->upstream_count, sizeof(void *));
+    size_t count = 0;
     for (size_t u = 0; u < current->upstream_count; u++)
-        for (size_t s = 0; s < current->slot_count; s++)
-            if (run->values[s] && job->runs[current->upstream[u]].memory)
-                borrow_for_value(run->memory, job->runs[current->upstream[u]].memory, current->slots[s].type,
-                                 run->values[s]);
+        if (job->runs[current->upstream[u]].memory)
+            lenders[count++] = job->runs[current->upstream[u]].memory;
+    for (size_t s = 0; s < current->slot_count; s++)
+        if (run->values[s])
+            borrow_for_value(run->memory, count, lenders, current->slots[s].type, run->values[s]);
+    free(lenders);
 }
 
 static void call_stage(stage_call *own) {

@@ -126,25 +126,26 @@ void *store_allocate(store *memory, size_t size) {
     return (char *)current + current->used - size;
 }
 
-static bool contains(const store *memory, const void *pointer) {
+static bool contains_any(const store *memory, size_t count, const void *const *pointers) {
     for (const block *current = memory->blocks; current; current = current->next)
-        if ((uintptr_t)pointer - (uintptr_t)current <= current->used)
-            return true;
+        for (size_t i = 0; i < count; i++)
+            if ((uintptr_t)pointers[i] - (uintptr_t)current <= current->used)
+                return true;
     return false;
 }
 
-static void hold(store *memory, store *lender, const void *pointer) {
+static void hold(store *memory, store *lender, size_t count, const void *const *pointers) {
     for (size_t i = 0; i < memory->lender_count; i++)
         if (memory->lenders[i] == lender)
             return;
-    if (pointer && !contains(lender, pointer))
+    if (count && !contains_any(lender, count, pointers))
         return;
     atomic_fetch_add(&lender->references, 1);
     APPEND(memory->lenders, memory->lender_count) = lender;
 }
 
-void store_borrow(store *memory, store *lender, const void *pointer) {
-    hold(memory, lender, pointer);
+void store_borrow(store *memory, store *lender, size_t count, const void *const *pointers) {
+    hold(memory, lender, count, pointers);
     for (size_t i = 0; i < lender->lender_count; i++)
-        hold(memory, lender->lenders[i], pointer);
+        hold(memory, lender->lenders[i], count, pointers);
 }

@@ -12,7 +12,7 @@ void store_release(store *memory);
 /* 64-byte aligned; NULL when memory runs out. */
 void *store_allocate(store *memory, size_t size);
 
-/* Makes `memory` hold whichever of `lender` and its own lenders contains `pointer`; all of them if that is NULL. */
-void store_borrow(store *memory, store *lender, const void *pointer);
+/* Makes `memory` hold whichever of `lender` and its own lenders contain one of the pointers; all if there are none. */
+void store_borrow(store *memory, store *lender, size_t count, const void *const *pointers);
 
 #endif

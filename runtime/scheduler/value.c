@@ -17,17 +17,30 @@ void *copy_value(store *memory, ecc_type type, const void *value, size_t size) {
     return copy;
 }
 
-/* One walk over a value's pointers serves both to check them and to borrow. */
+/* One walk over a value's pointers serves both to check them and to borrow, which it does for many at a time. */
+enum { POINTERS_AT_A_TIME = 128 };
 typedef struct {
-    store *memory, *lender;
+    store *memory;
+    size_t lender_count, count;
+    store *const *lenders;
+    const void **pointers;
     const char *missing;
 } visit;
+
+/* With no pointer gathered, this borrows everything. */
+static void borrow_gathered(visit *walk) {
+    for (size_t i = 0; i < walk->lender_count; i++)
+        store_borrow(walk->memory, walk->lenders[i], walk->count, walk->pointers);
+    walk->count = 0;
+}
 
 static bool see(visit *walk, const void *pointer, bool needed, const char *name) {
     if (!pointer && needed && !walk->missing)
         walk->missing = name;
-    if (pointer && walk->lender)
-        store_borrow(walk->memory, walk->lender, pointer);
+    if (pointer && walk->pointers)
+        walk->pointers[walk->count++] = pointer;
+    if (walk->count == POINTERS_AT_A_TIME)
+        borrow_gathered(walk);
     return pointer;
 }
 
@@ -83,8 +96,7 @@ static void see_value(visit *walk, ecc_type type, const void *value) {
         break;
     case ECC_CURVE:
         see(walk, NULL, !((const ecc_curve *)value)->evaluate, "evaluate");
-        if (walk->lender) /* its state is opaque, and may point anywhere upstream */
-            store_borrow(walk->memory, walk->lender, NULL);
+        borrow_gathered(walk); /* its state is opaque, and may point anywhere upstream */
         break;
     case ECC_DECISION:
         see(walk, ((const ecc_decision *)value)->reason, false, "reason");
@@ -101,6 +113,10 @@ const char *missing_field(ecc_type type, const void *value) {
     return walk.missing;
 }
 
-void borrow_for_value(store *memory, store *lender, ecc_type type, const void *value) {
-    see_value(&(visit){.memory = memory, .lender = lender}, type, value);
+void borrow_for_value(store *memory, size_t count, store *const *lenders, ecc_type type, const void *value) {
+    const void *pointers[POINTERS_AT_A_TIME];
+    visit walk = {.memory = memory, .lender_count = count, .lenders = lenders, .pointers = pointers};
+    see_value(&walk, type, value);
+    if (walk.count)
+        borrow_gathered(&walk);
 }

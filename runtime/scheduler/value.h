@@ -10,7 +10,7 @@ void *copy_value(store *memory, ecc_type type, const void *value, size_t size);
 /* The first field that the value needs and lacks, or NULL. */
 const char *missing_field(ecc_type type, const void *value);
 
-/* Makes `memory` hold all of `lender` that the value points into. */
-void borrow_for_value(store *memory, store *lender, ecc_type type, const void *value);
+/* Makes `memory` hold all of the lenders that the value points into. */
+void borrow_for_value(store *memory, size_t count, store *const *lenders, ecc_type type, const void *value);
 
 #endif

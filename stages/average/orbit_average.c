@@ -72,13 +72,15 @@ static double roughness(const means *list, size_t k, size_t stride) {
     const size_t available = (list->count - 1 - k % stride) / stride + 1, points = ecc_min_size(available, STENCIL);
     const size_t first = k % stride + stride * window_start(available, k / stride, points);
     const size_t end = first + stride * points;
+    const double over_period = 1 / list->period[k];
     double sum = 0, size = 0;
     for (size_t i = first; i < end; i += stride) {
         double product = 1;
         for (size_t j = first; j < end; j += stride)
-            product *= j == i ? 1 : (list->t[i] - list->t[j]) / list->period[k];
-        sum += list->y[i] / product;
-        size += list->y[i] / fabs(product); /* the errors alternate in sign, as the weights do */
+            product *= j == i ? 1 : (list->t[i] - list->t[j]) * over_period;
+        const double term = list->y[i] / product;
+        sum += term;
+        size += fabs(term); /* the errors alternate in sign, as the weights do */
     }
     return points < stride + 2 ? 0 : fabs(sum) / size;
 }
