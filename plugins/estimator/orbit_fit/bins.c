@@ -22,17 +22,18 @@ ecc_status make_phase_grid(const ecc_call *call, const ecc_series *signal, doubl
         return ECC_FAILED;
     memset(elapsed, 0, 2 * count * sizeof *elapsed);
     double *completed = elapsed + count; /* the time of the sampling intervals that end just below each point */
+    const double *phase = signal->phase, *omega = signal->omega, top = (double)steps;
     for (size_t i = 0; i + 1 < signal->length; i++) {
         const double duration = signal->step > 0 ? signal->step : signal->t[i + 1] - signal->t[i];
-        const double from = (signal->phase[i] - signal->phase[0]) / PHASE_STEP;
-        const double to = (signal->phase[i + 1] - signal->phase[0]) / PHASE_STEP;
+        const double from = (phase[i] - phase[0]) * (1 / PHASE_STEP), to = (phase[i + 1] - phase[0]) * (1 / PHASE_STEP);
         const double low = from < to ? from : to, high = from < to ? to : from;
-        const double mean_omega = (to - from) * PHASE_STEP / duration;
-        size_t k = low < 0 ? 0 : (size_t)ecc_clamp(low, 0, steps) + 1; /* the first point above `low` */
-        for (; k < count && k < high; k++)
-            elapsed[k] += duration * time_share((k - low) / (high - low), mean_omega / signal->omega[i],
-                                                mean_omega / signal->omega[i + 1]);
-        if (k < count)
+        int64_t k = low < 0 ? 0 : (int64_t)(low < top ? low : top) + 1; /* the first point above `low` */
+        for (; k < (int64_t)count && k < high; k++) {
+            const double mean_omega = (phase[i + 1] - phase[i]) / duration;
+            elapsed[k] +=
+                duration * time_share((k - low) / (high - low), mean_omega / omega[i], mean_omega / omega[i + 1]);
+        }
+        if (k < (int64_t)count)
             completed[k] += duration;
     }
     double sum = 0;

@@ -2,6 +2,17 @@
  * most of the time. */
 #include "matrix.h"
 
+/* y += factor x, over LANES numbers. Each compiler keeps y in registers only when it is told in its own way. */
+ECC_INLINE void add_lanes(double *y, double factor, const double *x) {
+#ifdef __clang__
+    typedef double vector __attribute__((vector_size(sizeof(lanes)), may_alias));
+    *(vector *)y += factor * *(const vector *)x;
+#else
+    FOR_LANES(k)
+        y[k] += factor * x[k];
+#endif
+}
+
 /* Four columns at a time. */
 ECC_KERNEL(dot_columns, (size_t count, size_t terms, column *a, const double *x, double *sums),
            (count, terms, a, x, sums)) {
@@ -25,11 +36,11 @@ void multiply_column(const ecc_call *call, size_t count, size_t terms, column *a
 /* The products of `height` columns with a panel, whose sums stay in registers. Their rows go `stride` apart. */
 ECC_INLINE void multiply_tile(size_t height, size_t count, column *a, lanes *x, double *products, size_t stride) {
     lanes sums[LANES] = {{0}};
-    for (size_t i = 0; i < count; i++) {
+    const double *row = *a; /* a moving pointer makes shorter instructions than an index */
+    for (lanes *end = x + count; x < end; x++, row++) {
 #pragma GCC unroll 8
         for (size_t j = 0; j < height; j++)
-            FOR_LANES(k)
-                sums[j][k] += a[j][i] * x[i][k];
+            add_lanes(sums[j], row[j * MAX_POINTS], *x);
     }
     for (size_t j = 0; j < height; j++)
         memcpy(products + j * stride, sums[j], sizeof(lanes));
@@ -76,16 +87,14 @@ ECC_KERNEL(cholesky, (triangle * u, bool *is_positive), (u, is_positive)) {
         const size_t first = j / LANES * LANES;
         for (size_t start = first; start < u->size; start += LANES) {
             lanes even = {0}, odd = {0}; /* two sums, so that neither waits for its last addition */
-            for (size_t i = 0; i + 1 < j; i += 2)
-                FOR_LANES(k) {
-                    even[k] += u->rows[i][j] * u->rows[i][start + k];
-                    odd[k] += u->rows[i + 1][j] * u->rows[i + 1][start + k];
-                }
+            for (size_t i = 0; i + 1 < j; i += 2) {
+                add_lanes(even, u->rows[i][j], &u->rows[i][start]);
+                add_lanes(odd, u->rows[i + 1][j], &u->rows[i + 1][start]);
+            }
             if (j % 2)
-                FOR_LANES(k)
-                    even[k] += u->rows[j - 1][j] * u->rows[j - 1][start + k];
-            FOR_LANES(k)
-                row[start + k] -= even[k] + odd[k];
+                add_lanes(even, u->rows[j - 1][j], &u->rows[j - 1][start]);
+            add_lanes(even, 1, odd);
+            add_lanes(row + start, -1, even);
         }
         *is_positive = row[j] > 0;
         const double scale = u->over_diagonal[j] = 1 / sqrt(row[j]);
@@ -107,8 +116,7 @@ ECC_KERNEL(forward, (const triangle *u, double *x), (u, x)) {
     for (size_t j = 0; j < u->size; j++) {
         const double solved = x[j] = rest[j] * u->over_diagonal[j];
         for (size_t start = j / LANES * LANES; start < u->size; start += LANES)
-            FOR_LANES(k)
-                rest[start + k] -= solved * u->rows[j][start + k];
+            add_lanes(rest + start, -solved, &u->rows[j][start]);
     }
 }
 
@@ -126,11 +134,8 @@ ECC_KERNEL(forward_lanes, (const triangle *u, size_t first, size_t end, lanes *x
             solved[k] = x[j][k] *= u->over_diagonal[j];
             squares[k] += solved[k] * solved[k];
         }
-        for (size_t i = j + 1; i < end; i++) {
-            const double entry = u->rows[j][i];
-            FOR_LANES(k)
-                x[i][k] -= entry * solved[k];
-        }
+        for (size_t i = j + 1; i < end; i++)
+            add_lanes(x[i], -u->rows[j][i], solved);
     }
 }
 

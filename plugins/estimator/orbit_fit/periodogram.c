@@ -81,23 +81,49 @@ sinusoid fit_sinusoid(window *fit, double advance) {
 
 /* ---- A fast form of that, for windows so long that the trend mimics none of (1) ---- */
 
-/* Sets up each bin's term of the Fourier sum at k = 0, and the rotation that a step of k gives it. Adds up the norm. */
-ECC_KERNEL(start_phasors, (window * fit, double drift, double step, double *norm), (fit, drift, step, norm)) {
+/* The terms of the Fourier sum, with the bins gathered into parts of an orbit. With phi taken out, they turn slowly. */
+enum { PARTS_PER_ORBIT = 4, MAX_PARTS = PARTS_PER_ORBIT * WINDOW_ORBITS + LANES };
+typedef struct {
+    size_t count;
+    double norm;
+    double re[MAX_PARTS] VECTOR_ALIGNED, im[MAX_PARTS]; /* at k = 0 */
+    double pn_phase[MAX_PARTS], zeta[MAX_PARTS];
+} fourier_terms;
+
+ECC_KERNEL(gather_terms, (window * fit, fourier_terms *terms), (fit, terms)) {
     const points *at = &fit->bins;
     const double *decay = find_decay(fit);
-    double *re = fit->work[0], *im = fit->work[1], *c = fit->work[2], *s = fit->work[3];
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
+    double *re = fit->work[0], *im = fit->work[1], norm = 0;
+#pragma omp simd reduction(+ : norm)
     for (size_t i = 0; i < padded(at->count); i++) {
         const double size = fit->weight[i] * fit->residual[i] * decay[i];
-        const double angle = step * at->pn_phase[i] * (1 + drift * at->zeta[i]);
         re[i] = size * ecc_vector_phasor(at->orbital_phase[i]).cos;
         im[i] = size * ecc_vector_phasor(at->orbital_phase[i]).sin;
-        c[i] = ecc_vector_phasor(angle).cos;
-        s[i] = -ecc_vector_phasor(angle).sin;
-        sum += fit->weight[i] * decay[i] * decay[i] / 2;
+        norm += fit->weight[i] * decay[i] * decay[i] / 2;
     }
-    *norm = sum;
+    const size_t width = fit->bins_per_orbit / PARTS_PER_ORBIT;
+    *terms = (fourier_terms){(at->count + width - 1) / width, norm};
+    for (size_t part = 0; part < terms->count; part++) {
+        const size_t first = part * width, last = ecc_min_size(first + width, at->count) - 1;
+        for (size_t i = first; i <= last; i++) {
+            terms->re[part] += re[i];
+            terms->im[part] += im[i];
+        }
+        terms->pn_phase[part] = (at->pn_phase[first] + at->pn_phase[last]) / 2;
+        terms->zeta[part] = (at->zeta[first] + at->zeta[last]) / 2;
+    }
+}
+
+/* Sets the terms to k = 0, and finds the rotation that a step of k gives each. */
+ECC_KERNEL(start_phasors, (window * fit, const fourier_terms *terms, double drift, double step),
+           (fit, terms, drift, step)) {
+    FOR_POINTS(i, terms->count) {
+        const double angle = step * terms->pn_phase[i] * (1 + drift * terms->zeta[i]);
+        fit->work[0][i] = terms->re[i];
+        fit->work[1][i] = terms->im[i];
+        fit->work[2][i] = ecc_vector_phasor(angle).cos;
+        fit->work[3][i] = -ecc_vector_phasor(angle).sin;
+    }
 }
 
 ECC_KERNEL(sum_and_rotate,
@@ -116,10 +142,10 @@ ECC_KERNEL(sum_and_rotate,
     sums[1] = sum_im;
 }
 
-static sinusoid next_phasor_sum(window *fit, double norm, double advance, double drift) {
+static sinusoid next_phasor_sum(window *fit, const fourier_terms *terms, double advance, double drift) {
     double sums[2];
-    sum_and_rotate(fit->call, fit->bins.count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
-    const double a = sums[0] / norm, b = sums[1] / norm;
+    sum_and_rotate(fit->call, terms->count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
+    const double a = sums[0] / terms->norm, b = sums[1] / terms->norm;
     return (sinusoid){a * sums[0] + b * sums[1], a, b, advance, advance * drift};
 }
 
@@ -137,23 +163,22 @@ static void add_peak(sinusoid peaks[MAX_PEAKS], sinusoid peak, double resolution
     peaks[slot] = peak;
 }
 
-static void scan_advances(window *fit, double drift, sinusoid peaks[MAX_PEAKS]) {
+/* A short window has no `terms`. */
+static void scan_advances(window *fit, const fourier_terms *terms, double drift, sinusoid peaks[MAX_PEAKS]) {
     const points *at = &fit->bins;
     const size_t last = at->count - 1;
     const double chi_by_k =
         at->pn_phase[last] * (1 + drift * at->zeta[last]) - at->pn_phase[0] * (1 + drift * at->zeta[0]);
     const double step = fmin(TRIAL_SPACING / chi_by_k, ADVANCE_STEP);
     const double largest = LARGEST_ADVANCE * (at->orbital_phase[last] - at->orbital_phase[0]) / chi_by_k;
-    const bool is_short = orbits_of(&fit->orbit) < FEW_ORBITS;
-    double norm = 0;
-    if (!is_short)
-        start_phasors(fit->call, fit, drift, step, &norm);
+    if (terms)
+        start_phasors(fit->call, fit, terms, drift, step);
     sinusoid previous = {0}, fits[LANES];
     bool rising = true;
     for (int n = 0; n * step <= largest; n++) {
-        if (is_short && n % LANES == 0)
+        if (!terms && n % LANES == 0)
             fit_sinusoids(fit, n * step, step, fits);
-        sinusoid here = is_short ? fits[n % LANES] : next_phasor_sum(fit, norm, n * step, drift);
+        sinusoid here = terms ? next_phasor_sum(fit, terms, n * step, drift) : fits[n % LANES];
         here.power *= advance_prior(fit, here.advance);
         if (rising && here.power < previous.power)
             add_peak(peaks, previous, PEAK_WIDTH / chi_by_k);
@@ -168,9 +193,13 @@ size_t find_peaks(window *fit, sinusoid peaks[MAX_PEAKS]) {
     const model *orbit = &fit->orbit;
     memset(peaks, 0, MAX_PEAKS * sizeof *peaks);
     const double largest = LARGEST_DRIFT * fmin(1, orbit->half_span);
-    const int steps = orbits_of(orbit) < FEW_ORBITS ? 0 : (int)(largest * (orbit->last - orbit->first) / DRIFT_SPACING);
+    const bool is_short = orbits_of(orbit) < FEW_ORBITS;
+    fourier_terms terms;
+    if (!is_short)
+        gather_terms(fit->call, fit, &terms);
+    const int steps = is_short ? 0 : (int)(largest * (orbit->last - orbit->first) / DRIFT_SPACING);
     for (int n = -steps; n <= steps; n++)
-        scan_advances(fit, steps > 0 ? largest * n / steps : 0, peaks);
+        scan_advances(fit, is_short ? NULL : &terms, steps > 0 ? largest * n / steps : 0, peaks);
     size_t count = 0;
     while (count < MAX_PEAKS && peaks[count].power > RIVAL_POWER * peaks[0].power)
         count++;

@@ -105,8 +105,9 @@ double relative_chirp(const model *orbit) {
 double advance_prior(const window *fit, double advance) {
     if (isnan(fit->expected_advance))
         return 1;
-    const double offset = log(fmax(advance, 0) / fit->expected_advance / LIKELIEST_RATIO) / RATIO_HALF_WIDTH;
-    return fmax(PRIOR_FLOOR, 1 / (1 + offset * offset));
+    const double ratio = advance / (fit->expected_advance * LIKELIEST_RATIO);
+    const double offset = ratio > 0 ? log(ratio) * (1 / RATIO_HALF_WIDTH) : INFINITY;
+    return ecc_clamp(1 / (1 + offset * offset), PRIOR_FLOOR, 1);
 }
 
 /* MacKay's evidence rule: a group's width becomes the r.m.s. of those of its terms that the data determine. A term is

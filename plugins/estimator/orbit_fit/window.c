@@ -129,7 +129,7 @@ static bool choose_orbit(window *fit) {
     return isfinite(lowest) && (count == 1 || !isnan(maximise_posterior(fit, 1)));
 }
 
-static bool choose_spin_advance(window *fit) {
+static void choose_spin_advance(window *fit) {
     const model start = fit->orbit;
     model best = start;
     double lowest = INFINITY;
@@ -144,7 +144,6 @@ static bool choose_spin_advance(window *fit) {
     }
     fit->orbit = best;
     renew_basis(fit);
-    return !isnan(maximise_posterior(fit, 1));
 }
 
 static bool refine(window *fit) {
@@ -152,8 +151,8 @@ static bool refine(window *fit) {
     for (int round = 0; round < REFINE_ROUNDS; round++) {
         weigh_by_scatter(fit);
         /* The wobble shows only once the first round has taken out the orbit. */
-        if (round == 1 && fit->precessing && !choose_spin_advance(fit))
-            return false;
+        if (round == 1 && fit->precessing)
+            choose_spin_advance(fit);
         if (isnan(maximise_posterior(fit, STEPS_PER_ROUND)))
             return false;
         update_prior_widths(fit);
