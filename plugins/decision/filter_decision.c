@@ -55,6 +55,11 @@ static double mean_maximum(const ecc_outline *outline, const double *y) {
     return count ? sum / count : 0;
 }
 
+ECC_KERNEL(take_exponentials, (size_t count, double *y), (count, y)) {
+    for (size_t k = 0; k < count; k++)
+        y[k] = ecc_vector_exp(y[k]);
+}
+
 /* From omega_gw and omega_asym, or their like for the amplitude. `work` has room for two values at each point of the
  * outline. */
 static double r_filter_of(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
@@ -70,8 +75,9 @@ static double r_filter_of(const ecc_call *call, ecc_outline *outline, const doub
         ecc_fit_power_law(call, length, outline->t + first, outline->y + first, -INFINITY, &trend);
         ecc_power_law_logs(call, &trend, length, outline->t + first, residual + first);
     }
+    take_exponentials(call, count, residual);
     for (size_t k = 0; k < count; k++)
-        residual[k] = mean[outline->index[k]] - exp(residual[k]); /* Delta omega_gw */
+        residual[k] = mean[outline->index[k]] - residual[k]; /* Delta omega_gw */
     double numerator = 0, denominator = 0;
     for (int sign = -1; sign <= 1; sign += 2) { /* (2,-2), then (2,2) */
         for (size_t k = 0; k < count; k++)

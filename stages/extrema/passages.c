@@ -12,14 +12,27 @@ const ecc_port ecc_residual_inputs[] = {
     {0}};
 const ecc_port ecc_extrema_outputs[] = {{"extrema", ECC_EXTREMA, "pericenters and apocenters, before cleaning"}, {0}};
 
+static double value_within(ecc_grid grid, const double *y, size_t interval, double t) {
+    const ecc_patch patch = ecc_patch_at(grid, y, interval);
+    const double u = (t - patch.origin) / patch.unit;
+    double value = 0;
+    for (size_t k = ECC_PATCH_POINTS; k-- > 0;)
+        value = value * u + patch.coefficients[k];
+    return value;
+}
+
 ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, size_t count, const double *t,
                                ecc_passages *passages) {
     double *omega = ECC_KEEP(call, double, count), *phase = ECC_KEEP(call, double, count);
     if (!omega || !phase)
         return ECC_FAILED;
-    for (size_t i = 0; i < count; i++) {
-        omega[i] = ecc_interpolate(ecc_series_grid(signal), signal->omega, t[i]);
-        phase[i] = ecc_interpolate(ecc_series_grid(signal), signal->phase, t[i]);
+    const ecc_grid grid = ecc_series_grid(signal);
+    for (size_t i = 0, sample = 0, gap = 0; i < count; i++) {
+        const size_t before = sample;
+        sample = ecc_locate_near(grid.length, grid.t, t[i], before + gap);
+        gap = sample - ecc_min_size(before, sample);
+        omega[i] = value_within(grid, signal->omega, sample, t[i]);
+        phase[i] = value_within(grid, signal->phase, sample, t[i]);
     }
     *passages = (ecc_passages){count, t, omega, phase};
     return ECC_OK;

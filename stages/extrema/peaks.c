@@ -27,11 +27,14 @@ static double height(ecc_grid grid, const double *y, const ecc_baseline *baselin
 static void locate_between_samples(ecc_grid grid, const double *y, const ecc_baseline *baseline, ecc_kind kind,
                                    ecc_peak *peak) {
     const size_t i = peak->sample;
-    const bool is_earlier = height(grid, y, baseline, kind, i - 1) > height(grid, y, baseline, kind, i + 1);
-    ecc_patch patch = ecc_patch_at(grid, y, is_earlier ? i - 1 : i);
+    const double top = height(grid, y, baseline, kind, i);
+    const double rise = top - height(grid, y, baseline, kind, i - 1), fall = top - height(grid, y, baseline, kind, i + 1);
+    ecc_patch patch = ecc_patch_at(grid, y, rise < fall ? i - 1 : i);
     const double origin = patch.origin; /* offsets from it keep their digits on a GPS axis */
     patch.origin = 0;
     double low = grid.t[i - 1] - origin, high = grid.t[i + 1] - origin, at = grid.t[i] - origin;
+    if (rise + fall > 0) /* the top of a parabola, were the samples even */
+        at += patch.unit * (rise - fall) / (2 * (rise + fall));
     double here[3]; /* y and its first two derivatives */
     for (int iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
         ecc_patch_evaluate(&patch, at, here);

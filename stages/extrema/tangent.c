@@ -40,10 +40,20 @@ typedef struct {
     double *t, *phase, *log_y;
     size_t *sample;
     ecc_power_law law; /* the last fit, from which the next starts */
+    size_t point;      /* likewise, of the outline */
+    double points_a_radian;
 } extrema_list;
 
 static size_t count_of(const extrema_list *list) {
     return list->end - list->begin;
+}
+
+/* The point of the outline at or before a phase. Points are nearly even in phase, so the last one found leads there. */
+static size_t point_at(extrema_list *list, double phase) {
+    const ecc_outline *outline = list->outline;
+    const double guess = list->point + (phase - outline->phase[list->point]) * list->points_a_radian;
+    list->point = ecc_locate_near(outline->count, outline->phase, phase, (size_t)ecc_clamp(guess, 0, outline->count));
+    return list->point;
 }
 
 /* Moves entry i to where y is tangent to the power law, climbing from sample `start` between `first` and `last`. */
@@ -78,7 +88,7 @@ static bool move_to_tangent_near(extrema_list *list, size_t i, size_t k) {
 /* Finds entry i as the most prominent extremum of the residual within `reach` of a phase. */
 static bool find_near_phase(extrema_list *list, size_t i, double phase, double reach) {
     const ecc_outline *outline = list->outline;
-    const size_t first = ecc_locate(outline->count, outline->phase, phase - reach);
+    const size_t first = point_at(list, phase - reach);
     size_t count = 1, best = 0;
     while (count < SEARCH_ROOM && first + count < outline->count && outline->phase[first + count - 1] < phase + reach)
         count++;
@@ -112,7 +122,7 @@ static bool add_next(extrema_list *list, int direction) {
     const double gap = fabs(list->phase[edge] - list->phase[edge - direction]);
     const double predicted = list->phase[edge] + direction * gap;
     /* The series at the predicted phase is all but on the envelope, and saves the law from extrapolating. */
-    const size_t k = ecc_locate(outline->count, outline->phase, predicted);
+    const size_t k = point_at(list, predicted);
     const double across = (predicted - outline->phase[k]) / (outline->phase[k + 1] - outline->phase[k]);
     const size_t nearest = across > 0.5 ? k + 1 : k;
     list->t[next] = outline->t[nearest];
@@ -145,9 +155,11 @@ static entries refine(extrema_list *list, entries due) {
     size_t fitted = SIZE_MAX;
     for (size_t i = ecc_max_size(due.begin, list->begin); i < due.end && i < list->end && count_of(list) >= 2; i++) {
         const size_t count = ecc_min_size(list->window, count_of(list)), first = window_start(list, i, count);
-        const size_t k = ecc_locate(outline->count, outline->t, list->t[first + count - 1]);
-        if (first != fitted)
+        if (first != fitted) {
+            const size_t last = first + count - 1;
+            const size_t k = ecc_locate_near(outline->count, outline->t, list->t[last], point_at(list, list->phase[last]));
             fit_window(list, first, count, outline->t[ecc_min_size(k + NEAR_POINTS, outline->count - 1)]);
+        }
         fitted = first;
         const size_t sample = list->sample[i];
         const double old_phase = list->phase[i];
@@ -281,6 +293,7 @@ ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int
     for (size_t c = 0; c < 2; c++) {
         lists[c] = (extrema_list){
             call, signal, y, &outline, (size_t)window, c ? ECC_APOCENTERS : ECC_PERICENTERS, .room = room};
+        lists[c].points_a_radian = (outline.count - 1) / (outline.phase[outline.count - 1] - outline.phase[0]);
         lists[c].t = ECC_SCRATCH(call, double, room);
         lists[c].phase = ECC_SCRATCH(call, double, room);
         lists[c].log_y = ECC_SCRATCH(call, double, room);

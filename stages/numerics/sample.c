@@ -2,6 +2,7 @@
 #include <eccflow/call/call.h>
 #include <eccflow/numerics/sample.h>
 #include <eccflow/numerics/vector.h>
+#include <float.h>
 
 size_t ecc_locate(size_t count, const double *x, double value) {
     size_t low = 0;
@@ -13,18 +14,43 @@ size_t ecc_locate(size_t count, const double *x, double value) {
     return low;
 }
 
+size_t ecc_locate_near(size_t count, const double *x, double value, size_t guess) {
+    size_t low = ecc_min_size(guess, count - 2), high = low + 1;
+    for (size_t stride = 1; low > 0 && !(x[low] <= value); stride *= 2) {
+        high = low;
+        low -= ecc_min_size(stride, low);
+    }
+    for (size_t stride = 1; high + 1 < count && x[high] <= value; stride *= 2) {
+        low = high;
+        high = ecc_min_size(high + stride, count - 1);
+    }
+    return low + ecc_locate(high + 1 - low, x + low, value);
+}
+
+ECC_INLINE double step_within(const double *t, int count) {
+    const double step = (t[count - 1] - t[0]) / (count - 1);
+    const double round_off = DBL_EPSILON * (fabs(t[0]) + fabs(t[count - 1]));
+    int uneven = 0;
+    for (int i = 0; i < count; i++)
+        uneven |= !(fabs(t[i] - t[0] - i * step) <= round_off);
+    return uneven ? 0 : step;
+}
+
+double ecc_step_within(ecc_grid grid, size_t first, size_t count) {
+    return grid.step > 0 ? grid.step : step_within(grid.t + first, (int)count);
+}
+
 /* Newton's divided differences, expanded into powers. */
-ECC_INLINE void fit_polynomial(size_t points, const double *x, bool unit_steps, const double *y, double *powers) {
+static void fit_polynomial(size_t points, const double *x, const double *y, double *powers) {
     double differences[ECC_PATCH_POINTS] = {0};
-    memcpy(differences, y, points * sizeof *y);
+    for (size_t i = 0; i < ECC_PATCH_POINTS; i++)
+        differences[i] = i < points ? y[i] : 0;
 #pragma GCC unroll 8
     for (int order = 1; order < ECC_PATCH_POINTS; order++)
 #pragma GCC unroll 8
         for (int i = ECC_PATCH_POINTS - 1; i > 0; i--)
-            if (i >= order && (size_t)i < points) {
-                const double rise = differences[i] - differences[i - 1];
-                differences[i] = unit_steps ? rise * (1.0 / order) : rise / (x[i] - x[i - order]);
-            }
+            if (i >= order && (size_t)i < points)
+                differences[i] = (differences[i] - differences[i - 1]) / (x[i] - x[i - order]);
 #pragma GCC unroll 8
     for (int k = ECC_PATCH_POINTS - 2; k >= 0; k--)
 #pragma GCC unroll 8
@@ -34,22 +60,47 @@ ECC_INLINE void fit_polynomial(size_t points, const double *x, bool unit_steps, 
     memcpy(powers, differences, sizeof differences);
 }
 
+enum { BEFORE = ECC_PATCH_POINTS / 2 - 1 }; /* samples of a patch before its interval */
+
+/* The same on the points -3 to 4. Each row holds the powers of one of Lagrange's polynomials, times 7!. */
+static void fit_even_polynomial(const double *restrict y, double *restrict powers) {
+    static const double LAGRANGE[ECC_PATCH_POINTS][ECC_PATCH_POINTS] = {
+        {0, -48, 28, 56, -35, -7, 7, -1},
+        {0, 504, -378, -497, 420, -14, -42, 7},
+        {0, -3024, 3780, 336, -1365, 189, 105, -21},
+        {5040, -1260, -6860, 1715, 1960, -490, -140, 35},
+        {0, 5040, 3780, -3080, -1365, 595, 105, -35},
+        {0, -1512, -378, 1869, 420, -378, -42, 21},
+        {0, 336, 28, -448, -35, 119, 7, -7},
+        {0, -36, 0, 49, 0, -14, 0, 1}};
+    double sums[ECC_PATCH_POINTS] = {0};
+#pragma GCC unroll 8
+    for (int i = 0; i < ECC_PATCH_POINTS; i++)
+#pragma omp simd
+        for (int k = 0; k < ECC_PATCH_POINTS; k++)
+            sums[k] += LAGRANGE[i][k] * (y[i] - y[BEFORE]);
+    for (int k = 0; k < ECC_PATCH_POINTS; k++)
+        powers[k] = sums[k] * (1.0 / 5040);
+    powers[0] = y[BEFORE];
+}
+
 ecc_patch ecc_patch_at(ecc_grid grid, const double *y, size_t index) {
-    const size_t points = ecc_min_size(ECC_PATCH_POINTS, grid.length), before = ECC_PATCH_POINTS / 2 - 1;
-    const size_t first = ecc_min_size(index > before ? index - before : 0, grid.length - points);
-    const bool even = grid.step > 0;
-    ecc_patch patch = {.origin = grid.t[index], .unit = even ? grid.step : grid.t[index + 1] - grid.t[index]};
-    /* In the usual case the points are constants, and no division is left. */
-    if (even && points == ECC_PATCH_POINTS && first + before == index) {
-        fit_polynomial(ECC_PATCH_POINTS, (const double[]){-3, -2, -1, 0, 1, 2, 3, 4}, true, y + first,
-                       patch.coefficients);
+    const size_t points = ecc_min_size(ECC_PATCH_POINTS, grid.length);
+    const size_t first = ecc_min_size(index > BEFORE ? index - BEFORE : 0, grid.length - points);
+    const bool is_centred = points == ECC_PATCH_POINTS && first + BEFORE == index;
+    const double step = grid.step > 0 || !is_centred ? grid.step : step_within(grid.t + first, ECC_PATCH_POINTS);
+    ecc_patch patch;
+    patch.origin = grid.t[index];
+    patch.unit = step > 0 ? step : grid.t[index + 1] - grid.t[index];
+    if (step > 0 && is_centred) {
+        fit_even_polynomial(y + first, patch.coefficients);
         return patch;
     }
     double x[ECC_PATCH_POINTS] = {0};
     const double scale = 1 / patch.unit;
     for (size_t i = 0; i < points; i++)
-        x[i] = even ? (double)(first + i) - (double)index : (grid.t[first + i] - patch.origin) * scale;
-    fit_polynomial(points, x, false, y + first, patch.coefficients);
+        x[i] = step > 0 ? (double)(first + i) - (double)index : (grid.t[first + i] - patch.origin) * scale;
+    fit_polynomial(points, x, y + first, patch.coefficients);
     return patch;
 }
 
@@ -84,9 +135,8 @@ ECC_KERNEL(even_slopes, (ptrdiff_t count, double step, const double *restrict y,
 }
 
 /* The slope at a sample is the limit of its chords: Lagrange's formula on the chords to its six neighbours. */
-ECC_KERNEL(uneven_slopes,
-           (ptrdiff_t count, const double *restrict t, const double *restrict y, double *restrict slopes),
-           (count, t, y, slopes)) {
+ECC_INLINE void uneven_slopes(ptrdiff_t count, const double *restrict t, const double *restrict y,
+                              double *restrict slopes) {
     for (ptrdiff_t i = 0; i < count; i++) {
         double slope = 0;
 #pragma GCC unroll 7
@@ -111,13 +161,25 @@ typedef struct {
     double *slopes;
 } differentiation;
 
+ECC_KERNEL(piecewise_slopes, (size_t count, const double *t, const double *y, double *slopes), (count, t, y, slopes)) {
+    enum { PIECE = 64 };
+    for (size_t at = 0; at < count; at += PIECE) {
+        const int length = (int)ecc_min_size(PIECE, count - at);
+        const double step = step_within(t + at - REACH, length + 2 * REACH);
+        if (step > 0)
+            even_slopes_body(length, step, y + at, slopes + at);
+        else
+            uneven_slopes(length, t + at, y + at, slopes + at);
+    }
+}
+
 static void differentiate_block(const ecc_call *call, void *context, size_t first, size_t count) {
     const differentiation *work = context;
     const size_t at = first + REACH;
     if (work->grid.step > 0)
         even_slopes(call, (ptrdiff_t)count, work->grid.step, work->y + at, work->slopes + at);
     else
-        uneven_slopes(call, (ptrdiff_t)count, work->grid.t + at, work->y + at, work->slopes + at);
+        piecewise_slopes(call, count, work->grid.t + at, work->y + at, work->slopes + at);
 }
 
 static double slope_near_end(ecc_grid grid, const double *y, size_t i) {

@@ -5,9 +5,9 @@
  * The pole T is at u = 1 / bend. The level and the slope are linear, so Gauss-Newton steps move the bend alone:
  *
  *     ln y = level + slope (g + step d),   d = dg / d bend                                          (2) */
+#include <eccflow/numerics/lanes.h>
 #include <eccflow/numerics/sample.h>
 #include <eccflow/numerics/trend.h>
-#include <eccflow/numerics/vector.h>
 
 /* Closer to zero than LEAST_BEND, the bend is lost in the round-off of the logarithm, and changes nothing. Noise may
  * bend the points a little the wrong way. The pole stays just after the limit, and 1 - bend u stays positive. */
@@ -19,7 +19,7 @@ static const double LONGEST_APPROACH = 0.7, LONGEST_RETREAT = 2, SHORT_STEP = 0.
 /* A step that explains less than this share of the scatter is the last, and is only taken if it is short. On a very
  * eccentric orbit the bend would otherwise wander through all the iterations. */
 static const double LEAST_EXPLAINED = 0.005;
-enum { MAX_ITERATIONS = 30, LANES = 8 };
+enum { MAX_ITERATIONS = 30 };
 
 ECC_INLINE double distance_to_pole(double bend, double u) {
     const double distance = 1 - bend * u;
@@ -31,61 +31,93 @@ typedef struct {
     double g, d, y, gg, gd, dd, gy, dy, yy;
 } moments;
 
-/* In whole vectors with zeros in the spare lanes, since most fits have 7 points. */
-ECC_KERNEL(sum_moments, (size_t count, const double *t, const double *log_y, const ecc_power_law *law, moments *sums),
-           (count, t, log_y, law, sums)) {
-    const double bend = law->bend, inverse_bend = 1 / bend;
-    const double origin = law->origin, scale = 1 / law->unit, offset = log_y[0];
-    double g1 = 0, d1 = 0, y1 = 0, gg = 0, gd = 0, dd = 0, gy = 0, dy = 0, yy = 0;
-    for (size_t first = 0; first < count; first += LANES) {
-        double u[LANES] = {0}, y[LANES] = {0};
+/* u and ln y of up to one vector of points, with zeros in the spare lanes. */
+typedef struct {
+    double u[ECC_LANES], y[ECC_LANES];
+} points;
+
+ECC_INLINE void load_points(const ecc_power_law *law, size_t count, const double *t, const double *log_y, double offset,
+                            points *restrict loaded) {
+    const double origin = law->origin, scale = 1 / law->unit;
 #pragma omp simd
-        for (size_t i = 0; i < LANES; i++)
-            if (first + i < count) {
-                u[i] = (t[first + i] - origin) * scale;
-                y[i] = log_y[first + i] - offset;
-            }
-#pragma omp simd reduction(+ : g1, d1, y1, gg, gd, dd, gy, dy, yy)
-        for (size_t i = 0; i < LANES; i++) {
-            const double distance = distance_to_pole(bend, u[i]);
-            const double g = -ecc_vector_log(distance) * inverse_bend; /* (1) */
-            const double d = (u[i] / distance - g) * inverse_bend;
-            g1 += g;
-            d1 += d;
-            y1 += y[i];
-            gg += g * g;
-            gd += g * d;
-            dd += d * d;
-            gy += g * y[i];
-            dy += d * y[i];
-            yy += y[i] * y[i];
-        }
+    for (size_t i = 0; i < ECC_LANES; i++) {
+        loaded->u[i] = i < count ? (t[i] - origin) * scale : 0;
+        loaded->y[i] = i < count ? log_y[i] - offset : 0;
     }
-    const double share = 1.0 / count;
-    *sums = (moments){g1 * share,           d1 * share,           y1 * share,
-                      gg - g1 * g1 * share, gd - g1 * d1 * share, dd - d1 * d1 * share,
-                      gy - g1 * y1 * share, dy - d1 * y1 * share, yy - y1 * y1 * share};
 }
 
-static double allowed_bend(double bend, double most) {
+enum { G, D, Y, GG, GD, DD, GY, DY, YY, MOMENTS };
+
+ECC_INLINE void find_products(const points *some, double bend, double products[MOMENTS][ECC_LANES]) {
+    const double inverse_bend = 1 / bend;
+#pragma omp simd
+    for (size_t i = 0; i < ECC_LANES; i++) {
+        const double u = some->u[i], y = some->y[i], distance = distance_to_pole(bend, u);
+        const double g = -ecc_vector_log(distance) * inverse_bend; /* (1) */
+        const double d = (u / distance - g) * inverse_bend;
+        products[G][i] = g;
+        products[D][i] = d;
+        products[Y][i] = y;
+        products[GG][i] = g * g;
+        products[GD][i] = g * d;
+        products[DD][i] = d * d;
+        products[GY][i] = g * y;
+        products[DY][i] = d * y;
+        products[YY][i] = y * y;
+    }
+}
+
+/* Most fits have 7 points, so the leading vector is loaded once for all the iterations. */
+ECC_INLINE moments sum_moments(size_t count, const double *t, const double *log_y, const ecc_power_law *law,
+                               const points *leading) {
+    double lanes[MOMENTS][ECC_LANES], sum[MOMENTS];
+    find_products(leading, law->bend, lanes);
+    for (size_t next = ECC_LANES; next < count; next += ECC_LANES) {
+        points some;
+        double more[MOMENTS][ECC_LANES];
+        load_points(law, count - next, t + next, log_y + next, log_y[0], &some);
+        find_products(&some, law->bend, more);
+#pragma GCC unroll 9
+        for (size_t k = 0; k < MOMENTS; k++)
+#pragma omp simd
+            for (size_t i = 0; i < ECC_LANES; i++)
+                lanes[k][i] += more[k][i];
+    }
+#pragma GCC unroll 9
+    for (size_t k = 0; k < MOMENTS; k++)
+        sum[k] = ecc_add_lanes(lanes[k]);
+    const double share = 1.0 / count, g = sum[G] * share, d = sum[D] * share, y = sum[Y] * share;
+    return (moments){g,
+                     d,
+                     y,
+                     sum[GG] - g * sum[G],
+                     sum[GD] - g * sum[D],
+                     sum[DD] - d * sum[D],
+                     sum[GY] - g * sum[Y],
+                     sum[DY] - d * sum[Y],
+                     sum[YY] - y * sum[Y]};
+}
+
+ECC_INLINE double allowed_bend(double bend, double most) {
     bend = ecc_clamp(bend, MOST_CONCAVE, most);
     return fabs(bend) < LEAST_BEND ? LEAST_BEND : bend;
 }
 
-void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, const double *log_y, double t_limit,
-                       ecc_power_law *law) {
+ECC_KERNEL(fit, (size_t count, const double *t, const double *log_y, double t_limit, ecc_power_law *restrict law),
+           (count, t, log_y, t_limit, law)) {
     const double unit = (t[count - 1] - t[0]) / 2, origin = t[0] + unit;
-    const double most = POLE_CLEARANCE / fmax(1, (t_limit - origin) / unit);
+    const double most = t_limit - origin > unit ? POLE_CLEARANCE * unit / (t_limit - origin) : POLE_CLEARANCE;
     const double first = law->unit > 0 ? unit / (law->origin - origin + law->unit / law->bend) : FIRST_BEND * most;
     *law = (ecc_power_law){origin, unit, .bend = allowed_bend(first, MOST_FIRST_BEND * most)};
+    points leading;
+    load_points(law, count, t, log_y, log_y[0], &leading);
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        moments sums;
-        sum_moments(call, count, t, log_y, law, &sums);
-        /* Least squares for (2). */
+        const moments sums = sum_moments(count, t, log_y, law, &leading);
+        /* Least squares for (2), by Cramer's rule. */
         const double determinant = sums.gg * sums.dd - sums.gd * sums.gd;
-        const double slope = (sums.gy * sums.dd - sums.dy * sums.gd) / determinant;
-        const double step = (sums.dy * sums.gg - sums.gy * sums.gd) / determinant / slope;
-        const double explained = step * slope * step * slope * determinant / sums.gg;
+        const double along_d = sums.dy * sums.gg - sums.gy * sums.gd;
+        const double step = along_d / (sums.gy * sums.dd - sums.dy * sums.gd);
+        const double explained = along_d * along_d / (determinant * sums.gg);
         const bool explains_little = explained < LEAST_EXPLAINED * (sums.yy - sums.gy * sums.gy / sums.gg);
         const double gap = 1 - law->bend;
         double next = law->bend;
@@ -101,12 +133,22 @@ void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, cons
     }
 }
 
+void ecc_fit_power_law(const ecc_call *call, size_t count, const double *t, const double *log_y, double t_limit,
+                       ecc_power_law *law) {
+    fit(call, count, t, log_y, t_limit, law);
+}
+
 ECC_KERNEL(evaluate_logs, (const ecc_power_law *law, size_t count, const double *restrict t, double *restrict log_y),
            (law, count, t, log_y)) {
     const ecc_power_law own = *law;
     const double scale = 1 / own.unit, exponent = -own.slope / own.bend;
-    for (size_t i = 0; i < count; i++)
-        log_y[i] = own.level + exponent * ecc_vector_log(distance_to_pole(own.bend, (t[i] - own.origin) * scale));
+    for (size_t first = 0; first < count; first += ECC_LANES)
+#pragma omp simd
+        for (size_t i = 0; i < ECC_LANES; i++)
+            if (first + i < count) { /* a masked vector costs less than a scalar tail */
+                const double u = (t[first + i] - own.origin) * scale;
+                log_y[first + i] = own.level + exponent * ecc_vector_log(distance_to_pole(own.bend, u));
+            }
 }
 
 void ecc_power_law_logs(const ecc_call *call, const ecc_power_law *law, size_t count, const double *t, double *log_y) {

@@ -3,7 +3,7 @@
 #include <eccflow/numerics/vector.h>
 
 /* Starting a thread costs about as much as a kernel spends on one block. */
-enum { BLOCKS_WORTH_THREADS = 8 };
+enum { BLOCKS_WORTH_THREADS = 4 };
 
 typedef struct {
     const ecc_call *call;

@@ -32,6 +32,25 @@ size_t ecc_loudest_sample(const ecc_modes *modes, size_t first, size_t end) {
     return loudest;
 }
 
+typedef struct {
+    double with_itself, with_first, with_second;
+} overlaps;
+
+/* Three overlaps of sample i, in one pass over the modes. */
+static overlaps overlaps_of(const ecc_modes *modes, size_t i, size_t first, size_t second) {
+    double itself[2] = {0}, with_first[2] = {0}, with_second[2] = {0};
+    for (size_t k = 0; k < modes->count; k++) {
+        const double *h = modes->modes[k].h;
+#pragma omp simd
+        for (size_t part = 0; part < 2; part++) {
+            itself[part] += h[2 * i + part] * h[2 * i + part];
+            with_first[part] += h[2 * i + part] * h[2 * first + part];
+            with_second[part] += h[2 * i + part] * h[2 * second + part];
+        }
+    }
+    return (overlaps){itself[0] + itself[1], with_first[0] + with_first[1], with_second[0] + with_second[1]};
+}
+
 /* A sample towards `end` at which the modes have just turned from `from` by the angle with this cosine (>= 0). */
 static size_t turn_by(const ecc_modes *modes, size_t from, size_t end, double cosine, size_t *stride, double *angle) {
     const double power = ecc_overlap(modes, from, from);
@@ -42,16 +61,17 @@ static size_t turn_by(const ecc_modes *modes, size_t from, size_t end, double co
         const size_t before = to;
         const double power_before = power_there;
         to = end > to ? to + ecc_min_size(*stride, end - to) : to - ecc_min_size(*stride, to - end);
-        along = ecc_overlap(modes, from, to);
-        power_there = ecc_overlap(modes, to, to);
-        const double change = power_before + power_there - 2 * ecc_overlap(modes, before, to);
+        const overlaps there = overlaps_of(modes, to, from, before);
+        along = there.with_first;
+        power_there = there.with_itself;
+        const double change = power_before + power_there - 2 * there.with_second;
         if (change > aim * power_there)
             *stride = 1 + *stride / 3;
         else if (4 * change < aim * power_there && *stride < SIZE_MAX / 2)
             *stride *= 2;
     } while (to != end && along > 0 && along * along > cosine * cosine * power * power_there);
     const double norm = sqrt(power) * sqrt(power_there);
-    *angle = norm > 0 ? acos(fmax(-1, fmin(1, along / norm))) : 0;
+    *angle = norm > 0 ? acos(ecc_clamp(along / norm, -1, 1)) : 0;
     return to;
 }
 

@@ -15,24 +15,24 @@ ECC_KERNEL(survey_range, (const ecc_modes *modes, size_t first, size_t end, find
            (modes, first, end, found)) {
     const double start = modes->t[0], step = (modes->t[modes->length - 1] - start) / (modes->length - 1);
     double unevenness = 0, total = 0;
+    double squares[2 * STRETCH] = {0}; /* of the real and the imaginary parts */
     *found = (findings){.stretch = first};
     for (; first < end; first += STRETCH) {
         const int count = (int)ecc_min_size(STRETCH, end - first);
-        double power[STRETCH], most = 0;
-        for (int i = 0; i < count; i++)
-            power[i] = 0;
+        double most = 0;
         for (size_t k = 0; k < modes->count; k++) {
             const double *h = modes->modes[k].h + 2 * first;
-            for (ptrdiff_t i = 0; i < count; i++)
-                power[i] += h[2 * i] * h[2 * i] + h[2 * i + 1] * h[2 * i + 1];
+            for (ptrdiff_t i = 0; i < 2 * count; i++)
+                squares[i] = (k ? squares[i] : 0) + h[i] * h[i];
         }
         const double *t = modes->t + first, offset = first * step;
 #pragma omp simd reduction(max : most, unevenness) reduction(+ : total)
         for (int i = 0; i < count; i++) {
             const double departure = fabs((t[i] - start) - (offset + i * step));
-            most = power[i] > most ? power[i] : most;
+            const double power = squares[2 * i] + squares[2 * i + 1];
+            most = power > most ? power : most;
             unevenness = departure > unevenness ? departure : unevenness;
-            total += power[i] + departure;
+            total += power + departure;
         }
         if (most > found->power)
             *found = (findings){first, most};

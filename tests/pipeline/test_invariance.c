@@ -113,6 +113,32 @@ static void a_long_waveform_is_joined_without_seams(void **state) {
     eccflow_job_free(shared);
 }
 
+/* Its early orbits are thinned further than its last, but not where the times are too large to be exact. */
+static void a_long_inspiral_is_thinned_in_pieces(void **state) {
+    (void)state;
+    const char *length = "source.orbits=1400 source.merger=no source.samples=600000 source.chi_p=0";
+    const struct {
+        const char *settings;
+        bool is_graded;
+    } cases[] = {{"source.eccentricity=0.3", true},
+                 {"source.eccentricity=1e-3 source.chi_p=0.6", true},
+                 {"source.eccentricity=0.3 source.total_mass=3 source.time_shift=1.2e9", false}};
+    for (size_t c = 0; c < ECC_COUNT(cases); c++) {
+        eccflow_job *whole = run_job("paper", "%s %s inspiral.phase_step=0", length, cases[c].settings);
+        eccflow_job *thinned = run_job("paper", "%s %s", length, cases[c].settings);
+        eccflow_job *cut = run_job("{'extends': 'paper', 'result': 'inspiral'}", "%s %s", length, cases[c].settings);
+        const ecc_modes *kept = value_of(cut, NULL);
+        assert_int_equal(kept->step == 0, cases[c].is_graded);
+        assert_int_equal(kept->length < 200000, cases[c].is_graded);
+        assert_false(has_flag(thinned, NULL, "time_gap") || has_flag(thinned, NULL, "undersampled"));
+        for (size_t i = 0; i < ((const ecc_table *)value_of(whole, NULL))->rows; i++)
+            assert_close(column_of(thinned, NULL, "eccentricity")[i], column_of(whole, NULL, "eccentricity")[i], 1e-5);
+        eccflow_job_free(whole);
+        eccflow_job_free(cut);
+        eccflow_job_free(thinned);
+    }
+}
+
 static int draw_all(void **state) {
     static binary binaries[BINARIES];
     size_t filtered = 0;
@@ -132,6 +158,7 @@ int main(void) {
         cmocka_unit_test(resampling_changes_little),
         cmocka_unit_test(threads_change_no_bit),
         cmocka_unit_test(a_long_waveform_is_joined_without_seams),
+        cmocka_unit_test(a_long_inspiral_is_thinned_in_pieces),
     };
     return cmocka_run_group_tests(tests, draw_all, NULL);
 }

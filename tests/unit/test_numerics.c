@@ -177,10 +177,46 @@ static void irregular_extrema_end_a_run(void **state) {
     assert_int_equal(first, 0);
 }
 
+static void a_guess_does_not_change_where_a_value_is_located(void **state) {
+    (void)state;
+    double t[COUNT];
+    uneven_times(COUNT, 0.1, t);
+    for (size_t guess = 0; guess < COUNT + 3; guess++)
+        for (size_t i = 0; i < COUNT; i++) {
+            const double values[] = {t[i] - 0.01, t[i], t[i] + 0.01, -INFINITY, INFINITY, NAN};
+            for (size_t v = 0; v < ECC_COUNT(values); v++)
+                assert_int_equal(ecc_locate_near(COUNT, t, values[v], guess), ecc_locate(COUNT, t, values[v]));
+        }
+}
+
+static void pieces_body(const ecc_call *call) {
+    enum { LENGTH = 400, SEAM = 170 };
+    double t[LENGTH], y[LENGTH], slopes[LENGTH];
+    for (int i = 0; i < LENGTH; i++) {
+        t[i] = 0.05 * (i < SEAM ? 2 * i : SEAM + i);
+        y[i] = sin(t[i]);
+    }
+    const ecc_grid grid = {LENGTH, t};
+    assert_close(ecc_step_within(grid, 0, SEAM + 1), 0.1, 1e-14);
+    assert_near(ecc_step_within(grid, 0, SEAM + 2), 0, 0);
+    assert_int_equal(ecc_differentiate(call, grid, y, slopes), ECC_OK);
+    for (size_t i = 0; i < LENGTH; i++) {
+        assert_near(slopes[i], cos(t[i]), 1e-7);
+        assert_near(ecc_interpolate(grid, y, t[i] - 0.01), sin(t[i] - 0.01), 1e-8);
+    }
+}
+
+static void a_grid_may_be_even_in_pieces(void **state) {
+    (void)state;
+    assert_string_equal(inside_stage(pieces_body), "");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(spline_reproduces_a_cubic),
         cmocka_unit_test(samples_are_interpolated_differentiated_and_climbed),
+        cmocka_unit_test(a_guess_does_not_change_where_a_value_is_located),
+        cmocka_unit_test(a_grid_may_be_even_in_pieces),
         cmocka_unit_test(least_squares_fits_a_line_and_spots_a_lost_rank),
         cmocka_unit_test(power_law_finds_its_merger),
         cmocka_unit_test(vector_functions_match_the_c_library),

@@ -34,7 +34,7 @@ ECC_INLINE double largest_eigenvalue(matrix m) {
     const double p = (m.xx * m.xx + m.yy * m.yy + m.zz * m.zz) / 2 + m.xy * m.xy + m.xz * m.xz + m.yz * m.yz;
     const double q =
         m.xx * (m.yy * m.zz - m.yz * m.yz) - m.xy * (m.xy * m.zz - m.yz * m.xz) + m.xz * (m.xy * m.yz - m.yy * m.xz);
-    double x = sqrt(4 * p / 3);
+    double x = sqrt(4.0 / 3 * p);
     for (int iteration = 0; iteration < 2; iteration++) {
         const double value = (x * x - p) * x - q, slope = 3 * x * x - p;
         x -= value * slope / (slope * slope - 3 * x * value);
@@ -42,7 +42,7 @@ ECC_INLINE double largest_eigenvalue(matrix m) {
     return x;
 }
 
-/* The unit eigenvector of that eigenvalue, with either sign: the longest column of the adjugate of M - x. */
+/* The eigenvector of that eigenvalue, of any length and either sign: the longest column of the adjugate of M - x. */
 ECC_INLINE void store_axis(matrix m, double value, piece *frame, size_t i) {
     const double xx = m.xx - value, yy = m.yy - value, zz = m.zz - value;
     const matrix c = {yy * zz - m.yz * m.yz,   xx * zz - m.xz * m.xz,   xx * yy - m.xy * m.xy,
@@ -50,12 +50,9 @@ ECC_INLINE void store_axis(matrix m, double value, piece *frame, size_t i) {
     const double in_plane = c.xx > c.yy ? c.xx : c.yy;
     const double plane_x = c.xx > c.yy ? c.xx : c.xy, plane_y = c.xx > c.yy ? c.xy : c.yy;
     const double plane_z = c.xx > c.yy ? c.xz : c.yz;
-    const double x = in_plane > c.zz ? plane_x : c.xz, y = in_plane > c.zz ? plane_y : c.yz;
-    const double z = in_plane > c.zz ? plane_z : c.zz;
-    const double scale = 1 / sqrt(x * x + y * y + z * z);
-    frame->x[i] = x * scale;
-    frame->y[i] = y * scale;
-    frame->z[i] = z * scale;
+    frame->x[i] = in_plane > c.zz ? plane_x : c.xz;
+    frame->y[i] = in_plane > c.zz ? plane_y : c.yz;
+    frame->z[i] = in_plane > c.zz ? plane_z : c.zz;
 }
 
 /* In three loops, since one would be a single chain of divisions that wait for each other. */
@@ -77,12 +74,24 @@ ECC_KERNEL(find_eigenvectors, (size_t count, const double *const *h, piece *rest
         store_axis((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]}, largest[i], frame, i + 1);
 }
 
-void find_axes(const ecc_call *call, size_t count, const double *const h[5], piece *frame) {
-    find_eigenvectors(call, count, h, frame);
-    for (size_t i = 1; i <= count; i++) /* each takes the sign that keeps the axis continuous */
-        if (frame->x[i] * frame->x[i - 1] + frame->y[i] * frame->y[i - 1] + frame->z[i] * frame->z[i - 1] < 0) {
+ECC_INLINE bool turns_back(const piece *frame, size_t i) {
+    return frame->x[i] * frame->x[i - 1] + frame->y[i] * frame->y[i - 1] + frame->z[i] * frame->z[i - 1] < 0;
+}
+
+/* Gives each the sign that keeps the axis continuous, which most have already. */
+ECC_KERNEL(choose_signs, (size_t count, piece *frame), (count, frame)) {
+    size_t reversals = 0;
+    for (size_t i = 1; i <= count; i++)
+        reversals += turns_back(frame, i);
+    for (size_t i = 1; reversals && i <= count; i++)
+        if (turns_back(frame, i)) {
             frame->x[i] = -frame->x[i];
             frame->y[i] = -frame->y[i];
             frame->z[i] = -frame->z[i];
         }
+}
+
+void find_axes(const ecc_call *call, size_t count, const double *const h[5], piece *frame) {
+    find_eigenvectors(call, count, h, frame);
+    choose_signs(call, count, frame);
 }

@@ -6,16 +6,20 @@
  * transport of the spinor: each sample's phase is chosen to make its overlap with the one before real. */
 #include "rotation.h"
 
-/* A spinor along each axis, from whichever pole is nearer, and the turn of h'(2,2) that transports it from the last. */
+/* From whichever pole is nearer. It is left at the length that it has, which spares a root. */
+ECC_INLINE void store_spinor(piece *frame, size_t i) {
+    const double x = frame->x[i], y = frame->y[i], z = frame->z[i], pole = sqrt(x * x + y * y + z * z) + fabs(z);
+    frame->a_re[i] = z >= 0 ? pole : x;
+    frame->a_im[i] = z >= 0 ? 0 : y;
+    frame->b_re[i] = z >= 0 ? x : pole;
+    frame->b_im[i] = z >= 0 ? -y : 0;
+}
+
+/* A spinor along each axis, and the turn of h'(2,2) that transports it from the last. */
 ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) {
-    for (size_t i = 0; i <= count; i++) {
-        const double z = frame->z[i], long_side = 1 + fabs(z), scale = 1 / sqrt(2 * long_side);
-        const double x = frame->x[i] * scale, y = frame->y[i] * scale, pole = long_side * scale;
-        frame->a_re[i] = z >= 0 ? pole : x;
-        frame->a_im[i] = z >= 0 ? 0 : y;
-        frame->b_re[i] = z >= 0 ? x : pole;
-        frame->b_im[i] = z >= 0 ? -y : 0;
-    }
+    store_spinor(frame, 0);
+    for (size_t i = 1; i <= count; i++)
+        store_spinor(frame, i);
     for (size_t i = 1; i <= count; i++) {
         const double complex overlap =
             times(ECC_COMPLEX(frame->a_re[i - 1], frame->a_im[i - 1]), ECC_COMPLEX(frame->a_re[i], -frame->a_im[i])) +
@@ -27,13 +31,26 @@ ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) 
     }
 }
 
-static void accumulate_turns(size_t count, piece *frame) {
-    double complex turn = ECC_COMPLEX(frame->turn_re[0], frame->turn_im[0]);
-    for (size_t i = 1; i <= count; i++) {
-        turn = times(turn, ECC_COMPLEX(frame->turn_re[i], frame->turn_im[i]));
-        frame->turn_re[i] = creal(turn);
-        frame->turn_im[i] = cimag(turn);
+ECC_INLINE double complex turn_at(const piece *frame, size_t i) {
+    return ECC_COMPLEX(frame->turn_re[i], frame->turn_im[i]);
+}
+
+ECC_INLINE void store_turn(piece *frame, size_t i, double complex turn) {
+    frame->turn_re[i] = creal(turn);
+    frame->turn_im[i] = cimag(turn);
+}
+
+/* Their running product, in pairs, which halves the chain of products that wait for each other. */
+ECC_KERNEL(accumulate_turns, (size_t count, piece *frame), (count, frame)) {
+    double complex turn = turn_at(frame, 0);
+    for (size_t i = 1; i < count; i += 2) {
+        const double complex pair = times(turn_at(frame, i), turn_at(frame, i + 1));
+        store_turn(frame, i, times(turn, turn_at(frame, i)));
+        turn = times(turn, pair);
+        store_turn(frame, i + 1, turn);
     }
+    if (count % 2)
+        store_turn(frame, count, times(turn, turn_at(frame, count)));
 }
 
 /* h'(2,2) = a^4 h(2,2) + 2 a^3 b h(2,1) + sqrt(6) a^2 b^2 h(2,0) + 2 a b^3 h(2,-1) + b^4 h(2,-2) */
@@ -56,7 +73,8 @@ ECC_KERNEL(rotate,
     for (size_t i = 0; i < count; i++) {
         const double complex a = ECC_COMPLEX(frame->a_re[i + 1], frame->a_im[i + 1]);
         const double complex b = ECC_COMPLEX(frame->b_re[i + 1], frame->b_im[i + 1]);
-        const double complex turn = ECC_COMPLEX(frame->turn_re[i + 1], frame->turn_im[i + 1]);
+        const double square = norm(a) + norm(b);
+        const double complex turn = 1 / (square * square) * turn_at(frame, i + 1); /* as if the spinor had length 1 */
         const double complex aa = times(a, a), ab = times(a, b), bb = times(b, b);
         const double complex modes[5] = {sample(h0, i), sample(h1, i), sample(h2, i), sample(h3, i), sample(h4, i)};
         store(upper, i, times(turn, rotated_22(aa, ab, bb, modes)));
@@ -73,7 +91,7 @@ static void rotate_range(const ecc_call *call, const double *const h[5], size_t 
         const double *const from[5] = {h[0] + at, h[1] + at, h[2] + at, h[3] + at, h[4] + at};
         find_axes(call, length, from, frame);
         find_spinors(call, length, frame);
-        accumulate_turns(length, frame);
+        accumulate_turns(call, length, frame);
         rotate(call, length, from, frame, upper + 2 * done, lower + 2 * done);
         const double size = hypot(frame->turn_re[length], frame->turn_im[length]);
         frame->x[0] = frame->x[length];

@@ -4,6 +4,7 @@
 
 #include <complex.h>
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 /* Probes lie about a radian of phase_gw apart. A window of 5 orbits holds 3 radial periods or more, and four probes for
  * each term of the fit; the shortest still holds two. */
@@ -39,9 +40,10 @@ void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at);
 
 /* Orthonormal functions on the probes of one window. The first TREND_TERMS span the secular trend. */
 enum { TREND_TERMS = 5 };
+typedef double column[MOST_PROBES]; /* one value a probe, then zeros */
 typedef struct {
     size_t rows;
-    double terms[MOST_TERMS][MOST_PROBES];
+    _Alignas(64) column terms[MOST_TERMS];
 } basis;
 
 typedef struct {
@@ -68,7 +70,7 @@ typedef struct {
 
 void fit_window(const ecc_call *call, const probe *at, size_t count, window *fitted, basis *functions);
 /* Takes the first `terms` functions out of y, and returns the r.m.s. of the rest, for each degree of freedom. */
-double remove_terms(const ecc_call *call, const basis *functions, size_t terms, double *y);
+double remove_terms(const ecc_call *call, const basis *functions, size_t terms, column y);
 /* The part of the misfit that neither noise nor the fit's own shortcomings explain: in ln A, and in all. */
 double amplitude_misfit(const window *fitted);
 double excess_misfit(const window *fitted, size_t modes);

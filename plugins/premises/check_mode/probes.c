@@ -14,55 +14,90 @@ static const double PROBE_COSINE = 0.62;
 enum { SAMPLES_PER_GAP = 5 };
 static const double SLIGHT_NOISE = 1e-5; /* less stays far below any misfit that counts */
 
-static double complex sample(const double *h, size_t i) {
+ECC_INLINE double complex sample(const double *h, size_t i) {
     return ECC_COMPLEX(h[2 * i], h[2 * i + 1]);
 }
 
-static double power_of(double complex z) {
+ECC_INLINE double power_of(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
 /* a conj(b), without the library's care for infinities. */
-static double complex times_conjugate(double complex a, double complex b) {
+ECC_INLINE double complex times_conjugate(double complex a, double complex b) {
     return ECC_COMPLEX(creal(a) * creal(b) + cimag(a) * cimag(b), cimag(a) * creal(b) - creal(a) * cimag(b));
 }
 
-static size_t next_probe(const double *h, size_t length, size_t from) {
-    const double size = sqrt(power_of(sample(h, from))), re = h[2 * from] / size, im = h[2 * from + 1] / size;
-    size_t i = from + 1;
-    for (; i < length; i++) {
-        const double along = re * h[2 * i] + im * h[2 * i + 1];
-        if (!(along * fabs(along) > PROBE_COSINE * PROBE_COSINE * power_of(sample(h, i))))
-            break;
+/* Fills `index` with each first sample at which the mode has turned far enough from the one before. */
+ECC_KERNEL(find_places, (const double *restrict h, size_t length, size_t *restrict index, size_t *count),
+           (h, length, index, count)) {
+    const double size = hypot(h[length / 2 * 2], h[length / 2 * 2 + 1]);
+    const double scale = size > 0 ? 1 / size : 1; /* so that no fourth power overflows */
+    size_t found = 0;
+    for (size_t i = 0; i < length;) {
+        const double complex start = sample(h, i) * scale;
+        const double least = PROBE_COSINE * PROBE_COSINE * power_of(start);
+        index[found++] = i;
+        for (i++; i < length; i++) {
+            const double along = creal(times_conjugate(start, sample(h, i)));
+            if (!(along * fabs(along) > least * power_of(sample(h, i))))
+                break;
+        }
     }
-    return i;
+    *count = found;
 }
 
 /* The slope of Lagrange's polynomial at the middle sample is the sum of weight (sample - middle sample). */
-static void slope_weights(const ecc_modes *modes, size_t middle, size_t stride, double weights[STENCIL]) {
-    static const double EVEN[STENCIL] = {-1. / 60, 3. / 20, -3. / 4, 0, 3. / 4, -3. / 20, 1. / 60};
-    const double *t = modes->t + middle - REACH * stride, rate = modes->step > 0 ? 1 / (stride * modes->step) : 0;
+static void uneven_weights(const double t[STENCIL], double weights[STENCIL]) {
     for (size_t j = 0; j < STENCIL; j++) {
-        weights[j] = EVEN[j] * rate;
-        if (rate > 0 || j == REACH)
-            continue;
-        weights[j] = 1 / (t[j * stride] - t[REACH * stride]);
+        double numerator = 1, denominator = t[j] - t[REACH];
         for (size_t k = 0; k < STENCIL; k++)
-            if (k != j && k != REACH)
-                weights[j] *= (t[REACH * stride] - t[k * stride]) / (t[j * stride] - t[k * stride]);
+            if (k != j && k != REACH) {
+                numerator *= t[REACH] - t[k];
+                denominator *= t[j] - t[k];
+            }
+        weights[j] = j == REACH ? 0 : numerator / denominator;
     }
 }
 
-static void fill_probe(const ecc_modes *modes, size_t middle, size_t stride, probe *made) {
-    double weights[STENCIL];
-    slope_weights(modes, middle, stride, weights);
-    *made = (probe){.index = middle, .t = modes->t[middle]};
-    made->spacing = (modes->t[middle + stride] - modes->t[middle - stride]) / 2;
-    for (size_t k = 0; k < modes->count; k++) {
-        const double *h = modes->modes[k].h;
-        made->h[k] = (jet){sample(h, middle), 0};
+/* `h` points at the middle sample. */
+ECC_INLINE jet jet_at(const double *h, ptrdiff_t stride, const double weights[STENCIL], double scale) {
+    double slope[2];
+#pragma omp simd
+    for (ptrdiff_t part = 0; part < 2; part++) {
+        double sum = 0;
+#pragma GCC unroll 3
+        for (ptrdiff_t j = 1; j <= REACH; j++)
+            sum += weights[REACH + j] * (h[2 * j * stride + part] - h[part]) +
+                   weights[REACH - j] * (h[-2 * j * stride + part] - h[part]);
+        slope[part] = scale * sum;
+    }
+    return (jet){sample(h, 0), sample(slope, 0)};
+}
+
+ECC_INLINE void fill_probe(const ecc_modes *modes, size_t middle, size_t stride, probe *made) {
+    static const double EVEN[STENCIL] = {-1. / 60, 3. / 20, -3. / 4, 0, 3. / 4, -3. / 20, 1. / 60};
+    double step = stride * modes->step, t[STENCIL], uneven[STENCIL] = {0};
+    if (!(step > 0)) {
         for (size_t j = 0; j < STENCIL; j++)
-            made->h[k].slope += weights[j] * (sample(h, middle - REACH * stride + j * stride) - made->h[k].value);
+            t[j] = modes->t[middle - REACH * stride + j * stride];
+        step = ecc_step_within((ecc_grid){STENCIL, t}, 0, STENCIL);
+        if (!(step > 0))
+            uneven_weights(t, uneven);
+    }
+    made->index = middle;
+    made->t = modes->t[middle];
+    made->spacing = (modes->t[middle + stride] - modes->t[middle - stride]) / 2;
+    for (size_t k = 0; k < modes->count; k++)
+        made->h[k] = jet_at(modes->modes[k].h + 2 * middle, (ptrdiff_t)stride, step > 0 ? EVEN : uneven,
+                            step > 0 ? 1 / step : 1);
+}
+
+/* One probe at each place, which has a place on either side. */
+ECC_KERNEL(fill_probes, (const ecc_modes *modes, size_t count, const size_t *place, probe *made),
+           (modes, count, place, made)) {
+    for (const size_t *end = place + count; place < end; place++) {
+        const size_t gap = ecc_min_size(place[0] - place[-1], place[1] - place[0]);
+        fill_probe(modes, *place, ecc_max_size(1, gap / SAMPLES_PER_GAP), made++);
     }
 }
 
@@ -79,7 +114,7 @@ static void set_noise(const ecc_modes *modes, const probes *placed) {
         const probe *end = placed->at + window_start(placed->count, part + 1);
         const double noise = overall > SLIGHT_NOISE ? noise_between(modes, at->index, end[-1].index) : overall;
         for (; at < end; at++)
-            at->noise = fmax(noise, overall);
+            at->noise = noise > overall ? noise : overall;
     }
 }
 
@@ -96,23 +131,20 @@ static bool orient(const probes *placed, size_t mode) {
 }
 
 ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *placed) {
-    const double *h = modes->modes[0].h;
     size_t *index = ECC_SCRATCH(call, size_t, modes->length), count = 0;
     if (!index)
         return ECC_FAILED;
-    for (size_t i = 0; i < modes->length; i = next_probe(h, modes->length, i))
-        index[count++] = i;
-    *placed = (probes){.modes = modes->count, .at = ECC_SCRATCH(call, probe, count)};
+    find_places(call, modes->modes[0].h, modes->length, index, &count);
+    /* A stencil is narrower than a gap, unless its samples are neighbours. */
+    size_t first = 1, end = count - 1;
+    while (first < end && index[first] < REACH)
+        first++;
+    while (first < end && index[end - 1] + REACH >= modes->length)
+        end--;
+    *placed = (probes){end - ecc_min_size(first, end), modes->count, .at = ECC_SCRATCH(call, probe, count)};
     if (!placed->at)
         return ECC_FAILED;
-
-    for (size_t k = 1; k + 1 < count; k++) {
-        const size_t gap = ecc_min_size(index[k] - index[k - 1], index[k + 1] - index[k]);
-        const size_t stride = ecc_max_size(1, gap / SAMPLES_PER_GAP);
-        if (index[k] < REACH * stride || index[k] + REACH * stride >= modes->length)
-            continue;
-        fill_probe(modes, index[k], stride, &placed->at[placed->count++]);
-    }
+    fill_probes(call, modes, placed->count, index + first, placed->at);
     set_noise(modes, placed);
     placed->conjugated = orient(placed, 0);
     if (modes->count > 1)
@@ -123,48 +155,58 @@ ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *pl
 
 enum { BATCH = 64 };
 typedef struct {
-    double amplitude[BATCH], omega[BATCH], turn_re[BATCH], turn_im[BATCH];
+    double amplitude[BATCH], growth[BATCH], omega[BATCH], turn_re[BATCH], turn_im[BATCH];
 } batch;
 
-/* Leaves the logarithms in place of the first two, and the angle in place of the third. */
-ECC_KERNEL(take_logarithms, (size_t count, batch *values), (count, values)) {
+/* Adds one mode's share to the sums of `count` probes. `before` is the probe before them. */
+ECC_INLINE void add_mode(const probe *before, const probe *at, size_t count, size_t mode, batch *restrict sums) {
+    double re[BATCH + 1], im[BATCH + 1], slope_re[BATCH], slope_im[BATCH];
+    re[0] = creal(before->h[mode].value);
+    im[0] = cimag(before->h[mode].value);
     for (size_t i = 0; i < count; i++) {
-        values->amplitude[i] = ecc_vector_log(values->amplitude[i]);
-        values->omega[i] = ecc_vector_log(values->omega[i]);
-        values->turn_re[i] = ecc_vector_atan2(values->turn_im[i], values->turn_re[i]);
+        re[i + 1] = creal(at[i].h[mode].value);
+        im[i + 1] = cimag(at[i].h[mode].value);
+        slope_re[i] = creal(at[i].h[mode].slope);
+        slope_im[i] = cimag(at[i].h[mode].slope);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const double complex value = ECC_COMPLEX(re[i + 1], im[i + 1]);
+        const double power = power_of(value), size = sqrt(power);
+        const double complex rate = times_conjugate(ECC_COMPLEX(slope_re[i], slope_im[i]), value) * (1 / power);
+        const double complex turn = times_conjugate(ECC_COMPLEX(re[i], im[i]), value);
+        sums->amplitude[i] += size;
+        sums->growth[i] += size * creal(rate);
+        sums->omega[i] -= cimag(rate);
+        sums->turn_re[i] += creal(turn);
+        sums->turn_im[i] += cimag(turn);
+    }
+}
+
+ECC_KERNEL(read_batch, (const probe *before, size_t count, size_t modes, probe *at), (before, count, modes, at)) {
+    batch sums = {0};
+    for (size_t k = 0; k < modes; k++)
+        add_mode(before, at, count, k, &sums);
+    const double share = 1.0 / modes;
+    double slope[BATCH], log_amplitude[BATCH], log_omega[BATCH], turn[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        /* Where junk turns the phase back, it is a misfit like any other. */
+        const double omega = fabs(sums.omega[i]) * share;
+        slope[i] = sums.growth[i] / (sums.amplitude[i] * omega);
+        log_amplitude[i] = ecc_vector_log(sums.amplitude[i]);
+        log_omega[i] = ecc_vector_log(omega);
+        turn[i] = ecc_vector_atan2(sums.turn_im[i], sums.turn_re[i]);
+    }
+    double phase = before == at ? 0 : before->phase;
+    for (size_t i = 0; i < count; i++) {
+        phase += turn[i];
+        at[i].phase = phase;
+        at[i].log_amplitude = log_amplitude[i];
+        at[i].log_omega = log_omega[i];
+        at[i].amplitude_slope = slope[i];
     }
 }
 
 void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at) {
-    double phase = 0;
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t length = ecc_min_size(BATCH, count - first);
-        batch values;
-        for (size_t i = 0; i < length; i++) {
-            probe *here = &at[first + i];
-            const probe *before = here == at ? here : here - 1;
-            double amplitude = 0, growth = 0, omega = 0;
-            double complex turn = 0;
-            for (size_t k = 0; k < modes; k++) {
-                const double power = power_of(here->h[k].value), size = sqrt(power);
-                const double complex rate = times_conjugate(here->h[k].slope, here->h[k].value) * (1 / power);
-                amplitude += size;
-                growth += size * creal(rate);
-                omega -= cimag(rate) / modes;
-                turn += times_conjugate(before->h[k].value, here->h[k].value);
-            }
-            values.amplitude[i] = amplitude;
-            values.omega[i] = fabs(omega); /* where junk turns the phase back, it is a misfit like any other */
-            values.turn_re[i] = creal(turn);
-            values.turn_im[i] = cimag(turn);
-            here->amplitude_slope = growth / (amplitude * fabs(omega));
-        }
-        take_logarithms(call, length, &values);
-        for (size_t i = 0; i < length; i++) {
-            phase += values.turn_re[i];
-            at[first + i].phase = phase;
-            at[first + i].log_amplitude = values.amplitude[i];
-            at[first + i].log_omega = values.omega[i];
-        }
-    }
+    for (size_t first = 0; first < count; first += BATCH)
+        read_batch(call, first ? at + first - 1 : at, ecc_min_size(BATCH, count - first), modes, at + first);
 }

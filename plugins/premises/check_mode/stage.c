@@ -35,16 +35,28 @@ typedef struct {
     windows fitted;
 } evidence;
 
-static ecc_status fit_windows(const ecc_call *call, evidence *seen) {
-    const size_t count = seen->judged.count;
-    seen->fitted.count = count_windows(count);
-    if (!(seen->fitted.at = ECC_SCRATCH(call, window, seen->fitted.count + 1)))
-        return ECC_FAILED;
-    for (size_t w = 0; w < seen->fitted.count; w++) {
-        const size_t first = window_start(count, w);
+enum { WINDOWS_A_TASK = 256 }; /* for a thread: several times what it costs to start one */
+typedef struct {
+    const ecc_call *call;
+    const evidence *seen;
+} fitting;
+
+static void fit_some_windows(void *context, size_t task) {
+    const fitting *work = context;
+    const probes *judged = &work->seen->judged;
+    const windows *fitted = &work->seen->fitted;
+    for (size_t w = task * WINDOWS_A_TASK; w < ecc_min_size((task + 1) * WINDOWS_A_TASK, fitted->count); w++) {
+        const size_t first = window_start(judged->count, w), end = window_start(judged->count, w + 1);
         basis functions;
-        fit_window(call, seen->judged.at + first, window_start(count, w + 1) - first, &seen->fitted.at[w], &functions);
+        fit_window(work->call, judged->at + first, end - first, &fitted->at[w], &functions);
     }
+}
+
+static ecc_status fit_windows(const ecc_call *call, evidence *seen) {
+    const size_t count = seen->fitted.count = count_windows(seen->judged.count);
+    if (!(seen->fitted.at = ECC_SCRATCH(call, window, count + 1)))
+        return ECC_FAILED;
+    call->host->parallel(call, (count + WINDOWS_A_TASK - 1) / WINDOWS_A_TASK, fit_some_windows, &(fitting){call, seen});
     return ECC_OK;
 }
 

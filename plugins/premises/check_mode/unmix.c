@@ -98,10 +98,10 @@ static void add_rows(const problem *task, const mixture *trial, const probe *giv
     for (size_t i = 0; i < fitted->count; i++)
         target[i] *= weight;
     for (size_t j = 0; j < count_unknowns(trial); j++) {
-        double *column = matrix + j * height;
-        remove_terms(task->call, functions, terms, column);
+        double *unknown = matrix + j * height;
+        remove_terms(task->call, functions, terms, unknown);
         for (size_t i = 0; i < fitted->count; i++)
-            column[i] *= weight;
+            unknown[i] *= weight;
     }
 }
 

@@ -82,8 +82,9 @@ static spread spread_of_log_omega(const probe *at, size_t count) {
     for (size_t i = 0; i < count; i++) {
         found.lowest = at[i].log_omega < found.lowest ? at[i].log_omega : found.lowest;
         found.highest = at[i].log_omega > found.highest ? at[i].log_omega : found.highest;
-        found.mean += at[i].log_omega / count;
+        found.mean += at[i].log_omega;
     }
+    found.mean /= count;
     return found;
 }
 

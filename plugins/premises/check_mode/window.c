@@ -39,58 +39,93 @@ size_t window_start(size_t count, size_t index) {
     return count * index / ecc_max_size(1, count_windows(count));
 }
 
-ECC_KERNEL(project_out, (const basis *functions, size_t first, size_t end, double *restrict y, double *square),
-           (functions, first, end, y, square)) {
-    const size_t rows = functions->rows;
-    for (size_t j = first; j < end; j++) {
-        const double *term = functions->terms[j], along = ecc_vector_dot(rows, term, y);
-        for (size_t i = 0; i < rows; i++)
-            y[i] -= along * term[i];
-    }
-    *square = ecc_vector_dot(rows, y, y);
+/* Loops run over a whole column, zeros and all. With their length known, they become straight code. */
+ECC_INLINE double dot(const column x, const column y) {
+    return ecc_padded_dot(MOST_PROBES, x, y);
 }
 
-double remove_terms(const ecc_call *call, const basis *functions, size_t terms, double *y) {
-    double square;
-    project_out(call, functions, 0, terms, y, &square);
-    return sqrt(square / (functions->rows - terms));
-}
-
-/* Gram and Schmidt's method, for the terms from `first` to `end`. */
-ECC_KERNEL(orthonormalise, (basis * functions, size_t first, size_t end), (functions, first, end)) {
-    const size_t rows = functions->rows;
+/* Takes the functions from `first` to `end` out of several columns, which do not wait for each other. */
+ECC_INLINE void project_out(const basis *functions, size_t first, size_t end, size_t count, column *columns) {
     for (size_t j = first; j < end; j++) {
-        double term[MOST_PROBES], after;
-        memcpy(term, functions->terms[j], sizeof term);
-        const double before = ecc_vector_dot(rows, term, term);
-        project_out_body(functions, 0, j, term, &after);
-        const double scale = after > DEPENDENT * before ? 1 / sqrt(after) : 0;
-        for (size_t i = 0; i < rows; i++)
-            functions->terms[j][i] = scale * term[i];
+        const double *term = functions->terms[j];
+        double along[MOST_TERMS];
+        for (size_t c = 0; c < count; c++)
+            along[c] = dot(term, columns[c]);
+        for (size_t c = 0; c < count; c++)
+#pragma omp simd
+            for (size_t i = 0; i < MOST_PROBES; i++)
+                columns[c][i] -= along[c] * term[i];
     }
 }
 
-/* Sets the trend's terms, and x. */
-static void span_trend(const ecc_call *call, const probe *at, basis *functions, double *x) {
-    const size_t rows = functions->rows;
-    const double scale = 2 / (at[rows - 1].phase - at[0].phase);
-    for (size_t i = 0; i < rows; i++) {
-        x[i] = (at[i].phase - at[0].phase) * scale - 1;
+/* The r.m.s. of what that many terms have left, for each degree of freedom. */
+ECC_INLINE double size_of(const basis *functions, size_t terms, const column y) {
+    return sqrt(dot(y, y) / (functions->rows - terms));
+}
+
+ECC_KERNEL(remove_from_one, (const basis *functions, size_t terms, column *y), (functions, terms, y)) {
+    project_out(functions, 0, terms, 1, y);
+}
+
+double remove_terms(const ecc_call *call, const basis *functions, size_t terms, column y) {
+    remove_from_one(call, functions, terms, (column *)y);
+    return size_of(functions, terms, y);
+}
+
+/* Gram and Schmidt's method in its modified form, for the terms from `first` to `end`. */
+ECC_INLINE void orthonormalise(basis *functions, size_t first, size_t end) {
+    double before[MOST_TERMS];
+    for (size_t j = first; j < end; j++)
+        before[j] = dot(functions->terms[j], functions->terms[j]);
+    project_out(functions, 0, first, end - first, functions->terms + first);
+    for (size_t j = first; j < end; j++) {
+        double *term = functions->terms[j];
+        const double after = dot(term, term);
+        const double scale = after > DEPENDENT * before[j] ? 1 / sqrt(after) : 0;
+        for (size_t i = 0; i < MOST_PROBES; i++)
+            term[i] *= scale;
+        project_out(functions, j, j + 1, end - j - 1, functions->terms + j + 1);
+    }
+}
+
+/* What a window's probes give. The first two are fitted with all the terms, and the last two lose a line at first. */
+enum { LOG_AMPLITUDE, SLOPE_SQUARED, DIFFERENCE, LOG_OMEGA, SLOPE_LESS_LINE, SLOPE, PHASE, ONE, COLUMNS };
+
+ECC_INLINE void read_columns(const probe *at, size_t count, column *given) {
+    for (size_t c = 0; c < COLUMNS; c++)
+        memset(given[c] + count, 0, (MOST_PROBES - count) * sizeof(double));
+    const double scale = 2 / (at[count - 1].phase - at[0].phase);
+    for (size_t i = 0; i < count; i++) {
+        given[LOG_AMPLITUDE][i] = at[i].log_amplitude - at[0].log_amplitude;
+        given[LOG_OMEGA][i] = at[i].log_omega - at[0].log_omega;
+        given[DIFFERENCE][i] = given[LOG_AMPLITUDE][i] - given[LOG_OMEGA][i];
+        given[SLOPE][i] = given[SLOPE_LESS_LINE][i] = at[i].amplitude_slope;
+        given[PHASE][i] = (at[i].phase - at[0].phase) * scale - 1;
+        given[ONE][i] = 1;
+    }
+}
+
+ECC_INLINE void span_trend(column *restrict given, basis *restrict functions) {
+    for (size_t i = 0; i < MOST_PROBES; i++) {
+        const double x = given[PHASE][i], terms[TREND_TERMS] = {given[ONE][i], x, x * x, x * x * x, x * x * x * x};
+#pragma GCC unroll 16
         for (size_t j = 0; j < TREND_TERMS; j++)
-            functions->terms[j][i] = j ? x[i] * functions->terms[j - 1][i] : 1;
+            functions->terms[j][i] = terms[j];
     }
-    orthonormalise(call, functions, 0, TREND_TERMS);
+    orthonormalise(functions, 0, TREND_TERMS);
 }
 
-static void span_orbit(const ecc_call *call, const probe *at, const double *xs, const double *ys, basis *functions) {
-    for (size_t i = 0; i < functions->rows; i++) {
-        const double x = xs[i], y = ys[i], y2 = y * y, s = at[i].amplitude_slope;
+ECC_INLINE void span_orbit(column *restrict given, basis *restrict functions) {
+    for (size_t i = 0; i < MOST_PROBES; i++) {
+        const double x = given[PHASE][i], y = given[LOG_OMEGA][i], y2 = y * y, s = given[SLOPE][i];
         const double terms[MOST_TERMS - TREND_TERMS] = {y,       x * y, x * x * y, y2,    x * y2, y * y2,
                                                         y2 * y2, s,     s * x,     s * y, s * y2};
+#pragma GCC unroll 16
         for (size_t j = TREND_TERMS; j < MOST_TERMS; j++)
             functions->terms[j][i] = terms[j - TREND_TERMS];
+        given[SLOPE_SQUARED][i] = given[SLOPE_LESS_LINE][i] * given[SLOPE_LESS_LINE][i];
     }
-    orthonormalise(call, functions, TREND_TERMS, MOST_TERMS);
+    orthonormalise(functions, TREND_TERMS, MOST_TERMS);
 }
 
 /* Cycles an orbit, from the zeros of an oscillation. Only whole cycles count, since their halves differ in length. */
@@ -106,51 +141,48 @@ static double count_rate(const probe *at, size_t count, const double *y) {
 
 static void set_noise(window *fitted) {
     const probe *at = fitted->at;
-    double sum = 0;
-    fitted->coarsest = 0;
+    double sum = 0, coarsest = 0;
     for (size_t i = 1; i < fitted->count; i++) {
         const double theta = at[i].spacing * (at[i].phase - at[i - 1].phase) / (at[i].t - at[i - 1].t);
         const double theta2 = theta * theta, error = STENCIL_ERROR * theta2 * theta2 * theta2;
         sum += at[i].noise * at[i].noise * (1 + STENCIL_GAIN * STENCIL_GAIN / theta2) + error * error;
-        fitted->coarsest = fabs(theta) > fitted->coarsest ? fabs(theta) : fitted->coarsest;
+        coarsest = fabs(theta) > coarsest ? fabs(theta) : coarsest;
     }
+    fitted->coarsest = coarsest;
     fitted->noise = NOISE_MARGIN * sqrt(sum / (fitted->count - 1));
 }
 
-/* The residual of (2), divided by the size of s, which makes it a change in ln A. */
-static double find_opening(const ecc_call *call, const probe *at, const basis *functions) {
-    double s[MOST_PROBES];
-    for (size_t i = 0; i < functions->rows; i++)
-        s[i] = at[i].amplitude_slope;
-    const double size = remove_terms(call, functions, 2, s); /* K can make up for a line, and no more */
-    for (size_t i = 0; i < functions->rows; i++)
-        s[i] *= s[i];
-    return size > 0 ? remove_terms(call, functions, MOST_TERMS, s) / size : 0;
+ECC_KERNEL(fit_equations, (window *restrict fitted, basis *restrict functions), (fitted, functions)) {
+    const size_t count = fitted->count;
+    _Alignas(64) column given[COLUMNS];
+    const double *a = given[LOG_AMPLITUDE], *y = given[LOG_OMEGA], *difference = given[DIFFERENCE];
+    read_columns(fitted->at, count, given);
+    span_trend(given, functions);
+    const double *line = functions->terms[1], rise = dot(line, y);
+    fitted->chirp = rise * (line[count - 1] - line[0]);
+    fitted->power = dot(line, a) / rise;
+    project_out(functions, 0, 2, 2, given + LOG_OMEGA); /* K can make up for a line in s, and no more */
+    span_orbit(given, functions);
+
+    project_out(functions, 0, TREND_TERMS, LOG_OMEGA + 1, given);
+    fitted->modulation = size_of(functions, TREND_TERMS, y);
+    fitted->kepler_misfit = size_of(functions, TREND_TERMS, difference);
+    fitted->ratio = 1 + dot(difference, y) / dot(y, y);
+    fitted->rate = count_rate(fitted->at, count, y);
+    fitted->swing = size_of(functions, TREND_TERMS, a);
+
+    project_out(functions, TREND_TERMS, MOST_TERMS, SLOPE_SQUARED + 1, given);
+    fitted->misfit = size_of(functions, MOST_TERMS, a);
+    memcpy(fitted->residuals, a, count * sizeof *a);
+    /* The residual of (2), divided by the size of s, is a change in ln A. */
+    const double slope = size_of(functions, 2, given[SLOPE_LESS_LINE]);
+    fitted->opening = slope > 0 ? size_of(functions, MOST_TERMS, given[SLOPE_SQUARED]) / slope : 0;
 }
 
 void fit_window(const ecc_call *call, const probe *at, size_t count, window *fitted, basis *functions) {
-    double x[MOST_PROBES], y[MOST_PROBES], difference[MOST_PROBES], *a = fitted->residuals;
     functions->rows = fitted->count = count;
     fitted->at = at;
-    span_trend(call, at, functions, x);
-    for (size_t i = 0; i < count; i++) {
-        a[i] = at[i].log_amplitude - at[0].log_amplitude;
-        y[i] = at[i].log_omega - at[0].log_omega;
-        difference[i] = a[i] - y[i];
-    }
-    const double *line = functions->terms[1], rise = ecc_vector_dot(count, line, y);
-    fitted->chirp = rise * (line[count - 1] - line[0]);
-    fitted->power = ecc_vector_dot(count, line, a) / rise;
-    remove_terms(call, functions, 2, y);
-    span_orbit(call, at, x, y, functions);
-
-    fitted->modulation = remove_terms(call, functions, TREND_TERMS, y);
-    fitted->kepler_misfit = remove_terms(call, functions, TREND_TERMS, difference);
-    fitted->ratio = 1 + ecc_vector_dot(count, difference, y) / ecc_vector_dot(count, y, y);
-    fitted->rate = count_rate(at, count, y);
-    fitted->swing = remove_terms(call, functions, TREND_TERMS, a);
-    fitted->misfit = remove_terms(call, functions, MOST_TERMS, a);
-    fitted->opening = find_opening(call, at, functions);
+    fit_equations(call, fitted, functions);
     set_noise(fitted);
 }
 

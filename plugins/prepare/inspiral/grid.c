@@ -10,6 +10,12 @@ static const double MOST_NOISE_TO_THIN = 1e-6;
 /* Next to a merger the last pericenter is much the fastest, and the definition itself blurs e there by more than a step
  * that is this much longer. */
 static const double COARSER_NEAR_MERGER = 1.5;
+/* The last pericenter before any time is the fastest so far, and this many orbits hold it. */
+static const double ORBITS_WITH_FASTEST = 3;
+/* The early orbits of a long inspiral are many times slower than the last, and can do with a longer step. That makes
+ * the grid uneven, which pays if one step would leave this many samples, and several leave under that share of them. */
+enum { FEWEST_TO_GRADE = 1 << 14 };
+static const double MOST_LEFT_BY_GRADING = 0.7;
 
 /* The relative noise of the dominant mode, taking its samples to be `step` apart, or with 0 at their own times. */
 static double noise_on_grid(const ecc_modes *modes, double step) {
@@ -28,54 +34,159 @@ double even_step(const ecc_modes *modes, double departure) {
     return noise_on_grid(modes, step) < noise_on_grid(modes, 0) / 2 ? step : 0;
 }
 
-/* Of an even grid, every `stride`th sample. Of an uneven one, the last within `longest` of each that is kept, which
- * also drops near repeats of a time. */
-static size_t pick_samples(const ecc_modes *modes, size_t stride, double longest, size_t *picked) {
+typedef struct {
+    const ecc_modes *given;
+    const size_t *picked;
+    double *t;
+    const ecc_mode *taken;
+} copying;
+
+/* From the end, which the survey has read last, and so left in the cache. */
+static void copy_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    enum { STRETCH = 128 };
+    (void)call;
+    const copying *work = context;
+    const size_t *picked = work->picked;
+    for (size_t end = first + count, start; end > first; end = start) {
+        start = end - ecc_min_size(STRETCH, end - first);
+        for (size_t i = end; work->t && i-- > start;)
+            work->t[i] = work->given->t[picked[i]];
+        for (size_t k = 0; k < work->given->count; k++) {
+            const double *from = work->given->modes[k].h;
+            double *to = (double *)work->taken[k].h;
+            for (size_t i = end; i-- > start;)
+                memcpy(to + 2 * i, from + 2 * picked[i], 2 * sizeof *to);
+        }
+    }
+}
+
+/* Copies the times too, unless they are given. */
+static ecc_status take_with_times(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked,
+                                  const double *times) {
+    double *t = times ? NULL : ECC_KEEP(call, double, count);
+    ecc_mode *taken = ECC_KEEP(call, ecc_mode, modes->count);
+    if (!(times || t) || !taken)
+        return ECC_FAILED;
+    for (size_t k = 0; k < modes->count; k++) {
+        taken[k] = (ecc_mode){modes->modes[k].ell, modes->modes[k].m, ECC_KEEP(call, double, 2 * count)};
+        if (!taken[k].h)
+            return ECC_FAILED;
+    }
+    if (ecc_in_blocks(call, count, copy_block, &(copying){modes, picked, t, taken}))
+        return ECC_FAILED;
+    modes->length = count;
+    modes->t = times ? times : t;
+    modes->modes = taken;
+    return ECC_OK;
+}
+
+ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked) {
+    return take_with_times(call, modes, count, picked, NULL);
+}
+
+/* The longest step that each piece of the waveform may have. The pieces are listed from the last to the first. */
+enum { MOST_PIECES = 40 };
+typedef struct {
+    size_t count;
+    size_t end[MOST_PIECES];
+    double longest[MOST_PIECES];
+} thinning;
+
+static size_t stride_of(const ecc_modes *modes, double longest) {
+    return modes->step > 0 ? (size_t)ecc_clamp(longest / modes->step, 1, modes->length) : 1;
+}
+
+/* How many samples a plan keeps: about that many of an uneven grid, and at most that many of an even one. */
+static size_t count_kept(const ecc_modes *modes, const thinning *plan) {
     size_t count = 0;
-    for (size_t i = 0; i < modes->length; count++) {
-        picked[count] = i;
-        i += stride;
-        while (modes->step <= 0 && i + 1 < modes->length && modes->t[i + 1] <= modes->t[picked[count]] + longest)
-            i++;
+    for (size_t p = plan->count, first = 0; p-- > 0; first = plan->end[p]) {
+        const size_t length = plan->end[p] - first;
+        const double steps = (modes->t[plan->end[p] - 1] - modes->t[first]) / plan->longest[p];
+        count += 1 + (modes->step > 0 ? length / stride_of(modes, plan->longest[p]) : (size_t)fmin(length, steps));
     }
     return count;
 }
 
-ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked) {
-    double *t = ECC_KEEP(call, double, count);
-    ecc_mode *taken = ECC_KEEP(call, ecc_mode, modes->count);
-    if (!t || !taken)
-        return ECC_FAILED;
-    for (size_t i = 0; i < count; i++)
-        t[i] = modes->t[picked[i]];
-    for (size_t k = 0; k < modes->count; k++) {
-        double *h = ECC_KEEP(call, double, 2 * count);
-        if (!h)
-            return ECC_FAILED;
-        for (size_t i = 0; i < count; i++)
-            memcpy(h + 2 * i, modes->modes[k].h + 2 * picked[i], 2 * sizeof *h);
-        taken[k] = (ecc_mode){modes->modes[k].ell, modes->modes[k].m, h};
+/* Adds earlier pieces, each twice as far from the end as the one before, over which the frequency changes by 30 % at
+ * most. A step at most doubles from one to the next, so that stencils across the seam stay sound. */
+static void grade(const ecc_modes *modes, double phase_step, double last_orbits, thinning *plan) {
+    for (int doublings = 1; doublings < MOST_PIECES; doublings++) {
+        const size_t end =
+            ecc_locate(modes->length, modes->t, modes->t[modes->length - 1] - ldexp(last_orbits, doublings));
+        const ecc_walk before = ecc_walk_phase(modes, end, -1, ORBITS_WITH_FASTEST * ECC_ORBIT);
+        if (before.index == 0)
+            return;
+        const double later = plan->longest[plan->count - 1];
+        const double most = modes->step > 0 ? (2 * stride_of(modes, later) + 0.5) * modes->step : 2 * later;
+        if (end + FEWEST_SAMPLES < plan->end[plan->count - 1] && phase_step / before.fastest > later) {
+            plan->end[plan->count] = end;
+            plan->longest[plan->count++] = fmin(most, phase_step / before.fastest);
+        }
     }
-    modes->length = count;
-    modes->t = t;
-    modes->modes = taken;
-    return ECC_OK;
+}
+
+/* Of an even grid, every so many samples. Of an uneven one, the last within the longest step of each that is kept,
+ * which also drops near repeats of a time. */
+static size_t pick_samples(const ecc_modes *modes, const thinning *plan, size_t *picked) {
+    size_t count = 0, i = 0;
+    for (size_t p = plan->count; p-- > 0;) {
+        const size_t end = plan->end[p], stride = stride_of(modes, plan->longest[p]);
+        for (const bool is_even = modes->step > 0; is_even && i < end; i += stride)
+            picked[count++] = i;
+        while (i < end) {
+            const double latest = modes->t[i] + plan->longest[p];
+            picked[count++] = i++;
+            while (i + 1 < modes->length && modes->t[i + 1] <= latest)
+                i++;
+        }
+    }
+    return count;
+}
+
+/* The times of an even grid's samples, free of any error in t, since no step is left to overrule that. */
+static const double *even_times(const ecc_call *call, const ecc_modes *modes, size_t count, const size_t *picked) {
+    const ptrdiff_t origin = (ptrdiff_t)ecc_locate(modes->length, modes->t, 0);
+    const double start = modes->t[origin], step = modes->step;
+    double *t = ECC_KEEP(call, double, count);
+    for (size_t i = 0; t && i < count; i++)
+        t[i] = start + ((ptrdiff_t)picked[i] - origin) * step;
+    return t;
+}
+
+static bool has_exact_times(const ecc_modes *modes) {
+    const double largest = fmax(fabs(modes->t[0]), fabs(modes->t[modes->length - 1]));
+    return DBL_EPSILON * largest <= NEGLIGIBLE_SHARE_OF_STEP * modes->step;
+}
+
+static thinning plan_thinning(const ecc_modes *modes, double phase_step) {
+    const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, ORBITS_WITH_FASTEST * ECC_ORBIT);
+    const bool nears_merger = modes->has_merger && modes->t_merger - modes->t[modes->length - 1] < last.duration;
+    const thinning uniform = {
+        1, {modes->length}, {(nears_merger ? COARSER_NEAR_MERGER : 1) * phase_step / last.fastest}};
+    if (!isfinite(uniform.longest[0]) || count_kept(modes, &uniform) < FEWEST_TO_GRADE ||
+        (modes->step > 0 && !has_exact_times(modes)))
+        return uniform;
+    thinning graded = uniform;
+    grade(modes, phase_step, last.duration, &graded);
+    return count_kept(modes, &graded) < MOST_LEFT_BY_GRADING * count_kept(modes, &uniform) ? graded : uniform;
 }
 
 ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step) {
     if (phase_step == 0)
         return ECC_OK;
-    /* The last pericenter is the fastest, and the last three orbits hold it. */
-    const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, 3 * ECC_ORBIT);
-    const bool nears_merger = modes->has_merger && modes->t_merger - modes->t[modes->length - 1] < last.duration;
-    const double longest = (nears_merger ? COARSER_NEAR_MERGER : 1) * phase_step / last.fastest;
+    const thinning plan = plan_thinning(modes, phase_step);
+    const double longest = plan.longest[plan.count - 1];
     if (!(longest >= 2 * modes->step) || !isfinite(longest) || noise_on_grid(modes, modes->step) > MOST_NOISE_TO_THIN)
         return ECC_OK;
-    const size_t stride = modes->step > 0 ? (size_t)fmin(longest / modes->step, modes->length) : 1;
-    size_t *picked = ECC_SCRATCH(call, size_t, (modes->length - 1) / stride + 1);
+    size_t *picked = ECC_SCRATCH(call, size_t, modes->step > 0 ? count_kept(modes, &plan) : modes->length);
     if (!picked)
         return ECC_FAILED;
-    const size_t count = pick_samples(modes, stride, longest, picked);
-    modes->step *= stride;
+    const size_t count = pick_samples(modes, &plan, picked);
+    if (plan.count > 1 && modes->step > 0) {
+        const double *times = even_times(call, modes, count, picked);
+        modes->step = 0;
+        return times ? take_with_times(call, modes, count, picked, times) : ECC_FAILED;
+    }
+    modes->step *= stride_of(modes, longest);
     return count == modes->length ? ECC_OK : take_samples(call, modes, count, picked);
 }

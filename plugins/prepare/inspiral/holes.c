@@ -5,60 +5,13 @@
  * be counted, so only one stretch between holes is measured. */
 #include "inspiral.h"
 
-/* A step is a hole if it is this many times the mean of that many steps on one side, as with two samples missing, */
+/* A step is a hole if it is this many times the mean of USUAL_STEPS on one side, as with two samples missing, */
 static const double OVER_USUAL_STEP = 2.5;
-enum { USUAL_STEPS = 8 };
 /* and if the phase could gain more than this in it. Unwrapping fails at pi; the rest is room for a faster moment. */
 static const double LONGEST_BRIDGE = 2;
 static const double FEWEST_ORBITS = 2; /* a shorter stretch holds under two extrema of a kind, and is part of a hole */
 enum { MOST_DIPS = 16 };               /* each costs a pass over the data */
 #define HOLES "missing times, NaN, zeros, a dip of the amplitude or a jump of the phase"
-static const double STEP_GROWTH =
-    1.2; /* with none larger between neighbours, no step is 2.5 times the mean beside it */
-enum { BATCH = 256 };
-
-typedef struct {
-    size_t quietest;
-    double least_overlap;  /* of neighbouring samples */
-    double largest_growth; /* the ratio of neighbouring steps, the longer over the shorter */
-} findings;
-
-/* The one pass that sound data cost. It leaves out the last sample. */
-ECC_KERNEL(scan_samples, (const ecc_modes *modes, findings *found), (modes, found)) {
-    double least_power = INFINITY, least_overlap = INFINITY, growth = 1;
-    found->quietest = 0;
-    for (size_t first = 0; first + 1 < modes->length; first += BATCH) {
-        const ptrdiff_t count = (ptrdiff_t)ecc_min_size(BATCH, modes->length - 1 - first);
-        double power[BATCH] = {0}, overlap[BATCH] = {0}, least = INFINITY;
-        for (size_t k = 0; k < modes->count; k++) {
-            const double *h = modes->modes[k].h + 2 * first;
-            for (ptrdiff_t i = 0; i < count; i++) {
-                power[i] += h[2 * i] * h[2 * i] + h[2 * i + 1] * h[2 * i + 1];
-                overlap[i] += h[2 * i] * h[2 * i + 2] + h[2 * i + 1] * h[2 * i + 3];
-            }
-        }
-#pragma omp simd reduction(min : least, least_overlap)
-        for (ptrdiff_t i = 0; i < count; i++) {
-            least = power[i] < least ? power[i] : least;
-            least_overlap = overlap[i] < least_overlap ? overlap[i] : least_overlap;
-        }
-        for (ptrdiff_t i = 0; i < count && least < least_power; i++)
-            if (power[i] == least) {
-                found->quietest = first + (size_t)i;
-                least_power = least;
-            }
-    }
-    const double *t = modes->t;
-    const size_t end = modes->step > 0 ? 0 : modes->length;
-#pragma omp simd reduction(max : growth)
-    for (size_t i = 2; i < end; i++) {
-        const double step = t[i] - t[i - 1], before = t[i - 1] - t[i - 2];
-        const double ratio = (step > before ? step : before) / (step > before ? before : step);
-        growth = ratio > growth ? ratio : growth;
-    }
-    found->least_overlap = least_overlap;
-    found->largest_growth = growth;
-}
 
 ecc_status drop_samples_without_value(const ecc_call *call, ecc_modes *modes, bool zeros_too) {
     size_t *picked = ECC_SCRATCH(call, size_t, modes->length), count = 0;
@@ -88,10 +41,8 @@ static ecc_status drop_span(const ecc_call *call, ecc_modes *modes, span dropped
 
 static ecc_status drop_dips(const ecc_call *call, ecc_modes *modes) {
     for (int dips = 0; dips < MOST_DIPS; dips++) {
-        findings found;
         span dip;
-        scan_samples(call, modes, &found);
-        if (!is_dip(modes, found.quietest, &dip))
+        if (!is_dip(modes, scan_samples(call, modes, NULL).quietest, &dip))
             break;
         if (drop_span(call, modes, dip))
             return ECC_FAILED;
@@ -150,11 +101,9 @@ static size_t end_of_stretch(const ecc_modes *modes, size_t first) {
 }
 
 bool is_broken(const ecc_call *call, const ecc_modes *modes) {
-    findings found;
-    scan_samples(call, modes, &found);
-    const bool may_have_hole = found.least_overlap < 0 || (modes->step <= 0 && found.largest_growth > STEP_GROWTH);
+    const scan found = scan_samples(call, modes, hole_follows);
     span dip;
-    return (may_have_hole && end_of_stretch(modes, 0) + 1 < modes->length) || is_dip(modes, found.quietest, &dip);
+    return found.has_hole || is_dip(modes, found.quietest, &dip);
 }
 
 typedef struct {

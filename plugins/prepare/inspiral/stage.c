@@ -4,7 +4,7 @@
  * the last 2 orbits before it are left out, and the first 2 of a simulation. Unlike there, padding and tapers are left
  * out too, and a waveform without a merger is recognised and keeps its end. The time axis is never shifted.
  *
- * The rest: trim.c (zeros, tapers and dips), junk.c (the junk of a short run), holes.c (holes), window.c
+ * The rest: trim.c (zeros, tapers and dips), junk.c (the junk of a short run), scan.c and holes.c (holes), window.c
  * (--window-orbits), grid.c (thinning), stages/prepare/merger.c (the merger) and stages/prepare/cycles.c (counting
  * orbits). */
 #include "inspiral.h"

@@ -28,7 +28,7 @@ bool skip_zeros(const ecc_modes *modes, span *kept) {
     return kept->first < kept->last;
 }
 
-static size_t quietest_sample(const ecc_modes *modes, size_t from, size_t to) {
+size_t quietest_sample(const ecc_modes *modes, size_t from, size_t to) {
     const size_t first = ecc_min_size(from, to), last = ecc_max_size(from, to), stride = 1 + (last - first) / PROBES;
     size_t quietest = first;
     double lowest = INFINITY;
@@ -50,6 +50,8 @@ static double scaled_amplitude_at(const ecc_modes *modes, size_t i, int directio
  * stays loud for as long, so its apocenter is told by a frequency that is as much lower. */
 static bool is_below_next_orbits(const ecc_modes *modes, size_t i, int direction, size_t *quietest) {
     const size_t after_one = ecc_walk_phase(modes, i, direction, ECC_ORBIT).index;
+    if (!(OVER_NEXT_ORBITS * ecc_power_at(modes, i) < ecc_power_at(modes, after_one)))
+        return false;
     const size_t after_three = ecc_walk_phase(modes, after_one, direction, 2 * ECC_ORBIT).index;
     *quietest = quietest_sample(modes, after_one, after_three);
     if (after_three == (direction > 0 ? modes->length - 1 : 0) ||

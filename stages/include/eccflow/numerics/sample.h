@@ -28,6 +28,12 @@ double ecc_median(size_t count, double *values);
 
 /* The i in [0, count - 2] with x[i] <= value < x[i + 1], or the nearest; x increases and count >= 2. */
 size_t ecc_locate(size_t count, const double *x, double value);
+/* The same, at a cost that grows with the distance from a guess, and not with the count. */
+size_t ecc_locate_near(size_t count, const double *x, double value, size_t guess);
+
+/* The step of `count` >= 2 samples from `first` on, if they are even but for round-off, else 0. A thinned grid is even
+ * in pieces, where the cheaper formulas serve. */
+double ecc_step_within(ecc_grid grid, size_t first, size_t count);
 
 /* The polynomial through the 8 samples around one interval, in the variable (t - origin) / unit. */
 enum { ECC_PATCH_POINTS = 8 };
