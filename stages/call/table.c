@@ -5,7 +5,7 @@
 
 static const ecc_field *find(const ecc_field *fields, size_t count, const char *name) {
     for (size_t i = 0; i < count; i++)
-        if (strcmp(fields[i].name, name) == 0)
+        if (*fields[i].name == *name && strcmp(fields[i].name, name) == 0)
             return &fields[i];
     return NULL;
 }

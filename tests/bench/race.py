@@ -1,6 +1,7 @@
 """race.py BUILD [FILE_OR_FOLDER...]: eccflow against gw_eccentricity on the same arrays, on one thread.
 
-It also shows each stage's share. Without a file it takes the built-in binary.
+A folder of many waveforms races the default, and a single one the bare pipeline, with each stage's share. Without a
+path it takes built-in binaries.
 """
 
 from __future__ import annotations
@@ -11,17 +12,20 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import eccflow
+import gw_eccentricity
 import h5py
 import numpy as np
 from folders import waveforms_in
 from stage_times import time_stages
 
 ROUNDS, TURN_SECONDS = 4, 0.25
+RANDOM_BINARIES = 60
 REFERENCE_SCRIPT = """
 import sys, h5py, gw_eccentricity
 with h5py.File(sys.argv[1]) as file:
@@ -51,12 +55,10 @@ def prepare(source: Path, target: Path) -> np.ndarray:
     return result["tmin"] + (result["tmax"] - result["tmin"]) * np.array([0.3, 0.45, 0.6])
 
 
-def median_seconds(*works: Callable[[], object]) -> list[float]:
-    """Each one's median time, after a call to warm up. They take turns, to see the machine in the same state."""
+def median_seconds(*works: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
+    """Each one's median time. They take turns, to see the machine in the same state."""
     times: list[list[float]] = [[] for _ in works]
-    for work in works:
-        work()
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for work, own in zip(works, times, strict=True):
             end = time.perf_counter() + TURN_SECONDS
             while (start := time.perf_counter()) < end:
@@ -65,23 +67,39 @@ def median_seconds(*works: Callable[[], object]) -> list[float]:
     return [float(np.median(own)) for own in times]
 
 
+def measure(package: Any, data: dict[str, Any], tref: Any, method: str, envelope: str = "rational_fit") -> Any:
+    options = {} if envelope == "rational_fit" else {"omega_gw_extrema_interpolation_method": envelope}
+    return package.measure_eccentricity(
+        tref_in=tref, method=method, dataDict=data, precessing=len(data["hlm"]) > 1, extra_kwargs=options
+    )["eccentricity"]
+
+
+def race_default(title: str, sources: list[Path], even: Path) -> None:
+    """`Auto` at one time, against AmplitudeFits."""
+    times = []
+    for source in sources:
+        tref = float(prepare(source, even)[1])
+        data = load(even)
+        theirs = partial(measure, gw_eccentricity, data, tref, "AmplitudeFits")
+        ours = partial(measure, eccflow, data, tref, "Auto")
+        ours()
+        with suppress(Exception):  # the reference raises plain Exception
+            if not times:
+                theirs()  # to warm up
+            times.append(median_seconds(theirs, ours, rounds=1))
+    reference, own = np.transpose(times)
+    least, tenth, median = np.percentile(reference / own, [0, 10, 50])
+    print(f"The default, over {title}: {median:.0f} times the reference in the median")
+    print(f"    {tenth:.0f} at the 10th percentile, and {least:.0f} at the least")
+    print(f"    median times of {1e3 * np.median(own):.2f} ms against {1e3 * np.median(reference):.0f} ms")
+    print(f"    on the {len(times)} of {len(sources)} binaries that the reference measures")
+
+
 def race_call(build: Path, title: str, path: Path, tref: np.ndarray, method: str, envelope: str) -> None:
-    import gw_eccentricity
-
     data = load(path)
-
-    def measure(package: Any, name: str = method) -> Any:
-        options = {} if envelope == "rational_fit" else {"omega_gw_extrema_interpolation_method": envelope}
-        return package.measure_eccentricity(
-            tref_in=tref, method=name, dataDict=data, precessing=len(data["hlm"]) > 1, extra_kwargs=options
-        )["eccentricity"]
-
-    theirs, ours, automatic = median_seconds(
-        partial(measure, gw_eccentricity),
-        partial(measure, eccflow),
-        partial(measure, eccflow, "Auto" if method == "AmplitudeFits" else method),
-    )
-    difference = np.max(np.abs(measure(eccflow) / measure(gw_eccentricity) - 1))
+    works = [partial(measure, package, data, tref, method, envelope) for package in (gw_eccentricity, eccflow)]
+    difference = np.max(np.abs(works[1]() / works[0]() - 1))
+    theirs, ours, automatic = median_seconds(*works, partial(measure, eccflow, data, tref, "Auto"))
     extrema = "amplitude" if method == "Amplitude" else "amplitude_fits"
     stages = time_stages(
         build, "paper", f"input={path}", f"tref={tref[1]}", f"extrema={extrema}", f"envelope={envelope}"
@@ -103,22 +121,42 @@ def race_process(build: Path, path: Path, tref: float) -> None:
     print(f"    {1e3 * ours:.1f} ms against {theirs:.1f} s")
 
 
-def race(build: Path, paths: list[str], folder: Path) -> None:
-    program, even = build / "bin/eccflow", folder / "even.h5"
-    if not paths:
-        paths = [str(folder / "built-in.h5")]
-        subprocess.run([program, "measure", "--save", f"source.modes={paths[0]}"], check=True, capture_output=True)
-    for source in waveforms_in(program, paths):
-        tref = prepare(source, even)
-        try:
-            race_call(build, source.name, even, tref, "AmplitudeFits", "rational_fit")
-            if len(load(even)["hlm"]) == 1:
-                race_call(build, "Amplitude with spline", even, tref, "Amplitude", "spline")
-                race_process(build, even, tref[1])
-        except Exception as failure:  # the reference raises plain Exception
-            print(f"{source.name}: no race, since one of the two fails: {str(failure)[:100]!r}")
+def race_one(build: Path, source: Path, even: Path) -> None:
+    tref = prepare(source, even)
+    try:
+        race_call(build, f"The bare pipeline on {source.name}", even, tref, "AmplitudeFits", "rational_fit")
+        if len(load(even)["hlm"]) == 1:
+            race_call(build, "Amplitude with spline", even, tref, "Amplitude", "spline")
+            race_process(build, even, tref[1])
+    except Exception as failure:  # the reference raises plain Exception
+        print(f"{source.name}: no race, since one of the two fails: {str(failure)[:100]!r}")
+
+
+def built_in_binaries(folder: Path) -> list[Path]:
+    """A folder of random ones, drawn as docs/reference/data.md says of the model's, and two single ones."""
+    paths = [folder / "random", folder / "aligned.h5", folder / "precessing.h5"]
+    paths[0].mkdir()
+    draw = np.random.default_rng(0).uniform
+    for n in range(RANDOM_BINARIES):
+        e = 10 ** draw(-3.3, -1) if draw() < 0.45 else draw(0.1, 0.75)
+        spins = {"chi_p": draw(0.2, 0.8), "asymmetry": 1, "wobble": 1} if n % 3 == 2 else {"chi_p": 0}
+        binary = eccflow.synthetic(mass_ratio=draw(1, 8), eccentricity=e, orbits=9 * 5 ** draw(), step=1, **spins)
+        eccflow.save(binary, paths[0] / f"{n}.h5")
+    for path, chi_p in zip(paths[1:], (0, 0.6), strict=True):
+        eccflow.save(eccflow.synthetic(chi_p=chi_p, step=1), path)
+    return paths
+
+
+def race(build: Path, paths: list[Path], folder: Path) -> None:
+    for path in paths or built_in_binaries(folder):
+        sources = list(waveforms_in(build / "bin/eccflow", [path]))
+        if len(sources) > 1:
+            race_default(f"{path.name}/", sources, folder / "even.h5")
+        for source in sources if len(sources) == 1 else []:
+            race_one(build, source, folder / "even.h5")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
-        race(Path(sys.argv[1]), sys.argv[2:], Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        race(Path(sys.argv[1]), list(map(Path, sys.argv[2:])), Path(scratch))

@@ -76,15 +76,13 @@ def measure_eccentricity(
 
     # A point out of range always comes with a warning.
     rows: Any = 0 if type(points) is float else ~np.isnan(columns["eccentricity"]) if warnings else slice(None)
-    result = {
-        "eccentricity": columns["eccentricity"][rows],
-        "mean_anomaly": columns["mean_anomaly"][rows],
-        axis + "_out": columns[axis][rows],
-        "gwecc_object": Details(call, columns, attributes, rows, method),
-    }
+    result = {axis + "_out": columns[axis][rows], "gwecc_object": Details(call, columns, attributes, rows, method)}
+    for name in columns if is_automatic else ("eccentricity", "mean_anomaly"):
+        if name not in ("tref", "fref"):
+            result[name] = columns[name][0] if type(rows) is int else np.asarray(columns[name])[rows]
     if is_automatic:
-        further = {name: np.asarray(values)[rows] for name, values in columns.items() if name not in ("tref", "fref")}
-        result = further | result | {"estimator": attributes["estimator"], "flags": [flag for flag, _ in warnings]}
+        result["estimator"] = attributes["estimator"]
+        result["flags"] = [flag for flag, _ in warnings]
     return result
 
 
