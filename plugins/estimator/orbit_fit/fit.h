@@ -81,6 +81,10 @@ static inline double orbits_of(const model *orbit) {
     return (orbit->last - orbit->first) / ECC_ORBIT;
 }
 
+static inline double middle_eccentricity(const model *orbit) {
+    return exp(orbit->terms[orbit->start[LOG_E]]);
+}
+
 /* d ln(e) / d zeta by Peters' law for small e, e ~ omega^(-19/18). terms[1] is the slope of the trend. */
 static inline double peters_slope(const model *orbit) {
     return -19.0 / 18 * orbit->terms[1];
@@ -147,8 +151,9 @@ void variances_of(const window *fit, size_t first, lanes *gradients, lanes varia
 /* Sets `projections` to U^-T J^T x for the first `terms` terms, and `absorbed` to its square: what they absorb of x. */
 void project(window *fit, size_t terms, lanes *x, lanes *projections, lanes absorbed);
 
-/* weights.c. `frequency` is the radial one, in cycles an orbit. */
-void weigh_by_scatter(window *fit);
+/* weights.c. Returns the largest factor by which a weight has changed. */
+double weigh_by_scatter(window *fit);
+/* `frequency` is the radial one, in cycles an orbit. */
 void scale_weights_to_noise(window *fit, double frequency);
 
 /* periodogram.c: the strongest oscillations of the residuals, best first. Returns their number. */

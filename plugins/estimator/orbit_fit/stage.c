@@ -97,7 +97,7 @@ static ecc_status fit_span(window *fit, const ecc_series *signal, double span, d
 }
 
 static bool is_faint(const window *fit) {
-    const double e = exp(fit->orbit.terms[fit->orbit.start[LOG_E]]);
+    const double e = middle_eccentricity(&fit->orbit);
     return fit->is_short_run && fit->chirp_error > FAINT_SHARE * e;
 }
 

@@ -54,16 +54,22 @@ ECC_KERNEL(moving_mean, (window * fit, const double *x, double orbits, double *m
     }
 }
 
-ECC_KERNEL(set_weights, (window * fit, double typical, const double *burst, const double *stretch),
-           (fit, typical, burst, stretch)) {
-    const size_t count = fit->bins.count;
-    FOR_POINTS(i, count)
-        fit->weight[i] = 1 / ecc_clamp(stretch[i], typical, BURST_LIMIT * burst[i]);
-    memset(fit->weight + count, 0, (padded(count) - count) * sizeof(double));
+ECC_KERNEL(set_weights, (window * fit, double typical, const double *burst, const double *stretch, double *change),
+           (fit, typical, burst, stretch, change)) {
+    double least = 1, most = 1;
+#pragma omp simd reduction(min : least) reduction(max : most)
+    for (size_t i = 0; i < fit->bins.count; i++) {
+        const double variance = ecc_clamp(stretch[i], typical, BURST_LIMIT * burst[i]);
+        const double fall = fit->weight[i] * variance;
+        least = fall < least ? fall : least;
+        most = fall > most ? fall : most;
+        fit->weight[i] = 1 / variance;
+    }
+    *change = fmax(most, 1 / least);
 }
 
 /* No bin gets more weight than the typical one. */
-void weigh_by_scatter(window *fit) {
+double weigh_by_scatter(window *fit) {
     double *smooth = fit->work[0], *squares = fit->work[1], *burst = fit->work[2], *stretch = fit->work[3];
     moving_mean(fit->call, fit, fit->residual, SMOOTHING_REACH, smooth);
     FOR_POINTS(i, fit->bins.count)
@@ -73,7 +79,10 @@ void weigh_by_scatter(window *fit) {
     const size_t stride = fit->bins_per_orbit / 4, samples = (fit->bins.count + stride - 1) / stride;
     for (size_t k = 0; k < samples; k++)
         squares[k] = stretch[k * stride];
-    set_weights(fit->call, fit, ecc_median(samples, squares) + LEAST_VARIANCE + shape_variance(fit), burst, stretch);
+    const double typical = ecc_median(samples, squares) + LEAST_VARIANCE + shape_variance(fit);
+    double change;
+    set_weights(fit->call, fit, typical, burst, stretch, &change);
+    return change;
 }
 
 /* Sinusoids of unit weighted norm, whose phases gain `steps` from bin to bin, and their products with the residuals. */

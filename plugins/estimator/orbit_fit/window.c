@@ -17,6 +17,8 @@ static const double CIRCULAR_HARMONICS = 2.5, HARMONICS_PER_E = 10, BEAT_ADVANCE
 enum { DETREND_ROUNDS = 4, REFINE_ROUNDS = 6, STEPS_PER_PEAK = 6, STEPS_PER_ROUND = 4, FINAL_STEPS = 3 };
 /* The first weights allow for a swing of 0.3 in ln omega_gw. A round that gains a smaller factor is the last. */
 static const double FIRST_WEIGHT = 10, LEAST_WEIGHT_GAIN = 1.5;
+/* The trend has settled when no weight changes by this factor. */
+static const double SETTLED_CHANGE = 1.5;
 /* The first guess stays clear of e = 1, at the middle of the window and at its start. */
 static const double MOST_GUESSED_E = 0.9, MOST_GUESSED_FIRST_E = 0.95;
 /* The spins' advance over the periastron's is (2 + 3 / 2q) nu / 3 without aligned spin, or 0.2 at q = 2. Aligned spin
@@ -87,7 +89,8 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
     for (int round = 0; round < DETREND_ROUNDS; round++) {
         if (isnan(maximise_posterior(fit, 1)))
             return false;
-        weigh_by_scatter(fit);
+        if (weigh_by_scatter(fit) < SETTLED_CHANGE)
+            break;
     }
     return !isnan(maximise_posterior(fit, 1));
 }
@@ -156,9 +159,10 @@ static bool refine(window *fit) {
         if (isnan(maximise_posterior(fit, STEPS_PER_ROUND)))
             return false;
         update_prior_widths(fit);
-        if (fit->weight[fit->bins.count / 2] < LEAST_WEIGHT_GAIN * previous_weight)
+        const double weight = fit->weight[fit->bins.count / 2];
+        if (weight < LEAST_WEIGHT_GAIN * previous_weight)
             break;
-        previous_weight = fit->weight[fit->bins.count / 2];
+        previous_weight = weight;
     }
     scale_weights_to_noise(fit, 1 - fit->orbit.advance);
     return !isnan(maximise_posterior(fit, FINAL_STEPS));
@@ -212,7 +216,7 @@ static double significance(const window *fit) {
         for (int k = 0; k < LANES; k++)
             variance = fmin(variance, variances[k]);
     }
-    variance += pow(fit->chirp_error / exp(orbit->terms[orbit->start[LOG_E]]), 2);
+    variance += pow(fit->chirp_error / middle_eccentricity(orbit), 2);
     const double trials = fmax(1, orbits_of(orbit) / ORBITS_PER_TRIAL);
     return sqrt(fmax(0, 1 / variance - 2 * log(trials)) * advance_prior(fit, orbit->terms[orbit->start[CHI] + 1]));
 }
@@ -238,7 +242,7 @@ static size_t bin_width(const window *fit, size_t widest) {
 
 static ecc_status check_secular_rise(window *fit) {
     const model *orbit = &fit->orbit;
-    const double e = exp(orbit->terms[orbit->start[LOG_E]]), fall = secular_fall(fit);
+    const double e = middle_eccentricity(orbit), fall = secular_fall(fit);
     if (fall <= LARGEST_FALL * SWING_PER_E * (e + ECC_DETECTION * fit->bound_error))
         return ECC_OK;
     return ecc_fail(fit->call,
