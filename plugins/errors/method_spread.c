@@ -67,14 +67,15 @@ static size_t list_passages(const method *self, ecc_error_row *rows, double *obs
 static double roughness(size_t count, const ecc_error_row *rows, const double *values, size_t centre) {
     const size_t points = ecc_min_size(count, STENCIL);
     const size_t first = ecc_min_size(centre > REACH ? centre - REACH : 0, count - points);
-    const double unit = rows[first + points - 1].t - rows[first].t;
+    const double over_span = 1 / (rows[first + points - 1].t - rows[first].t);
     double sum = 0, squares = 0;
     for (size_t i = first; i < first + points; i++) {
         double product = 1;
         for (size_t j = first; j < first + points; j++)
-            product *= j == i ? 1 : (rows[i].t - rows[j].t) / unit;
-        sum += values[i] / product;
-        squares += 1 / (product * product);
+            product *= j == i ? 1 : (rows[i].t - rows[j].t) * over_span;
+        const double weight = 1 / product;
+        sum += weight * values[i];
+        squares += weight * weight;
     }
     return fabs(sum) / sqrt(squares);
 }

@@ -14,7 +14,12 @@ NEVER_NULL static void *or_abort(void *memory) {
 }
 
 void *allocate(size_t count, size_t item_size) {
-    return or_abort(calloc(count ? count : 1, item_size ? item_size : 1));
+    enum { SMALL = 1024 };
+    if (count > SMALL || item_size > SMALL || count * item_size > SMALL)
+        return or_abort(calloc(count ? count : 1, item_size ? item_size : 1));
+    /* glibc's calloc passes over its cache of small blocks. `volatile` keeps the compiler from making this a calloc. */
+    void *volatile memory = or_abort(malloc(count * item_size + 1));
+    return memset(memory, 0, count * item_size);
 }
 
 void *copy_bytes(const void *bytes, size_t size) {

@@ -136,7 +136,7 @@ typedef enum { NONE, AS_NEEDED, UTMOST } smoothing;
 /* Widens the window while the error is harmful and the bias is not (Lepski's rule). */
 static estimate smooth_mean(const means *list, size_t k, estimate plain, double noise, smoothing how) {
     const size_t widest = ecc_min_size(list->count, WIDEST);
-    const double harmless = how == UTMOST ? 0 : harmless_error(list, k, HARMLESS_ANOMALY);
+    const double harmless = how == AS_NEEDED ? harmless_error(list, k, HARMLESS_ANOMALY) : 0;
     if (how == NONE || list->count < NARROWEST || sqrt(2) * noise <= harmless)
         return plain;
     estimate best = fit_parabola(list, k, NARROWEST, noise);
@@ -174,7 +174,7 @@ static bool join_means(const means *list, size_t kinds, smoothing how, double *w
         const double offset = list->y[k] * rms_near(list->count, both_kinds, k, 2);
         const estimate plain = {list->y[k], hypot(sqrt(2) * noise, offset)};
         const estimate mean = smooth_mean(list, k, plain, noise, how);
-        omega[k] = list->omega[k] * pow(mean.y / list->y[k], 1 / CHIRP_POWER);
+        omega[k] = list->omega[k] * (mean.y == list->y[k] ? 1 : pow(mean.y / list->y[k], 1 / CHIRP_POWER));
         error[k] = omega[k] * mean.error / mean.y / -CHIRP_POWER;
         rises = rises && (k == 0 ? omega[k] > 0 : omega[k] > omega[k - 1]);
     }

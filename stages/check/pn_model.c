@@ -13,9 +13,8 @@
 
 /* y is held at p = 5 M, inside the last stable orbit, and e^2 / (1 - e^2) where 1 - e^2 is still above round-off. */
 static const double HIGHEST_Y = 0.2, HIGHEST_ODDS = 1e12;
-/* The tolerance is far below any measured scatter, and a step of first order in u meets it. The solver needs a span
- * above 0. */
-static const double TOLERANCE = 1e-5, FIRST_STEP = 2e-3, LEAST_SPAN = 1e-9;
+/* The tolerance is far below any measured scatter. The solver needs a span above 0. */
+static const double TOLERANCE = 1e-5, LEAST_SPAN = 1e-9;
 
 /* d logit / du at x = growth x_0. `rate` gets du/dt, but for a constant factor. */
 static double logit_slope(const pn_model *model, double growth, double logit, double strength, double *rate) {
@@ -43,8 +42,7 @@ ecc_ode_outcome ecc_pn_integrate(const ecc_call *call, pn_model model, double sp
                                  ecc_trajectory *path) {
     logit_slope(&model, 1, model.logit_0, model.strength, &model.first_rate);
     const double start[PN_VARIABLES] = {model.logit_0, model.logit_0, model.logit_0 + PN_LOGIT_STEP, 0};
-    const ecc_ode ode = {
-        PN_VARIABLES, rates, &model, TOLERANCE, span, .has_goal = duration > 0, TIME, duration, fmin(FIRST_STEP, span)};
+    const ecc_ode ode = {PN_VARIABLES, rates, &model, TOLERANCE, span, .has_goal = duration > 0, TIME, duration};
     return ecc_solve_ode(call, &ode, start, path);
 }
 

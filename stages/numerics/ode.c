@@ -71,7 +71,7 @@ static bool open_solver(solver *self, const ecc_ode *ode, const double *start) {
     return self->corrector && !CVodeInit(self->cvode, right_side, 0, self->y) &&
            !CVodeSetUserData(self->cvode, (void *)ode) &&
            !CVodeSStolerances(self->cvode, ode->tolerance, ode->tolerance) &&
-           !CVodeSetInitStep(self->cvode, ode->first_step) && !CVodeSetNonlinearSolver(self->cvode, self->corrector) &&
+           !CVodeSetNonlinearSolver(self->cvode, self->corrector) &&
            !(ode->has_goal ? CVodeRootInit(self->cvode, 1, distance_to_goal)
                            : CVodeSetStopTime(self->cvode, ode->span));
 }

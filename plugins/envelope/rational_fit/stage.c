@@ -37,7 +37,10 @@ static void evaluate(const void *state, size_t total, const double *t, double *v
         for (size_t i = 0; i < count; i++)
             x[i] = (t[first + i] - fit->origin) * scale;
         rational_parts at;
-        evaluate_parts(fit, count, x, &at);
+        if (count == 1) /* the usual case, which a constant keeps in registers */
+            evaluate_parts(fit, 1, x, &at);
+        else
+            evaluate_parts(fit, count, x, &at);
         for (size_t i = 0; i < count; i++)
             values[first + i] = at.p[i] / at.q[i];
         for (size_t i = 0; slopes && i < count; i++)

@@ -144,9 +144,6 @@ void substitute_lanes(const ecc_call *call, const triangle *u, size_t first, siz
 }
 
 void substitute_backward(const triangle *u, double *x) {
-    for (size_t j = u->size; j-- > 0;) {
-        const double solved = x[j] *= u->over_diagonal[j];
-        for (size_t i = 0; i < j; i++)
-            x[i] -= u->rows[i][j] * solved;
-    }
+    for (size_t j = u->size; j-- > 0;)
+        x[j] = (x[j] - ecc_vector_dot(u->size - j - 1, u->rows[j] + j + 1, x + j + 1)) * u->over_diagonal[j];
 }

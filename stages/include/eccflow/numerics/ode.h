@@ -17,7 +17,6 @@ typedef struct {
     bool has_goal;
     size_t watched;
     double goal;
-    double first_step; /* 0 leaves it to the solver, which starts with several tiny ones */
 } ecc_ode;
 
 typedef struct ecc_ode_step ecc_ode_step;
