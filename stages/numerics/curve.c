@@ -16,9 +16,14 @@ double ecc_curve_at(const ecc_curve *curve, double t) {
 }
 
 double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, const double *y) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += pow(ecc_curve_at(curve, t[i]) / y[i] - 1, 2);
+    enum { BATCH = 64 };
+    double sum = 0, values[BATCH];
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t length = ecc_min_size(BATCH, count - first);
+        curve->evaluate(curve->state, length, t + first, values, NULL);
+        for (size_t i = 0; i < length; i++)
+            sum += pow(values[i] / y[first + i] - 1, 2);
+    }
     return sqrt(sum / count);
 }
 

@@ -1,7 +1,7 @@
-/* The envelopes beyond the paper's two, on extrema with known curves. */
+/* The envelopes, on extrema with known curves. */
 #include "harness.h"
 
-enum { MOST = 400 };
+enum { MOST = 3000 };
 static const char *const METHODS[] = {"monotone_cubic", "akima",     "smoothing_spline",
                                       "aaa_rational",   "power_law", "pn_evolution"};
 
@@ -87,6 +87,17 @@ static void each_is_exact_on_its_own_kind_of_curve(void **state) {
     assert_near(error_of(join(&on_chirp, "smoothing_spline", "e.smoothing=1e6"), chirp), 0, 1e-9);
     assert_near(error_of(join(&on_rational, "aaa_rational", ""), rational), 0, 1e-10);
     assert_true(error_of(join(&on_rational, "aaa_rational", "e.degree=1"), rational) > 1e-4);
+}
+
+static void a_rational_fit_to_thousands_answers_for_each_point(void **state) {
+    (void)state;
+    points many = passages_on(rational, MOST);
+    assert_near(error_of(join(&many, "rational_fit", ""), rational), 0, 1e-10);
+    many.omega[0][MOST / 2] *= 1.01; /* between the points that it tries first */
+    eccflow_job *job = join(&many, "rational_fit", "");
+    assert_close(((const ecc_curve *)value_of(job, NULL))->residual, 0.01 / sqrt(MOST), 0.05);
+    const double pull = error_of(job, rational);
+    assert_true(pull > 1e-6 && pull < 2e-5);
 }
 
 static void the_local_cubics_converge_and_do_not_ring(void **state) {
@@ -184,6 +195,7 @@ static void erratic_extrema_never_cost_the_check_a_result(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_is_exact_on_its_own_kind_of_curve),
+                                       cmocka_unit_test(a_rational_fit_to_thousands_answers_for_each_point),
                                        cmocka_unit_test(the_local_cubics_converge_and_do_not_ring),
                                        cmocka_unit_test(smoothing_beats_interpolation_on_noise),
                                        cmocka_unit_test(slopes_are_derivatives_and_units_do_not_matter),

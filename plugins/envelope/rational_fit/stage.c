@@ -16,6 +16,9 @@
 #define CLOSE_ENOUGH 1e-5
 enum { FEWEST_POINTS = 6 }; /* for the 5 unknowns of degrees (2,2), and one to show the scatter */
 enum { MOST_MISSES = 2 };   /* degrees in a row that gain nothing; after one, the next may still gain */
+/* Of so many points a sample is tried first, which stays in the cache. All may scatter more than it by this factor. */
+enum { SAMPLE_POINTS = 512, MANY_POINTS = 2 * SAMPLE_POINTS };
+static const double SAMPLE_LENIENCE = 1.3;
 
 typedef struct {
     int highest_degree;
@@ -74,15 +77,13 @@ static void raise_degrees(const fit_problem *problem, int highest, candidate *be
     }
 }
 
-static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
-                               ecc_curve *curve) {
-    if (count < FEWEST_POINTS)
-        return ecc_fit_without_chirp(call, ecc_spline, count, t, omega, curve);
+/* The scatter is infinite if there is no fit. */
+static ecc_status fit_points(const ecc_call *call, size_t count, const double *t, const double *omega,
+                             candidate *best) {
     const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count + 1) / 2);
     /* Four single columns, then highest + 1 for the basis and 2 highest + 1 for the matrix. */
     double *x = ECC_SCRATCH(call, double, (3 * highest + 6) * count);
-    rational *kept = ECC_KEEP(call, rational, 1);
-    if (!x || !kept)
+    if (!x)
         return ECC_FAILED;
     const fit_problem problem = {call,
                                  count,
@@ -93,13 +94,45 @@ static ecc_status fit_envelope(const ecc_call *call, size_t count, const double 
                                  .basis = x + 4 * count,
                                  .matrix = x + (5 + highest) * count};
     const double unit = (t[count - 1] - t[0]) / 2;
-    candidate best = {{.origin = t[0] + unit, .unit = unit}, .scatter = INFINITY, .denominator = x + 3 * count};
+    *best = (candidate){{.origin = t[0] + unit, .unit = unit}, .scatter = INFINITY, .denominator = x + 3 * count};
     for (size_t i = 0; i < count; i++) {
-        x[i] = (t[i] - best.fit.origin) / unit;
-        best.denominator[i] = 1;
+        x[i] = (t[i] - best->fit.origin) / unit;
+        best->denominator[i] = 1;
     }
-    raise_degrees(&problem, (int)highest, &best);
-    if (ecc_cancelled(call))
+    raise_degrees(&problem, (int)highest, best);
+    return ecc_cancelled(call) ? ECC_FAILED : ECC_OK;
+}
+
+/* The fit to a sample of the points, kept only if it serves all of them as well. The sample has Chebyshev's spacing:
+ * it is dense at the ends, where a fit is least sure, and has no stride for a wobble to alias with. */
+static ecc_status fit_sample(const ecc_call *call, size_t count, const double *t, const double *omega,
+                             candidate *best) {
+    double sample_t[SAMPLE_POINTS], sample_omega[SAMPLE_POINTS];
+    size_t taken = 0;
+    for (size_t k = 0; k < SAMPLE_POINTS; k++) {
+        const size_t i = (size_t)lrint((count - 1) * (1 - cos(ECC_PI * k / (SAMPLE_POINTS - 1))) / 2);
+        if (taken == 0 || t[i] > sample_t[taken - 1]) {
+            sample_t[taken] = t[i];
+            sample_omega[taken++] = omega[i];
+        }
+    }
+    if (fit_points(call, taken, sample_t, sample_omega, best))
+        return ECC_FAILED;
+    if (isinf(best->scatter))
+        return ECC_OK;
+    const double scatter = ecc_curve_misfit(&(ecc_curve){.evaluate = evaluate, .state = &best->fit}, count, t, omega);
+    best->scatter = scatter < SAMPLE_LENIENCE * best->scatter ? scatter : INFINITY;
+    return ECC_OK;
+}
+
+static ecc_status fit_envelope(const ecc_call *call, size_t count, const double *t, const double *omega,
+                               ecc_curve *curve) {
+    if (count < FEWEST_POINTS)
+        return ecc_fit_without_chirp(call, ecc_spline, count, t, omega, curve);
+    rational *kept = ECC_KEEP(call, rational, 1);
+    candidate best = {.scatter = INFINITY};
+    if (!kept || (count >= MANY_POINTS && fit_sample(call, count, t, omega, &best)) ||
+        (isinf(best.scatter) && fit_points(call, count, t, omega, &best)))
         return ECC_FAILED;
     if (isinf(best.scatter)) {
         ecc_warn(call, "spline_fallback",

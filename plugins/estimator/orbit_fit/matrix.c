@@ -3,7 +3,7 @@
 #include "matrix.h"
 
 /* y += factor x, over LANES numbers. Each compiler keeps y in registers only when it is told in its own way. */
-ECC_INLINE void add_lanes(double *y, double factor, const double *x) {
+ECC_INLINE void add_scaled(double *y, double factor, const double *x) {
 #ifdef __clang__
     typedef double vector __attribute__((vector_size(sizeof(lanes)), may_alias));
     *(vector *)y += factor * *(const vector *)x;
@@ -40,7 +40,7 @@ ECC_INLINE void multiply_tile(size_t height, size_t count, column *a, lanes *x, 
     for (lanes *end = x + count; x < end; x++, row++) {
 #pragma GCC unroll 8
         for (size_t j = 0; j < height; j++)
-            add_lanes(sums[j], row[j * MAX_POINTS], *x);
+            add_scaled(sums[j], row[j * MAX_POINTS], *x);
     }
     for (size_t j = 0; j < height; j++)
         memcpy(products + j * stride, sums[j], sizeof(lanes));
@@ -88,13 +88,13 @@ ECC_KERNEL(cholesky, (triangle * u, bool *is_positive), (u, is_positive)) {
         for (size_t start = first; start < u->size; start += LANES) {
             lanes even = {0}, odd = {0}; /* two sums, so that neither waits for its last addition */
             for (size_t i = 0; i + 1 < j; i += 2) {
-                add_lanes(even, u->rows[i][j], &u->rows[i][start]);
-                add_lanes(odd, u->rows[i + 1][j], &u->rows[i + 1][start]);
+                add_scaled(even, u->rows[i][j], &u->rows[i][start]);
+                add_scaled(odd, u->rows[i + 1][j], &u->rows[i + 1][start]);
             }
             if (j % 2)
-                add_lanes(even, u->rows[j - 1][j], &u->rows[j - 1][start]);
-            add_lanes(even, 1, odd);
-            add_lanes(row + start, -1, even);
+                add_scaled(even, u->rows[j - 1][j], &u->rows[j - 1][start]);
+            add_scaled(even, 1, odd);
+            add_scaled(row + start, -1, even);
         }
         *is_positive = row[j] > 0;
         const double scale = u->over_diagonal[j] = 1 / sqrt(row[j]);
@@ -116,7 +116,7 @@ ECC_KERNEL(forward, (const triangle *u, double *x), (u, x)) {
     for (size_t j = 0; j < u->size; j++) {
         const double solved = x[j] = rest[j] * u->over_diagonal[j];
         for (size_t start = j / LANES * LANES; start < u->size; start += LANES)
-            add_lanes(rest + start, -solved, &u->rows[j][start]);
+            add_scaled(rest + start, -solved, &u->rows[j][start]);
     }
 }
 
@@ -135,7 +135,7 @@ ECC_KERNEL(forward_lanes, (const triangle *u, size_t first, size_t end, lanes *x
             squares[k] += solved[k] * solved[k];
         }
         for (size_t i = j + 1; i < end; i++)
-            add_lanes(x[i], -u->rows[j][i], solved);
+            add_scaled(x[i], -u->rows[j][i], solved);
     }
 }
 

@@ -3,9 +3,10 @@
 #define ORBIT_FIT_MATRIX_H
 
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 /* LANES numbers fill the widest vector register. The odd LANES in a column's length spreads columns over the cache. */
-enum { LANES = 8, MAX_POINTS = 2048 + LANES, MAX_TERMS = 11 * LANES };
+enum { LANES = ECC_LANES, MAX_POINTS = 2048 + LANES, MAX_TERMS = 11 * LANES };
 #define VECTOR_ALIGNED __attribute__((aligned(LANES * sizeof(double))))
 typedef double lanes[LANES] VECTOR_ALIGNED;
 /* A quantity at each point. Loops run on into the padding, which holds harmless numbers, and so have no slow tail. */

@@ -16,6 +16,7 @@
  *         priors.c            what post-Newtonian theory says of its coefficients
  *         periodogram.c       the search for the radial frequency
  *         solve.c, weights.c  Gauss-Newton steps, and the noise
+ *         matrix.c            their linear algebra, in vector code
  *         misfit.c            what the model leaves unexplained
  *     elements.c     envelopes, radial phase and errors against phase, joined over the windows
  *     timing.c       from phase back to time
