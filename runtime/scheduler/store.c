@@ -63,7 +63,7 @@ static block *take_block(size_t size) {
     unlock_pool();
     if (taken)
         return taken;
-    const bool is_huge = size >= 4 * (size_t)HUGE_PAGE;
+    const bool is_huge = size >= (size_t)HUGE_PAGE;
     void *fresh;
     if (posix_memalign(&fresh, is_huge ? HUGE_PAGE : ALIGNMENT, size) != 0)
         return NULL;

@@ -9,11 +9,11 @@
  * Departures: gw_eccentricity asks for a least prominence; the prediction here follows extrema that are far smaller
  * than the trend. T is free, so no merger is needed. The fit is in ln y, and extrema lie between samples.
  *
- * The rest: stages/numerics/trend.c (the power law, and the outline: y at a few points an orbit) and peaks.c. */
-#include <eccflow/kit.h>
+ * The rest: fits.c (the stage's part), stages/numerics/trend.c (the power law, and the outline: y at a few points an
+ * orbit) and peaks.c. */
+#include "tangent.h"
 
 /* The shares of a gap or an orbit are empirical. A wider search finds displaced extrema, and also more false ones. */
-#define SPACING 0.6        /* radians between the points of the outline: 21 an orbit */
 #define SEARCH_REACH 0.36  /* of a gap, on each side of the prediction; the other kind lies at 0.5 */
 #define SEARCH_OFFSET 0.04 /* of a gap: how much farther out than the prediction the search is centred */
 #define STANDS_OUT 0.7     /* of the search's reach: how far on each side an extremum must be the highest point */
@@ -23,38 +23,7 @@
 enum { ENOUGH_FOR_SEED = 4 };         /* extrema of each kind: one more than the power law has parameters */
 /* A tangent point is sought this many points of the outline, or that many samples, about an estimate of it. */
 enum { NEAR_POINTS = 2, NEAR_SAMPLES = 4 };
-enum { WIDEST_WINDOW = 15, SEARCH_ROOM = 256, MOST_PASSES = 8 }; /* bounds on the work and its arrays */
-
-const ecc_option ecc_fits_option_table[] = {
-    {ECC_OPTION(ecc_fits_options, window, ECC_INTEGER), "7", "extrema in each local fit", 3, WIDEST_WINDOW}, {0}};
-
-/* The extrema of one kind in y. They are the entries [begin, end) of arrays that have room to grow both ways. */
-typedef struct {
-    const ecc_call *call;
-    const ecc_series *signal;
-    const double *y;
-    const ecc_outline *outline; /* of ln y */
-    size_t window;
-    ecc_kind kind;
-    size_t begin, end, room;
-    double *t, *phase, *log_y;
-    size_t *sample;
-    ecc_power_law law; /* the last fit, from which the next starts */
-    size_t point;      /* likewise, of the outline */
-    double points_a_radian;
-} extrema_list;
-
-static size_t count_of(const extrema_list *list) {
-    return list->end - list->begin;
-}
-
-/* The point of the outline at or before a phase. Points are nearly even in phase, so the last one found leads there. */
-static size_t point_at(extrema_list *list, double phase) {
-    const ecc_outline *outline = list->outline;
-    const double guess = list->point + (phase - outline->phase[list->point]) * list->points_a_radian;
-    list->point = ecc_locate_near(outline->count, outline->phase, phase, (size_t)ecc_clamp(guess, 0, outline->count));
-    return list->point;
-}
+enum { SEARCH_ROOM = 256, MOST_PASSES = 8 }; /* bounds on the work and its arrays */
 
 /* Moves entry i to where y is tangent to the power law, climbing from sample `start` between `first` and `last`. */
 static bool move_to_tangent(extrema_list *list, size_t i, size_t first, size_t start, size_t last) {
@@ -88,7 +57,7 @@ static bool move_to_tangent_near(extrema_list *list, size_t i, size_t k) {
 /* Finds entry i as the most prominent extremum of the residual within `reach` of a phase. */
 static bool find_near_phase(extrema_list *list, size_t i, double phase, double reach) {
     const ecc_outline *outline = list->outline;
-    const size_t first = point_at(list, phase - reach);
+    const size_t first = list->point = ecc_outline_point(outline, phase - reach, list->point);
     size_t count = 1, best = 0;
     while (count < SEARCH_ROOM && first + count < outline->count && outline->phase[first + count - 1] < phase + reach)
         count++;
@@ -122,7 +91,7 @@ static bool add_next(extrema_list *list, int direction) {
     const double gap = fabs(list->phase[edge] - list->phase[edge - direction]);
     const double predicted = list->phase[edge] + direction * gap;
     /* The series at the predicted phase is all but on the envelope, and saves the law from extrapolating. */
-    const size_t k = point_at(list, predicted);
+    const size_t k = ecc_outline_point(outline, predicted, list->point);
     const double across = (predicted - outline->phase[k]) / (outline->phase[k + 1] - outline->phase[k]);
     const size_t nearest = across > 0.5 ? k + 1 : k;
     list->t[next] = outline->t[nearest];
@@ -143,23 +112,18 @@ static bool add_next(extrema_list *list, int direction) {
     return true;
 }
 
-typedef struct {
-    size_t begin, end;
-} entries;
-
-/* Moves these extrema to the tangent points of their own windows, and drops an outer one that has none. Returns those
- * whose windows have changed noticeably. */
-static entries refine(extrema_list *list, entries due) {
+/* Moves the unsettled extrema to the tangent points of their own windows, and drops an outer one that has none. Returns
+ * whether any window has changed noticeably. */
+static bool refine(extrema_list *list, int pass) {
     const ecc_outline *outline = list->outline;
-    entries affected = {SIZE_MAX, 0};
-    size_t fitted = SIZE_MAX;
-    for (size_t i = ecc_max_size(due.begin, list->begin); i < due.end && i < list->end && count_of(list) >= 2; i++) {
+    bool changed = false;
+    for (size_t i = list->begin, fitted = SIZE_MAX; i < list->end && count_of(list) >= 2; i++) {
+        if (pass > 0 && list->due_in_pass[i] < pass)
+            continue;
         const size_t count = ecc_min_size(list->window, count_of(list)), first = window_start(list, i, count);
-        if (first != fitted) {
-            const size_t last = first + count - 1;
-            const size_t k = ecc_locate_near(outline->count, outline->t, list->t[last], point_at(list, list->phase[last]));
-            fit_window(list, first, count, outline->t[ecc_min_size(k + NEAR_POINTS, outline->count - 1)]);
-        }
+        list->point = ecc_outline_point(outline, list->phase[first + count - 1], list->point);
+        if (first != fitted)
+            fit_window(list, first, count, outline->t[ecc_min_size(list->point + NEAR_POINTS, outline->count - 1)]);
         fitted = first;
         const size_t sample = list->sample[i];
         const double old_phase = list->phase[i];
@@ -171,11 +135,13 @@ static entries refine(extrema_list *list, entries due) {
             list->begin++;
         else if (dropped)
             list->end--;
-        if (dropped || fabs(list->phase[i] - old_phase) > SETTLED)
-            affected = (entries){ecc_min_size(affected.begin, first - ecc_min_size(first, count / 2)),
-                                 first + count + count / 2};
+        if (!dropped && !(fabs(list->phase[i] - old_phase) > SETTLED))
+            continue;
+        changed = true;
+        for (size_t j = first - ecc_min_size(first, count / 2); j < first + count + count / 2 && j < list->end; j++)
+            list->due_in_pass[j] = (char)(pass + 1);
     }
-    return affected;
+    return changed;
 }
 
 /* Starts a list with the longest regular run of extrema of `residual`, which starts at point `first` of the outline. */
@@ -212,7 +178,7 @@ static size_t seed_both(extrema_list lists[2], double skip, double orbits, doubl
     return ecc_min_size(count_of(&lists[0]), count_of(&lists[1]));
 }
 
-static void choose_seed(extrema_list lists[2], double *residual) {
+void ecc_seed_tangents(extrema_list lists[2], double *residual) {
     /* Orbits to skip and to use, from gw_eccentricity's first 10 on. A shorter span suits a steep trend, a later one
      * gets past junk, and a longer one holds more extrema. */
     static const double spans[][2] = {{0, 10}, {0, 6}, {1.5, 8}, {0, 4}, {4, 10}, {0, 25}};
@@ -227,26 +193,19 @@ static void choose_seed(extrema_list lists[2], double *residual) {
     seed_both(lists, spans[best][0], spans[best][1], residual);
 }
 
-/* Extends a seed to both ends of the data, and refines the extrema until they stop moving. */
-static ecc_status complete(extrema_list *list, ecc_passages *passages) {
-    const ecc_call *call = list->call;
-    refine(list, (entries){list->begin, list->end});
+void ecc_complete_tangents(void *lists, size_t which) {
+    extrema_list own = ((extrema_list *)lists)[which], *list = &own; /* a copy, so that threads share no cache line */
+    refine(list, 0);
     for (int direction = -1; direction <= 1; direction += 2)
-        while (count_of(list) >= 2 && add_next(list, direction))
-            if (ecc_cancelled(call))
-                return ECC_FAILED;
-    entries due = {list->begin, list->end};
-    for (int pass = 0; pass < MOST_PASSES && due.begin < due.end && !ecc_cancelled(call); pass++)
-        due = refine(list, due);
-    double *times = ECC_KEEP(call, double, count_of(list));
-    if (!times || ecc_cancelled(call))
-        return ECC_FAILED;
-    memcpy(times, list->t + list->begin, count_of(list) * sizeof *times);
-    return ecc_sample_passages(call, list->signal, count_of(list), times, passages);
+        while (count_of(list) >= 2 && add_next(list, direction) && !ecc_cancelled(list->call))
+            continue;
+    memset(list->due_in_pass, 0, list->room);
+    for (int pass = 0; pass < MOST_PASSES && !ecc_cancelled(list->call) && refine(list, pass);)
+        pass++;
+    ((extrema_list *)lists)[which] = own;
 }
 
-/* For plots: y over the law of the nearest extremum, less 1, out to half an orbit beyond the outer ones. */
-static void fill_residual(extrema_list *list, const ecc_outline *outline, double *residual) {
+void ecc_tangent_residual(extrema_list *list, const ecc_outline *outline, double *residual) {
     const size_t count = ecc_min_size(list->window, count_of(list));
     for (size_t k = 0; k < outline->count; k++)
         residual[k] = NAN;
@@ -261,50 +220,4 @@ static void fill_residual(extrema_list *list, const ecc_outline *outline, double
                 residual[k] = list->y[outline->index[k]] * exp(-residual[k]) - 1;
             }
     }
-}
-
-static ecc_status diagnose_residuals(const ecc_call *call, extrema_list lists[2]) {
-    if (!call->wants_diagnostics || (count_of(&lists[0]) < 2 && count_of(&lists[1]) < 2))
-        return ECC_OK;
-    ecc_outline outline;
-    if (ecc_outline_of(call, lists->signal, SPACING / 4, &outline)) /* finer, to draw a smooth line */
-        return ECC_FAILED;
-    ecc_table_builder table = ecc_table_begin(call, outline.count);
-    double *t = ecc_table_new_column(&table, ECC_COL_T);
-    double *pericenter = ecc_table_new_column(&table, ECC_COL_PERICENTER);
-    double *apocenter = ecc_table_new_column(&table, ECC_COL_APOCENTER);
-    if (!t || !pericenter || !apocenter)
-        return ECC_FAILED;
-    memcpy(t, outline.t, outline.count * sizeof *t);
-    fill_residual(&lists[0], &outline, pericenter);
-    fill_residual(&lists[1], &outline, apocenter);
-    return ecc_table_diagnose(&table, ECC_DIAGNOSTIC_FIT_RESIDUALS);
-}
-
-ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int window) {
-    const ecc_series *signal = call->inputs[0];
-    ecc_outline outline;
-    if (ecc_diagnose_searched(call, signal->length, signal->t, y) || ecc_outline_of(call, signal, SPACING, &outline))
-        return ECC_FAILED;
-    ecc_outline_logs(call, &outline, y);
-    const size_t room = outline.count / 4 + 32; /* on each side of the seed, for an extremum at every eighth point */
-    double *residual = ECC_SCRATCH(call, double, outline.count);
-    extrema_list lists[2];
-    for (size_t c = 0; c < 2; c++) {
-        lists[c] = (extrema_list){
-            call, signal, y, &outline, (size_t)window, c ? ECC_APOCENTERS : ECC_PERICENTERS, .room = room};
-        lists[c].points_a_radian = (outline.count - 1) / (outline.phase[outline.count - 1] - outline.phase[0]);
-        lists[c].t = ECC_SCRATCH(call, double, room);
-        lists[c].phase = ECC_SCRATCH(call, double, room);
-        lists[c].log_y = ECC_SCRATCH(call, double, room);
-        lists[c].sample = ECC_SCRATCH(call, size_t, room);
-        if (!residual || !lists[c].t || !lists[c].phase || !lists[c].log_y || !lists[c].sample)
-            return ECC_FAILED;
-    }
-    choose_seed(lists, residual);
-    ecc_extrema extrema = {0};
-    if (complete(&lists[0], &extrema.pericenters) || complete(&lists[1], &extrema.apocenters) ||
-        diagnose_residuals(call, lists))
-        return ECC_FAILED;
-    return ecc_publish(call, 0, &extrema);
 }

@@ -1,5 +1,6 @@
 /* A series thinned to a few samples an orbit, and its logarithm there. */
 #include <eccflow/call/call.h>
+#include <eccflow/numerics/sample.h>
 #include <eccflow/numerics/trend.h>
 #include <eccflow/numerics/vector.h>
 
@@ -31,6 +32,13 @@ ecc_status ecc_outline_of(const ecc_call *call, const ecc_series *signal, double
         outline->phase[k] = phase[outline->index[k]];
     }
     return ECC_OK;
+}
+
+size_t ecc_outline_point(const ecc_outline *outline, double phase, size_t near) {
+    const size_t last = outline->count - 1;
+    const double density = last / (outline->phase[last] - outline->phase[0]); /* nearly the same everywhere */
+    const double guess = near + (phase - outline->phase[near]) * density;
+    return ecc_locate_near(outline->count, outline->phase, phase, (size_t)ecc_clamp(guess, 0, last));
 }
 
 ECC_KERNEL(take_logs, (size_t count, double *y), (count, y)) {

@@ -7,25 +7,29 @@ enum { BLOCKS_WORTH_THREADS = 4 };
 
 typedef struct {
     const ecc_call *call;
-    size_t length;
+    size_t size, length;
     ecc_block_work *work;
     void *context;
 } blocked_range;
 
 static void run_block(void *context, size_t index) {
     const blocked_range *range = context;
-    const size_t first = index * ECC_BLOCK;
+    const size_t first = index * range->size;
     if (!ecc_cancelled(range->call))
-        range->work(range->call, range->context, first, ecc_min_size(ECC_BLOCK, range->length - first));
+        range->work(range->call, range->context, first, ecc_min_size(range->size, range->length - first));
 }
 
-ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context) {
-    blocked_range range = {call, length, work, context};
-    const size_t blocks = (length + ECC_BLOCK - 1) / ECC_BLOCK;
+ecc_status ecc_in_blocks_of(const ecc_call *call, size_t size, size_t length, ecc_block_work *work, void *context) {
+    blocked_range range = {call, size, length, work, context};
+    const size_t blocks = (length + size - 1) / size;
     if (blocks >= BLOCKS_WORTH_THREADS)
         call->host->parallel(call, blocks, run_block, &range);
     else
         for (size_t i = 0; i < blocks; i++)
             run_block(&range, i);
     return ecc_cancelled(call) ? ECC_FAILED : ECC_OK;
+}
+
+ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context) {
+    return ecc_in_blocks_of(call, ECC_BLOCK, length, work, context);
 }

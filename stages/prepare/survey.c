@@ -11,20 +11,40 @@ typedef struct {
     double power, unevenness, total; /* any NaN or infinity ends up in the total */
 } findings;
 
+/* Memory delivers fastest when all the arrays are read side by side, a PIECE of each in turn, and those of a waveform
+ * too long for the cache are asked for AHEAD samples early. */
+enum { PIECE = 64, AHEAD = 256, CACHE_LINE = 64 / sizeof(double) };
+
+ECC_INLINE void ask_for(const double *numbers, size_t count) {
+    for (size_t i = 0; i < count; i += CACHE_LINE)
+        __builtin_prefetch(numbers + i, 0, 2);
+}
+
+/* The squares of the real and the imaginary parts, summed over the modes. */
+ECC_INLINE void sum_squares(const ecc_modes *modes, size_t first, size_t count, double *restrict squares) {
+    const bool looks_ahead = modes->length > ECC_BLOCK && first + AHEAD + PIECE <= modes->length;
+    for (size_t k = 0; k < modes->count; k++) {
+        const double *h = modes->modes[k].h + 2 * first;
+        if (looks_ahead)
+            ask_for(h + 2 * AHEAD, 2 * PIECE);
+        for (size_t i = 0; i < 2 * count; i++)
+            squares[i] = (k ? squares[i] : 0) + h[i] * h[i];
+    }
+    if (looks_ahead)
+        ask_for(modes->t + first + AHEAD, PIECE);
+}
+
 ECC_KERNEL(survey_range, (const ecc_modes *modes, size_t first, size_t end, findings *found),
            (modes, first, end, found)) {
     const double start = modes->t[0], step = (modes->t[modes->length - 1] - start) / (modes->length - 1);
     double unevenness = 0, total = 0;
-    double squares[2 * STRETCH] = {0}; /* of the real and the imaginary parts */
+    _Alignas(64) double squares[2 * STRETCH] = {0};
     *found = (findings){.stretch = first};
     for (; first < end; first += STRETCH) {
         const int count = (int)ecc_min_size(STRETCH, end - first);
         double most = 0;
-        for (size_t k = 0; k < modes->count; k++) {
-            const double *h = modes->modes[k].h + 2 * first;
-            for (ptrdiff_t i = 0; i < 2 * count; i++)
-                squares[i] = (k ? squares[i] : 0) + h[i] * h[i];
-        }
+        for (size_t done = 0; done < (size_t)count; done += PIECE)
+            sum_squares(modes, first + done, ecc_min_size(PIECE, (size_t)count - done), squares + 2 * done);
         const double *t = modes->t + first, offset = first * step;
 #pragma omp simd reduction(max : most, unevenness) reduction(+ : total)
         for (int i = 0; i < count; i++) {

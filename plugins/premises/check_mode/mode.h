@@ -9,6 +9,7 @@
 /* Probes lie about a radian of phase_gw apart. A window of 5 orbits holds 3 radial periods or more, and four probes for
  * each term of the fit; the shortest still holds two. */
 enum { ORBIT_PROBES = 13, WINDOW_PROBES = 64, FEWEST_PROBES = 36, MOST_PROBES = 96, MOST_TERMS = 16 };
+enum { BLOCK_PROBES = 4096 }; /* that a thread takes at a time */
 
 /* ---- probes.c ---- */
 

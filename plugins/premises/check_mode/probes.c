@@ -101,6 +101,17 @@ ECC_KERNEL(fill_probes, (const ecc_modes *modes, size_t count, const size_t *pla
     }
 }
 
+typedef struct {
+    const ecc_modes *modes;
+    const size_t *places;
+    probe *made;
+} filling;
+
+static void fill_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    const filling *work = context;
+    fill_probes(call, work->modes, count, work->places + first, work->made + first);
+}
+
 static double noise_between(const ecc_modes *modes, size_t first, size_t end) {
     return ecc_noise_of((ecc_grid){end - first, modes->t + first, modes->step}, modes->modes[0].h + 2 * first, true);
 }
@@ -142,9 +153,9 @@ ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *pl
     while (first < end && index[end - 1] + REACH >= modes->length)
         end--;
     *placed = (probes){end - ecc_min_size(first, end), modes->count, .at = ECC_SCRATCH(call, probe, count)};
-    if (!placed->at)
+    if (!placed->at ||
+        ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &(filling){modes, index + first, placed->at}))
         return ECC_FAILED;
-    fill_probes(call, modes, placed->count, index + first, placed->at);
     set_noise(modes, placed);
     placed->conjugated = orient(placed, 0);
     if (modes->count > 1)

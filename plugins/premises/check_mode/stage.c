@@ -35,29 +35,20 @@ typedef struct {
     windows fitted;
 } evidence;
 
-enum { WINDOWS_A_TASK = 256 }; /* for a thread: several times what it costs to start one */
-typedef struct {
-    const ecc_call *call;
-    const evidence *seen;
-} fitting;
-
-static void fit_some_windows(void *context, size_t task) {
-    const fitting *work = context;
-    const probes *judged = &work->seen->judged;
-    const windows *fitted = &work->seen->fitted;
-    for (size_t w = task * WINDOWS_A_TASK; w < ecc_min_size((task + 1) * WINDOWS_A_TASK, fitted->count); w++) {
-        const size_t first = window_start(judged->count, w), end = window_start(judged->count, w + 1);
+static void fit_some_windows(const ecc_call *call, void *context, size_t first, size_t count) {
+    const evidence *seen = context;
+    for (size_t w = first; w < first + count; w++) {
+        const size_t start = window_start(seen->judged.count, w), end = window_start(seen->judged.count, w + 1);
         basis functions;
-        fit_window(work->call, judged->at + first, end - first, &fitted->at[w], &functions);
+        fit_window(call, seen->judged.at + start, end - start, &seen->fitted.at[w], &functions);
     }
 }
 
 static ecc_status fit_windows(const ecc_call *call, evidence *seen) {
-    const size_t count = seen->fitted.count = count_windows(seen->judged.count);
-    if (!(seen->fitted.at = ECC_SCRATCH(call, window, count + 1)))
+    seen->fitted.count = count_windows(seen->judged.count);
+    if (!(seen->fitted.at = ECC_SCRATCH(call, window, seen->fitted.count + 1)))
         return ECC_FAILED;
-    call->host->parallel(call, (count + WINDOWS_A_TASK - 1) / WINDOWS_A_TASK, fit_some_windows, &(fitting){call, seen});
-    return ECC_OK;
+    return ecc_in_blocks_of(call, BLOCK_PROBES / WINDOW_PROBES, seen->fitted.count, fit_some_windows, seen);
 }
 
 static void skip_probes(probes *judged, size_t count) {

@@ -27,6 +27,8 @@ typedef struct {
     double *t, *phase, *y;
 } ecc_outline;
 ecc_status ecc_outline_of(const ecc_call *call, const ecc_series *signal, double spacing, ecc_outline *outline);
+/* The point at or before a phase, as ecc_locate gives it. It is found the sooner, the closer point `near` is. */
+size_t ecc_outline_point(const ecc_outline *outline, double phase, size_t near);
 /* Sets outline->y to ln y. A sample that is not positive counts as a thousandth of the last that was. */
 void ecc_outline_logs(const ecc_call *call, ecc_outline *outline, const double *y);
 

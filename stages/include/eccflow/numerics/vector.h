@@ -133,5 +133,7 @@ ECC_INLINE ecc_phasor ecc_vector_phasor(double x) {
 enum { ECC_BLOCK = 1 << 16 };
 typedef void ecc_block_work(const ecc_call *call, void *context, size_t first, size_t count);
 ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context);
+/* The same for costlier items, in blocks of `size`, each of which should take some 100 microseconds. */
+ecc_status ecc_in_blocks_of(const ecc_call *call, size_t size, size_t length, ecc_block_work *work, void *context);
 
 #endif
