@@ -31,6 +31,10 @@ ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, s
         const size_t before = sample;
         sample = ecc_locate_near(grid.length, grid.t, t[i], before + gap);
         gap = sample - ecc_min_size(before, sample);
+        const size_t likely_next = ecc_min_size(sample + gap, grid.length - 1); /* a long signal is not in the cache */
+        __builtin_prefetch(grid.t + likely_next);
+        __builtin_prefetch(signal->omega + likely_next);
+        __builtin_prefetch(signal->phase + likely_next);
         omega[i] = value_within(grid, signal->omega, sample, t[i]);
         phase[i] = value_within(grid, signal->phase, sample, t[i]);
     }

@@ -25,6 +25,20 @@ enum { ENOUGH_FOR_SEED = 4 };         /* extrema of each kind: one more than the
 enum { NEAR_POINTS = 2, NEAR_SAMPLES = 4 };
 enum { SEARCH_ROOM = 256, MOST_PASSES = 8 }; /* bounds on the work and its arrays */
 
+/* A long signal is not in the cache, so the samples of an extremum are asked for a fit or two before they are read. */
+ECC_INLINE void ask_for_samples(const extrema_list *list, size_t sample) {
+    enum { CACHE_LINE = 64 / sizeof(double) };
+    const ecc_series *signal = list->signal;
+    if (signal->length < ECC_BLOCK || sample < CACHE_LINE || sample + CACHE_LINE >= signal->length)
+        return;
+    for (size_t i = sample - CACHE_LINE; i <= sample + CACHE_LINE; i += CACHE_LINE) {
+        __builtin_prefetch(signal->t + i);
+        __builtin_prefetch(list->y + i);
+    }
+    __builtin_prefetch(signal->phase + sample);
+    __builtin_prefetch(signal->omega + sample);
+}
+
 /* Moves entry i to where y is tangent to the power law, climbing from sample `start` between `first` and `last`. */
 static bool move_to_tangent(extrema_list *list, size_t i, size_t first, size_t start, size_t last) {
     const ecc_series *signal = list->signal;
@@ -94,6 +108,7 @@ static bool add_next(extrema_list *list, int direction) {
     const size_t k = ecc_outline_point(outline, predicted, list->point);
     const double across = (predicted - outline->phase[k]) / (outline->phase[k + 1] - outline->phase[k]);
     const size_t nearest = across > 0.5 ? k + 1 : k;
+    ask_for_samples(list, outline->index[nearest]);
     list->t[next] = outline->t[nearest];
     list->log_y[next] = outline->y[nearest];
     if (!(direction * (list->t[next] - list->t[edge]) > 0))
@@ -121,6 +136,7 @@ static bool refine(extrema_list *list, int pass) {
         if (pass > 0 && list->due_in_pass[i] < pass)
             continue;
         const size_t count = ecc_min_size(list->window, count_of(list)), first = window_start(list, i, count);
+        ask_for_samples(list, list->sample[ecc_min_size(i + 1, list->end - 1)]);
         list->point = ecc_outline_point(outline, list->phase[first + count - 1], list->point);
         if (first != fitted)
             fit_window(list, first, count, outline->t[ecc_min_size(list->point + NEAR_POINTS, outline->count - 1)]);

@@ -111,6 +111,7 @@ ECC_KERNEL(fit, (size_t count, const double *t, const double *log_y, double t_li
     *law = (ecc_power_law){origin, unit, .bend = allowed_bend(first, MOST_FIRST_BEND * most)};
     points leading;
     load_points(law, count, t, log_y, log_y[0], &leading);
+    int last_overshoot = 0;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         const moments sums = sum_moments(count, t, log_y, law, &leading);
         /* Least squares for (2), by Cramer's rule. */
@@ -120,8 +121,13 @@ ECC_KERNEL(fit, (size_t count, const double *t, const double *log_y, double t_li
         const double explained = along_d * along_d / (determinant * sums.gg);
         const bool explains_little = explained < LEAST_EXPLAINED * (sums.yy - sums.gy * sums.gy / sums.gg);
         const double gap = 1 - law->bend;
+        /* On a flat envelope the points may fix no bend at all, and the steps then swing from one limit to the other.
+         */
+        const int overshoot = (step > LONGEST_APPROACH * gap) - (step < -LONGEST_RETREAT * gap);
+        const bool swings = overshoot * last_overshoot < 0;
+        last_overshoot = overshoot;
         double next = law->bend;
-        if (count > 2 && isfinite(step) && !(explains_little && fabs(step) > SHORT_STEP * gap))
+        if (count > 2 && isfinite(step) && !swings && !(explains_little && fabs(step) > SHORT_STEP * gap))
             next = allowed_bend(law->bend + ecc_clamp(step, -LONGEST_RETREAT * gap, LONGEST_APPROACH * gap), most);
         /* The level and the slope for the step that is taken. */
         const double change = next - law->bend;

@@ -3,7 +3,7 @@
     python tests/bench/loading.py SXS_FOLDER
 
 Times are CPU seconds on one thread, the least of several runs. eccflow's include starting its process; Python's leave
-out imports and compilation.
+out imports and compilation. Two threads are compared with one by the clock.
 """
 
 import argparse
@@ -38,8 +38,9 @@ def race(title: str, ours: Callable[[], object], theirs: Callable[[], object], r
     print(f"{title:<44} {best[0]:8.3f} {best[1]:8.3f} {best[1] / best[0]:7.1f}", flush=True)
 
 
-def run(program: Path, *arguments: object) -> str:
-    return subprocess.run([program, *map(str, arguments), "-j1"], check=True, capture_output=True, text=True).stdout
+def run(program: Path, *arguments: object, threads: int = 1) -> str:
+    command = [str(word) for word in (program, *arguments, f"-j{threads}")]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def race_sxs(program: Path, folder: Path, tref: float, repeats: int) -> None:
@@ -58,6 +59,17 @@ def race_sxs(program: Path, folder: Path, tref: float, repeats: int) -> None:
     theirs()  # numba compiles on the first call
     race("SXS to e_gw, against gw_eccentricity", ours, theirs, repeats)
     print("  e_gw:", ", ".join(f"{value:.3g} ({name})" for name, value in answers.items()))
+
+
+def race_threads(program: Path, folder: Path, tref: float, repeats: int) -> None:
+    best = {1: float("inf"), 2: float("inf")}
+    for _ in range(repeats):
+        for threads in best:
+            start = time.perf_counter()
+            run(program, "measure", folder, "--tref", tref, "--json", threads=threads)
+            best[threads] = min(best[threads], time.perf_counter() - start)
+    print(f"SXS to e_gw on two threads: {best[1] / best[2]:.2f} times as fast as on one", end=" ")
+    print(f"({best[2]:.3f} s against {best[1]:.3f} s)", flush=True)
 
 
 def race_text(program: Path, folder: Path, rows: int, digits: int, repeats: int) -> None:
@@ -79,9 +91,14 @@ def main() -> None:
     parser.add_argument("--tref", type=float, default=-7000)
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--threads-only", action="store_true", help="skip the races against other programs")
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[2] / "build/bin/eccflow")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
+    if options.simulation:
+        race_threads(options.program, options.simulation, options.tref, 2 * options.repeats)
+    if options.threads_only:
+        return
     print(f"{'':<44} {'eccflow':>8} {'other':>8} {'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
         for digits in 19, 9:

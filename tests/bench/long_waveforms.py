@@ -25,6 +25,7 @@ METHODS = {
     ),
     "noisy": ("paper", ALIGNED, "source.noise=1e-4"),
     "automatic": ("measure", ALIGNED),
+    "automatic, precessing": ("measure",),
     "orbit_fit": ("measure", ALIGNED, "estimator=orbit_fit"),
 }
 
@@ -35,20 +36,24 @@ def length(samples: int) -> tuple[str, ...]:
 
 
 def long_waveforms(build: Path) -> None:
-    print("Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; peak memory over the input at 1e7 (target under 3)")
+    print(
+        "Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; the last over the first; peak memory over the input"
+    )
     for name, (pipeline, *settings) in METHODS.items():
         runs = [time_stages(build, pipeline, *length(10**power), *settings) for power in (5, 6, 7)]
-        costs = "".join(f"{1e9 * run.seconds / run.samples:8.1f}" for run in runs)
-        print(f"    {name:22}{costs}{runs[-1].peak_over_input:8.1f}")
+        costs = [1e9 * run.seconds / run.samples for run in runs]
+        shown = "".join(f"{cost:8.1f}" for cost in costs)
+        print(f"    {name:22}{shown}{costs[-1] / costs[0]:8.2f}{runs[-1].peak_over_input:8.1f}", flush=True)
     longest = (*length(10**7), ALIGNED)
     whole = time_stages(build, "paper", *longest).seconds
     window = time_stages(build, "paper", *longest, "tref=1e7", "window_orbits=12").seconds
     print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
-    for name, settings in {"aligned": [ALIGNED], "precessing": []}.items():
+    for name in "automatic", "automatic, precessing", "amplitude_fits", "precessing":
+        pipeline, *settings = METHODS[name]
         one, two = (
-            time_stages(build, "paper", *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2)
+            time_stages(build, pipeline, *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2)
         )
-        print(f"Two threads on 1e7 samples, {name}: {one / two:.2f} times as fast as one")
+        print(f"Two threads on 1e7 samples, {name}: {one / two:.2f} times as fast as one", flush=True)
 
 
 if __name__ == "__main__":

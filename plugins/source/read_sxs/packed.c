@@ -29,6 +29,13 @@ static ecc_status check_header(const ecc_call *call, const char *where, const pa
 /* `plain` has room for one byte more than `size`, which shows a stream that is too long. */
 static ecc_status decompress(const ecc_call *call, const char *where, ecc_bytes stream, char *plain, size_t size) {
     enum { PORTION = 1 << 20 };
+    size_t blocks;
+    if (decode_bzip2_blocks(call, stream, plain, size, &blocks))
+        return ECC_FAILED;
+    if (blocks) {
+        ecc_log(call, "%s: %zu bzip2 blocks were decoded apart", where, blocks);
+        return ECC_OK;
+    }
     char *const end = (char *)stream.data + stream.size;
     bz_stream state = {.next_in = (char *)stream.data, .next_out = plain};
     int result = BZ2_bzDecompressInit(&state, 0, 0);

@@ -97,6 +97,10 @@ typedef struct {
     ecc_mode *modes;
 } unpacked_waveform;
 
+/* Decodes a bzip2 stream that holds `size` bytes, on several threads, and counts its blocks. The count is 0 if that
+ * does not work out: the stream must then be decoded in one piece, which also tells what is wrong with it, if anything.
+ */
+ecc_status decode_bzip2_blocks(const ecc_call *call, ecc_bytes stream, char *plain, size_t size, size_t *blocks);
 ecc_status unpack_waveform(const ecc_call *call, const char *where, const packed_waveform *packed,
                            unpacked_waveform *words);
 /* Decodes the modes from `first_ell` to `last_ell`, and sets `modes` to all from l = 2 up to there. */
