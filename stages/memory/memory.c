@@ -6,6 +6,8 @@
 
 /* The integral over an interval uses its ends and one more sample on each side. */
 enum { CHUNK = 16 * LANES, INTERVALS = CHUNK - 3 };
+/* Threads share parts, each of which is integrated from zero. One has about this many samples times modes. */
+enum { PART_SIZE = 1 << 17, MOST_PARTS = 32 };
 
 typedef struct {
     const double *input;
@@ -35,7 +37,7 @@ ECC_INLINE void weigh(interval_weights *weights, size_t k, const double widths[3
 ECC_KERNEL(weigh_intervals, (const ecc_modes *modes, size_t first, interval_weights *weights),
            (modes, first, weights)) {
     const size_t intervals = modes->length - 1, count = ecc_min_size(INTERVALS, intervals - first);
-    double widths[INTERVALS + 2];
+    double widths[INTERVALS + 2] = {0};
     for (size_t k = 0; k < count + 2; k++) {
         const size_t i = ecc_min_size(ecc_max_size(first + k, 1), intervals);
         widths[k] = modes->step > 0 ? modes->step : modes->t[i] - modes->t[i - 1];
@@ -49,17 +51,25 @@ ECC_KERNEL(weigh_intervals, (const ecc_modes *modes, size_t first, interval_weig
         weigh(weights, count - 1, widths + count - 1, 1);
 }
 
-static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size_t first, size_t samples,
-                             complex_lanes *rates, mode_integral *integrals, size_t count) {
+/* A stretch of intervals, with its own work space. */
+typedef struct {
+    const ecc_call *call;
+    memory_plan plan;
+    size_t first, end, origin;
+    size_t count;
+    mode_integral *integrals;
+    complex_lanes *rates;
+    size_t unsettled; /* the first sample at which the rate does not converge, or SIZE_MAX */
+} part;
+
+static bool find_rates(part *own, size_t first, size_t samples) {
     for (size_t offset = 0; offset < samples; offset += LANES) {
-        const ptrdiff_t start = (ptrdiff_t)(first + offset) - 1;
-        if (!ecc_memory_rate(call, plan, start, rates))
-            return ecc_fail(call,
-                            "the memory does not converge near t = %.10g, where the strain changes faster than any "
-                            "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
-                            plan->modes->t[ecc_min_size(first + offset, plan->modes->length - 1)]);
-        for (mode_integral *integral = integrals; integral < integrals + count; integral++) {
-            const complex_lanes *restrict rate = &rates[integral->slot];
+        if (!ecc_memory_rate(own->call, &own->plan, (ptrdiff_t)(first + offset) - 1, own->rates)) {
+            own->unsettled = ecc_min_size(first + offset, own->plan.modes->length - 1);
+            return false;
+        }
+        for (mode_integral *integral = own->integrals; integral < own->integrals + own->count; integral++) {
+            const complex_lanes *restrict rate = &own->rates[integral->slot];
             double *restrict to = integral->rate + 2 * offset;
             for (size_t k = 0; k < LANES; k++) {
                 to[2 * k] = rate->re[k];
@@ -67,7 +77,7 @@ static ecc_status find_rates(const ecc_call *call, const memory_plan *plan, size
             }
         }
     }
-    return ECC_OK;
+    return true;
 }
 
 static void integrate_chunk(mode_integral *integral, const interval_weights *weights, size_t first, size_t origin) {
@@ -85,30 +95,74 @@ static void integrate_chunk(mode_integral *integral, const interval_weights *wei
     *(re_im *)integral->sum = sum;
 }
 
-static ecc_status integrate(const ecc_call *call, const memory_plan *plan, double from, mode_integral *integrals,
+static void integrate_part(void *parts, size_t index) {
+    part *own = (part *)parts + index;
+    for (size_t first = own->first; first < own->end; first += INTERVALS) {
+        interval_weights weights;
+        weigh_intervals(own->call, own->plan.modes, first, &weights);
+        if (ecc_cancelled(own->call) || !find_rates(own, first, weights.count + 3))
+            return;
+        for (size_t i = 0; i < own->count; i++)
+            integrate_chunk(&own->integrals[i], &weights, first, own->origin);
+    }
+}
+
+static ecc_status equip_part(part *own, const mode_integral *integrals) {
+    own->integrals = ECC_SCRATCH(own->call, mode_integral, own->count);
+    own->rates = ECC_SCRATCH(own->call, complex_lanes, own->plan.slots);
+    double *rates = ECC_SCRATCH(own->call, double, own->count * 2 * CHUNK);
+    if (!own->integrals || !own->rates || !rates)
+        return ECC_FAILED;
+    for (size_t i = 0; i < own->count; i++) {
+        own->integrals[i] = integrals[i];
+        own->integrals[i].rate = rates + i * 2 * CHUNK;
+    }
+    return ecc_equip_memory_plan(own->call, &own->plan);
+}
+
+/* Adds to each part of one mode the integral up to its start, less that up to the origin, where J is zero. */
+static void join_parts(const part *parts, size_t part_count, size_t mode) {
+    double offset[2] = {0};
+    for (const part *own = parts; own < parts + part_count && own->first < own->origin; own++)
+        for (size_t k = 0; k < 2; k++)
+            offset[k] -= own->origin <= own->end ? own->integrals[mode].origin[k] : own->integrals[mode].sum[k];
+    for (const part *own = parts; own < parts + part_count; own++) {
+        const mode_integral integral = own->integrals[mode];
+        for (size_t i = own->first ? own->first + 1 : 0; i <= own->end; i++) {
+            integral.output[2 * i] += offset[0];
+            integral.output[2 * i + 1] += offset[1];
+        }
+        offset[0] += integral.sum[0];
+        offset[1] += integral.sum[1];
+    }
+}
+
+static ecc_status integrate(const ecc_call *call, const memory_plan *plan, double from, const mode_integral *integrals,
                             size_t count) {
     const ecc_modes *modes = plan->modes;
     size_t origin = ecc_locate(modes->length, modes->t, from);
     if (from - modes->t[origin] > modes->t[origin + 1] - from)
         origin++;
-    complex_lanes *rates = ECC_SCRATCH(call, complex_lanes, plan->slots);
-    if (!rates)
-        return ECC_FAILED;
-    for (size_t first = 0; first + 1 < modes->length; first += INTERVALS) {
-        interval_weights weights;
-        weigh_intervals(call, modes, first, &weights);
-        if (ecc_cancelled(call) || find_rates(call, plan, first, weights.count + 3, rates, integrals, count))
+    const size_t intervals = modes->length - 1, chunks = (intervals + INTERVALS - 1) / INTERVALS;
+    const size_t part_count = ecc_min_size(ecc_min_size(1 + intervals * plan->slots / PART_SIZE, chunks), MOST_PARTS);
+    part parts[MOST_PARTS];
+    for (size_t p = 0; p < part_count; p++) {
+        const size_t first = chunks * p / part_count * INTERVALS, end = chunks * (p + 1) / part_count * INTERVALS;
+        parts[p] = (part){call, *plan, first, ecc_min_size(end, intervals), origin, count, .unsettled = SIZE_MAX};
+        if (equip_part(&parts[p], integrals))
             return ECC_FAILED;
-        for (size_t i = 0; i < count; i++)
-            integrate_chunk(&integrals[i], &weights, first, origin);
     }
-    for (size_t i = 0; origin > 0 && i < count; i++) {
-        const mode_integral integral = integrals[i];
-        for (size_t k = 0; k < modes->length; k++) { /* J is zero at the origin */
-            integral.output[2 * k] -= integral.origin[0];
-            integral.output[2 * k + 1] -= integral.origin[1];
-        }
-    }
+    call->host->parallel(call, part_count, integrate_part, parts);
+    if (ecc_cancelled(call))
+        return ECC_FAILED;
+    for (size_t p = 0; p < part_count; p++)
+        if (parts[p].unsettled != SIZE_MAX)
+            return ecc_fail(call,
+                            "the memory does not converge near t = %.10g, where the strain changes faster than any "
+                            "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
+                            modes->t[parts[p].unsettled]);
+    for (size_t i = 0; i < count; i++)
+        join_parts(parts, part_count, i);
     return ECC_OK;
 }
 
@@ -127,11 +181,11 @@ ecc_status ecc_apply_memory(const ecc_call *call, const ecc_modes *modes, ecc_me
         if (mode.ell > recipe.ell_max)
             continue;
         if (mode.ell >= 2) {
-            double *output = ECC_KEEP(call, double, 2 * modes->length), *rate = ECC_SCRATCH(call, double, 2 * CHUNK);
-            if (!output || !rate)
+            double *output = ECC_KEEP(call, double, 2 * modes->length);
+            if (!output)
                 return ECC_FAILED;
             memcpy(output, mode.h, 2 * sizeof *output);
-            integrals[count++] = (mode_integral){mode.h, output, memory_slot(mode.ell, mode.m), rate};
+            integrals[count++] = (mode_integral){mode.h, output, memory_slot(mode.ell, mode.m)};
             mode.h = output;
         }
         list[listed++] = mode;

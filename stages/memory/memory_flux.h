@@ -30,6 +30,8 @@ typedef struct {
 } memory_plan;
 
 ecc_status ecc_plan_memory(const ecc_call *call, const ecc_modes *modes, ecc_memory_recipe recipe, memory_plan *plan);
+/* Gives a plan, or a copy of one for another thread, its own room for dh/dt. */
+ecc_status ecc_equip_memory_plan(const ecc_call *call, memory_plan *plan);
 
 /* factor dJ_E/dt in every slot up to ell_out, at LANES samples from `first` on, of which some may lie off the grid.
  * False if the iteration does not converge. */

@@ -93,13 +93,19 @@ ecc_status ecc_plan_memory(const ecc_call *call, const ecc_modes *modes, ecc_mem
     plan->rings = (size_t)(2 * plan->ell_in + plan->ell_out) / 2 + 1;
     plan->sources = ECC_SCRATCH(call, memory_source, plan->slots);
     plan->to_ring = ECC_SCRATCH(call, double, 2 * plan->rings * plan->slots);
-    plan->stored = ECC_SCRATCH(call, complex_lanes, 3 * plan->slots);
-    if (!plan->sources || !plan->to_ring || !plan->stored)
+    if (!plan->sources || !plan->to_ring)
         return ECC_FAILED;
     plan->from_ring = plan->to_ring + plan->rings * plan->slots;
-    plan->current = plan->stored + plan->slots;
-    plan->ring = plan->current + plan->slots;
     assign_sources(plan);
     tabulate_harmonics(plan, recipe.factor);
+    return ECC_OK;
+}
+
+ecc_status ecc_equip_memory_plan(const ecc_call *call, memory_plan *plan) {
+    plan->stored = ECC_SCRATCH(call, complex_lanes, 3 * plan->slots);
+    if (!plan->stored)
+        return ECC_FAILED;
+    plan->current = plan->stored + plan->slots;
+    plan->ring = plan->current + plan->slots;
     return ECC_OK;
 }

@@ -42,6 +42,19 @@ static void iterating_undoes_the_memory_and_one_pass_does_not(void **state) {
     assert_near(left_over("source.grid=uneven source.rotation=1,2,3", ""), 0, 2e-7);
 }
 
+static void the_parts_of_a_long_waveform_are_joined_about_the_origin(void **state) {
+    (void)state;
+    assert_near(left_over("source.step=0.08", ""), 0, 2e-7);
+    eccflow_job *job = run_job(REMOVAL, "source.step=0.08 memory.start=-1000");
+    const ecc_modes *before = value_of(job, "source.modes"), *after = value_of(job, NULL);
+    assert_true(before->length > 60000); /* three parts or more */
+    const size_t origin = (size_t)lround((-1000 - before->t[0]) / before->step);
+    const double *held = ecc_find_mode(before, 2, 0), *left = ecc_find_mode(after, 2, 0);
+    assert_near(left[2 * origin], held[2 * origin], 1e-15);
+    assert_true(fabs(left[0] - held[0]) > 1e-3);
+    eccflow_job_free(job);
+}
+
 static void the_scale_of_physical_units_is_given_or_fitted(void **state) {
     (void)state;
     const char *physical = "source.step=0.5 source.total_mass=60 source.distance=400 source.time_shift=1.2e9";
@@ -149,6 +162,7 @@ static void a_steady_wave_has_the_known_memory_in_each_l(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(iterating_undoes_the_memory_and_one_pass_does_not),
+                                       cmocka_unit_test(the_parts_of_a_long_waveform_are_joined_about_the_origin),
                                        cmocka_unit_test(the_scale_of_physical_units_is_given_or_fitted),
                                        cmocka_unit_test(memory_that_is_not_there_is_noticed),
                                        cmocka_unit_test(passing_through_copies_nothing),
