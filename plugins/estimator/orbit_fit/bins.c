@@ -78,3 +78,23 @@ size_t bin_frequency(const phase_grid *grid, size_t first, size_t last, size_t w
     }
     return count;
 }
+
+/* A share of the eighth difference is taken off first. That stops what would alias to the radial frequency, and leaves
+ * the signal as it is. */
+size_t thin_bins(size_t count, double *phase, double *log_omega, double *room, double *roughness) {
+    enum { REACH = 4 };
+    double squares = 0;
+    memcpy(room, log_omega, count * sizeof *room);
+    size_t kept = 0;
+    for (size_t i = (count - 1) % 2; i < count; i += 2) {
+        const double *f = room + i;
+        double difference = 0;
+        if (i >= REACH && i + REACH < count)
+            difference = 70 * f[0] - 56 * (f[-1] + f[1]) + 28 * (f[-2] + f[2]) - 8 * (f[-3] + f[3]) + (f[-4] + f[4]);
+        squares += difference * difference;
+        phase[kept] = phase[i];
+        log_omega[kept++] = f[0] - difference / 256;
+    }
+    *roughness = sqrt(squares / kept);
+    return kept;
+}

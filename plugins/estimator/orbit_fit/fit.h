@@ -23,6 +23,9 @@ double elapsed_at(const phase_grid *grid, double phase);
 /* ln omega_gw in bins `width` steps wide, from step `first` to step `last`. Returns their number. */
 enum { NARROW_BIN = 2, MEDIUM_BIN = 4, WIDE_BIN = 8 };
 size_t bin_frequency(const phase_grid *grid, size_t first, size_t last, size_t width, double *phase, double *log_omega);
+/* Keeps every second bin, the last among them, and returns their number. The `roughness` is the r.m.s. eighth
+ * difference, which shows noise and all else that so few bins do not resolve. */
+size_t thin_bins(size_t count, double *phase, double *log_omega, double *room, double *roughness);
 
 /* ---- model.c and kepler.c: ln omega_gw as a function of phase ---- */
 
@@ -120,6 +123,8 @@ typedef struct {
     double significance, bound_error;
     double chirp_error; /* the error of e, at the middle, from what the trend cannot follow of the chirp */
     size_t bins_per_orbit;
+    bool is_thinned;  /* to every second bin */
+    double roughness; /* of all bins, if so */
     points bins, knots;
     column log_omega, residual, shape_misfit;
     column weight; /* 1 / variance, and 0 in the padding */

@@ -129,23 +129,24 @@ ECC_KERNEL(start_phasors, (window * fit, const fourier_terms *terms, double drif
 ECC_KERNEL(sum_and_rotate,
            (size_t count, double *restrict re, double *restrict im, const double *c, const double *s, double *sums),
            (count, re, im, c, s, sums)) {
-    double sum_re = 0, sum_im = 0;
-#pragma omp simd reduction(+ : sum_re, sum_im)
-    for (size_t i = 0; i < padded(count); i++) {
-        sum_re += re[i];
-        sum_im += im[i];
-        const double rotated_re = re[i] * c[i] - im[i] * s[i];
-        im[i] = re[i] * s[i] + im[i] * c[i];
-        re[i] = rotated_re;
-    }
-    sums[0] = sum_re;
-    sums[1] = sum_im;
+    lanes sum_re = {0}, sum_im = {0};
+    for (size_t first = 0; first < count; first += LANES)
+        FOR_LANES(k) {
+            const size_t i = first + k;
+            sum_re[k] += re[i];
+            sum_im[k] += im[i];
+            const double rotated_re = re[i] * c[i] - im[i] * s[i];
+            im[i] = re[i] * s[i] + im[i] * c[i];
+            re[i] = rotated_re;
+        }
+    sums[0] = ecc_add_lanes(sum_re);
+    sums[1] = ecc_add_lanes(sum_im);
 }
 
 static sinusoid next_phasor_sum(window *fit, const fourier_terms *terms, double advance, double drift) {
     double sums[2];
     sum_and_rotate(fit->call, terms->count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
-    const double a = sums[0] / terms->norm, b = sums[1] / terms->norm;
+    const double over_norm = 1 / terms->norm, a = sums[0] * over_norm, b = sums[1] * over_norm;
     return (sinusoid){a * sums[0] + b * sums[1], a, b, advance, advance * drift};
 }
 
@@ -179,7 +180,8 @@ static void scan_advances(window *fit, const fourier_terms *terms, double drift,
         if (!terms && n % LANES == 0)
             fit_sinusoids(fit, n * step, step, fits);
         sinusoid here = terms ? next_phasor_sum(fit, terms, n * step, drift) : fits[n % LANES];
-        here.power *= advance_prior(fit, here.advance);
+        if (here.power > RIVAL_POWER * peaks[0].power) /* or else it is out, whatever its prior */
+            here.power *= advance_prior(fit, here.advance);
         if (rising && here.power < previous.power)
             add_peak(peaks, previous, PEAK_WIDTH / chi_by_k);
         rising = here.power >= previous.power;

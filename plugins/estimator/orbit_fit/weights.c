@@ -47,7 +47,7 @@ ECC_KERNEL(moving_mean, (window * fit, const double *x, double orbits, double *m
     const double over_length = 1.0 / length;
     FOR_POINTS(i, count)
         means[i] *= over_length;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; reach > 0 && i < count; i++) {
         if (i == reach && count > 2 * reach)
             i = count - reach;
         means[i] *= (double)length / (ecc_min_size(count, i + reach + 1) - (i > reach ? i - reach : 0));

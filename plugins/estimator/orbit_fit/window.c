@@ -26,6 +26,9 @@ static const double MOST_GUESSED_E = 0.9, MOST_GUESSED_FIRST_E = 0.95;
 static const double USUAL_SPIN_ADVANCE = 0.2, SPIN_ADVANCE_FACTORS[] = {0, 1, 2.2};
 /* The r.m.s. swings of ln omega_gw above which the bins must be narrower, to resolve the pericenters. */
 static const double MEDIUM_SWING = 0.15, LARGE_SWING = 0.55;
+/* Every second bin suffices if the roughness is below this share of the swing, which white noise of 0.5 % reaches. A
+ * precessing binary keeps all, to tell its wobble from the second harmonic. */
+static const double SMOOTH_SHARE = 0.6;
 /* The power laws diverge a little after the merger. Without one they do so no nearer than they can be expanded about,
  * and no further than a trend that rises by LEAST_RISE in ln omega_gw puts it. */
 static const double PAST_MERGER = ECC_ORBIT / 2, NEAREST_COALESCENCE = 2 * ECC_ORBIT, LEAST_RISE = 1e-3;
@@ -74,8 +77,13 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
         orbit->spin_advance = USUAL_SPIN_ADVANCE * fit->expected_advance;
     size_groups(fit, 0);
     const size_t first = lrint(orbit->first / PHASE_STEP), last = lrint(orbit->last / PHASE_STEP);
-    const size_t count = fit->bins.count = bin_frequency(grid, first, last, width, fit->bins.phase, fit->log_omega);
+    size_t count = bin_frequency(grid, first, last, width, fit->bins.phase, fit->log_omega);
     fit->bins_per_orbit = STEPS_PER_ORBIT / width;
+    if (fit->is_thinned) {
+        count = thin_bins(count, fit->bins.phase, fit->log_omega, fit->work[0], &fit->roughness);
+        fit->bins_per_orbit /= 2;
+    }
+    fit->bins.count = count;
     fit->active = orbit->start[LOG_E];
     for (size_t i = 0; i < padded(count); i++) {
         fit->log_omega[i] = fit->log_omega[ecc_min_size(i, count - 1)];
@@ -227,14 +235,18 @@ static double coalescence_from_trend(const model *orbit) {
     return orbit->last + fmax((orbit->last - orbit->first) / expm1(rise / CHIRP_EXPONENT), NEAREST_COALESCENCE);
 }
 
-/* The bins that the swing of the detrended data needs, up to `widest`. */
-static size_t bin_width(const window *fit, size_t widest) {
+/* The r.m.s. of the detrended data. */
+static double swing_of(const window *fit) {
     double squares = 0, weights = 0;
     for (size_t i = 0; i < fit->bins.count; i++) {
         squares += fit->weight[i] * fit->residual[i] * fit->residual[i];
         weights += fit->weight[i];
     }
-    const double swing = sqrt(squares / weights);
+    return sqrt(squares / weights);
+}
+
+/* The bins that a swing needs, up to `widest`. */
+static size_t bin_width(double swing, size_t widest) {
     if (swing > LARGE_SWING)
         return NARROW_BIN;
     return swing > MEDIUM_SWING ? MEDIUM_BIN : widest;
@@ -264,14 +276,17 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
 
     /* A short window cannot spare wide bins, since two are lost at each end. */
     const size_t widest = orbits_of(orbit) < FEW_ORBITS ? MEDIUM_BIN : WIDE_BIN;
+    const bool tries_thinning = fit->is_thinned = widest == WIDE_BIN && !fit->precessing;
     bool found = detrend(fit, grid, widest, coalescence);
-    const size_t width = bin_width(fit, widest);
+    const double swing = swing_of(fit);
+    const size_t width = bin_width(swing, widest);
+    fit->is_thinned = tries_thinning && width != NARROW_BIN && fit->roughness < SMOOTH_SHARE * swing;
     if (found && !merges) {
         /* The trend's slope is only known once the oscillation has been fitted too. */
         found = detrend(fit, grid, widest, coalescence_from_trend(orbit)) && choose_orbit(fit);
         coalescence = coalescence_from_trend(orbit);
     }
-    const bool is_detrended = merges && width == widest;
+    const bool is_detrended = merges && width == widest && fit->is_thinned == tries_thinning;
     if (fit->is_short_run)
         found = found && fit_short_run(fit, grid, width, coalescence);
     else
