@@ -9,32 +9,79 @@ static const double LEAST_SLOPE = 0.4, MOST_SLOPE = 2.5;
 
 /* The share of a sampling interval's time that passes before `share` of its phase has, by a Hermite cubic. `start`
  * and `end` are dt/dphase at its ends, over that of the chord. */
-static double time_share(double share, double start, double end) {
-    if (!(start > LEAST_SLOPE && start < MOST_SLOPE && end > LEAST_SLOPE && end < MOST_SLOPE))
-        return share;
-    return share + share * (1 - share) * ((start - 1) * (1 - share) - (end - 1) * share);
+ECC_INLINE double time_share(double share, double start, double end) {
+    const bool is_sound = (start > LEAST_SLOPE) & (start < MOST_SLOPE) & (end > LEAST_SLOPE) & (end < MOST_SLOPE);
+    const double bow = share * (1 - share) * ((start - 1) * (1 - share) - (end - 1) * share);
+    return share + (is_sound ? bow : 0);
+}
+
+ECC_INLINE double steps_at(const ecc_series *signal, int64_t i) {
+    return (signal->phase[i] - signal->phase[0]) * (1 / PHASE_STEP);
+}
+
+ECC_INLINE double time_between(const ecc_series *signal, bool is_even, int64_t first, int64_t last) {
+    return is_even ? (double)(last - first) * signal->step : signal->t[last] - signal->t[first];
+}
+
+/* The samples from `first` to `last`, over which the phase only rises, or else one interval. It passes the points of
+ * the grid from `lowest` to before `end`, each in the sampling interval that `intervals` names. */
+typedef struct {
+    const ecc_series *signal;
+    int64_t first, last, lowest, end, *intervals;
+} run;
+
+static void find_intervals(run *part, int64_t count) {
+    const double from = steps_at(part->signal, part->first), to = steps_at(part->signal, part->last);
+    part->lowest = (int64_t)(ecc_clamp(from < to ? from : to, -1, count - 1) + 1);
+    part->end = (int64_t)ceil(ecc_clamp(from < to ? to : from, part->lowest, count));
+    int64_t *intervals = part->intervals;
+    for (int64_t k = part->lowest; k < part->end; k++)
+        intervals[k] = part->first;
+    const double lowest = part->lowest, end = part->end;
+    for (int64_t i = part->first + 1; i < part->last; i++)
+        intervals[(int64_t)ecc_clamp(steps_at(part->signal, i) + 1, lowest, end)] = i;
+    for (int64_t k = part->lowest, latest = 0; k < part->end; k++)
+        intervals[k] = latest = intervals[k] > latest ? intervals[k] : latest;
+}
+
+ECC_INLINE void add_times_of(run part, ecc_series signal, bool is_even, double *elapsed) {
+#pragma omp simd
+    for (int64_t k = part.lowest; k < part.end; k++) {
+        const int64_t i = part.intervals[k];
+        const double from = steps_at(&signal, i), to = steps_at(&signal, i + 1);
+        const double duration = time_between(&signal, is_even, i, i + 1);
+        const double share = ((double)k - (from < to ? from : to)) / fabs(to - from);
+        const double scale = (to - from) * PHASE_STEP / (duration * signal.omega[i] * signal.omega[i + 1]);
+        elapsed[k] += time_between(&signal, is_even, part.first, i) +
+                      duration * time_share(share, scale * signal.omega[i + 1], scale * signal.omega[i]);
+    }
+}
+
+/* Adds to each point that the run passes the time that it spends below. */
+ECC_KERNEL(add_times, (const run *part, double *elapsed), (part, elapsed)) {
+    if (part->signal->step > 0)
+        add_times_of(*part, *part->signal, true, elapsed);
+    else
+        add_times_of(*part, *part->signal, false, elapsed);
 }
 
 ecc_status make_phase_grid(const ecc_call *call, const ecc_series *signal, double span, phase_grid *grid) {
     const size_t steps = (size_t)(span / PHASE_STEP), count = steps + 1;
-    double *elapsed = ECC_SCRATCH(call, double, 2 * count);
-    if (!elapsed)
+    double *elapsed = ECC_SCRATCH(call, double, 2 * count + 1);
+    run part = {signal, .intervals = ECC_SCRATCH(call, int64_t, count + 1)};
+    if (!elapsed || !part.intervals)
         return ECC_FAILED;
-    memset(elapsed, 0, 2 * count * sizeof *elapsed);
-    double *completed = elapsed + count; /* the time of the sampling intervals that end just below each point */
-    const double *phase = signal->phase, *omega = signal->omega, top = (double)steps;
-    for (size_t i = 0; i + 1 < signal->length; i++) {
-        const double duration = signal->step > 0 ? signal->step : signal->t[i + 1] - signal->t[i];
-        const double from = (phase[i] - phase[0]) * (1 / PHASE_STEP), to = (phase[i + 1] - phase[0]) * (1 / PHASE_STEP);
-        const double low = from < to ? from : to, high = from < to ? to : from;
-        int64_t k = low < 0 ? 0 : (int64_t)(low < top ? low : top) + 1; /* the first point above `low` */
-        for (; k < (int64_t)count && k < high; k++) {
-            const double mean_omega = (phase[i + 1] - phase[i]) / duration;
-            elapsed[k] +=
-                duration * time_share((k - low) / (high - low), mean_omega / omega[i], mean_omega / omega[i + 1]);
-        }
-        if (k < (int64_t)count)
-            completed[k] += duration;
+    memset(elapsed, 0, (2 * count + 1) * sizeof *elapsed);
+    double *completed = elapsed + count; /* the time of the runs that end just below each point */
+    for (const int64_t last = (int64_t)signal->length - 1; part.first < last; part.first = part.last) {
+        int64_t top = part.first;
+        while (top < last && signal->phase[top + 1] > signal->phase[top])
+            top++;
+        part.last = top > part.first ? top : top + 1;
+        find_intervals(&part, (int64_t)count);
+        if (part.end > part.lowest)
+            add_times(call, &part, elapsed);
+        completed[part.end] += time_between(signal, signal->step > 0, part.first, part.last);
     }
     double sum = 0;
     for (size_t k = 0; k < count; k++) {

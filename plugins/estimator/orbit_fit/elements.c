@@ -12,8 +12,6 @@ static const double CHI_STEP = 0.05, LARGEST_SHIFT = 0.3;
 /* In a whirl the maximum is flat, and the least slope would move it far. So its curvature counts as at least this
  * times e, where a Kepler ellipse of small e has 1.5. */
 static const double LEAST_CURVATURE = 0.3;
-/* The step of a numerical derivative by ln(omega_p / omega_a). */
-static const double LOG_RATIO_STEP = 1e-4;
 /* A misfit of the shape moves ln(omega_p / omega_a) by about so many times its r.m.s., and the pericenters by so many
  * radians times its share of the swing. Empirical, from geodesics near the separatrix. */
 static const double MISFIT_IN_RATIO = 2, MISFIT_IN_PHASE = 3;
@@ -89,6 +87,13 @@ static extremum extremum_near(const evaluated *found, size_t run, size_t i, doub
     return (extremum){*here + shift * (slope + curvature * shift / 2), shift};
 }
 
+/* d e_gw / d ln(omega_p / omega_a), from e_gw = 2 sin(2/3 atan e_omega) and e_omega = tanh(ln(omega_p / omega_a) / 4).
+ */
+static double e_gw_slope(double log_ratio) {
+    const double root = exp(log_ratio / 2), e_omega = (root - 1) / (root + 1), square = e_omega * e_omega;
+    return cos(2.0 / 3 * atan(e_omega)) / 3 * (1 - square) / (1 + square);
+}
+
 /* The r.m.s. residual within half an orbit of a bin. */
 static double misfit_near(const window *fit, size_t centre) {
     const size_t reach = fit->bins_per_orbit / 2, first = centre > reach ? centre - reach : 0;
@@ -113,7 +118,7 @@ static void elements_at(const window *fit, const evaluated *found, size_t i, dou
     const double decay = exp(peters_slope(&fit->orbit) * fit->knots.zeta[i]);
     const double log_ratio_variance = found->ratio_variance[i] + pow(MISFIT_IN_RATIO * misfit, 2);
     const double log_ratio = pericenter.value - apocenter.value;
-    const double e_by_log_ratio = (e_gw_of(log_ratio + LOG_RATIO_STEP) - e_gw_of(log_ratio)) / LOG_RATIO_STEP;
+    const double e_by_log_ratio = e_gw_slope(log_ratio);
     values[E_ERROR] = sqrt(pow(e_by_log_ratio, 2) * log_ratio_variance + pow(fit->chirp_error * decay, 2));
     /* An e that is not detected has an error of at least e / ECC_DETECTION. */
     const double least_error = fmax(values[E_ERROR], e / ECC_DETECTION);
