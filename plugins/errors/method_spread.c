@@ -43,7 +43,20 @@ static method method_from(const ecc_call *call, size_t input) {
 }
 
 /* One row for each passage in range. `observed` is e_gw with the passage's own omega_gw in place of its envelope's. */
-static size_t list_passages(const method *self, ecc_error_row *rows, double *observed) {
+typedef struct {
+    method own, other;
+    size_t count;
+    ecc_error_row *rows;
+    double *omega, *observed, *e_spread, *l_spread;
+    bool *is_pericenter;
+} comparison;
+
+/* Threads share the rows of a long inspiral, so many at a time. */
+enum { ROWS_A_BLOCK = 1024 };
+
+static void list_passages(comparison *all) {
+    const method *self = &all->own;
+    ecc_error_row *rows = all->rows;
     const ecc_passages *peri = &self->extrema->pericenters, *apo = &self->extrema->apocenters;
     size_t count = 0;
     for (size_t p = 0, a = 0; p < peri->count || a < apo->count;) {
@@ -56,11 +69,22 @@ static size_t list_passages(const method *self, ecc_error_row *rows, double *obs
             a++;
         if (t < self->t_min || t > self->t_max || (count && t <= rows[count - 1].t))
             continue;
-        const double upper = ecc_curve_at(self->pericenter, t), lower = ecc_curve_at(self->apocenter, t);
-        observed[count] = is_pericenter ? ecc_e_gw(omega, lower) : ecc_e_gw(upper, omega);
-        rows[count++] = (ecc_error_row){t, ecc_e_gw(upper, lower), .significance = INFINITY};
+        all->omega[count] = omega;
+        all->is_pericenter[count] = is_pericenter;
+        rows[count++] = (ecc_error_row){t, .significance = INFINITY};
     }
-    return count;
+    all->count = count;
+}
+
+static void measure_rows(const ecc_call *call, void *context, size_t first, size_t count) {
+    (void)call;
+    const comparison *all = context;
+    for (size_t i = first; i < first + count; i++) {
+        const double t = all->rows[i].t, omega = all->omega[i];
+        const double upper = ecc_curve_at(all->own.pericenter, t), lower = ecc_curve_at(all->own.apocenter, t);
+        all->observed[i] = all->is_pericenter[i] ? ecc_e_gw(omega, lower) : ecc_e_gw(upper, omega);
+        all->rows[i].eccentricity = ecc_e_gw(upper, lower);
+    }
 }
 
 /* The noise that would explain the fourth divided difference of the five values around one. */
@@ -131,46 +155,73 @@ static bool is_independent(const method *self, const method *other) {
                               memcmp(other->extrema->pericenters.t, own->t, own->count * sizeof *own->t) != 0);
 }
 
-static ecc_status run(const ecc_call *call) {
-    const method self = method_from(call, EXTREMA), other = method_from(call, OTHER_EXTREMA);
-    for (size_t input = OTHER_EXTREMA; input <= OTHER_APOCENTER; input++)
-        call->host->disregard(call, input);
-    const size_t room = self.extrema->pericenters.count + self.extrema->apocenters.count;
-    ecc_error_row *rows = ECC_SCRATCH(call, ecc_error_row, room);
-    double *observed = ECC_SCRATCH(call, double, 3 * room);
-    if (!rows || !observed)
-        return ECC_FAILED;
-    const size_t count = self.t_min < self.t_max ? list_passages(&self, rows, observed) : 0;
-    if (count < 2)
-        return ecc_fail(call, "the pericenters and the apocenters do not overlap in time");
+static bool covers(const method *self, double t) {
+    return t >= self->t_min && t <= self->t_max;
+}
 
-    double *e_spread = observed + room, *l_spread = e_spread + room;
-    size_t confirmed = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double t = rows[i].t;
-        e_spread[i] = roughness(count, rows, observed, i) * (i == 0 ? JUNK_FACTOR : 1);
-        l_spread[i] = apocenter_offset(self.extrema, t);
+static void compare_rows(const ecc_call *call, void *context, size_t first, size_t count) {
+    (void)call;
+    const comparison *all = context;
+    const method *other = &all->other;
+    double *e_spread = all->e_spread, *l_spread = all->l_spread;
+    for (size_t i = first; i < first + count; i++) {
+        const double t = all->rows[i].t;
+        e_spread[i] = roughness(all->count, all->rows, all->observed, i) * (i == 0 ? JUNK_FACTOR : 1);
+        l_spread[i] = apocenter_offset(all->own.extrema, t);
         if (isnan(l_spread[i])) {
             l_spread[i] = ECC_PI;
             e_spread[i] = hypot(e_spread[i], UNKNOWN_E);
         }
-        if (!(t >= other.t_min && t <= other.t_max))
+        if (!covers(other, t))
             continue;
-        const double e = ecc_e_gw(ecc_curve_at(other.pericenter, t), ecc_curve_at(other.apocenter, t));
-        e_spread[i] = hypot(e_spread[i], e - rows[i].eccentricity);
-        l_spread[i] = fmax(l_spread[i], fabs(ecc_anomaly_difference(self.extrema, other.extrema, t)));
-        confirmed++;
+        const double e = ecc_e_gw(ecc_curve_at(other->pericenter, t), ecc_curve_at(other->apocenter, t));
+        e_spread[i] = hypot(e_spread[i], e - all->rows[i].eccentricity);
+        l_spread[i] = fmax(l_spread[i], fabs(ecc_anomaly_difference(all->own.extrema, other->extrema, t)));
     }
-    for (size_t i = 0; i < count; i++) {
-        const double e = fabs(rows[i].eccentricity), chirp = chirp_at(&self.extrema->pericenters, rows[i].t);
-        const double spread = largest_near(count, e_spread, i);
-        rows[i].eccentricity_error = hypot(spread, ecc_eccentricity_ambiguity(e, chirp));
-        rows[i].mean_anomaly_error =
-            fmin(ECC_PI, hypot(largest_near(count, l_spread, i) + spread / e, ecc_anomaly_ambiguity(chirp)));
+}
+
+static void set_errors(const ecc_call *call, void *context, size_t first, size_t count) {
+    (void)call;
+    const comparison *all = context;
+    for (size_t i = first; i < first + count; i++) {
+        ecc_error_row *row = &all->rows[i];
+        const double e = fabs(row->eccentricity), chirp = chirp_at(&all->own.extrema->pericenters, row->t);
+        const double e_spread = largest_near(all->count, all->e_spread, i);
+        const double l_spread = largest_near(all->count, all->l_spread, i);
+        row->eccentricity_error = hypot(e_spread, ecc_eccentricity_ambiguity(e, chirp));
+        row->mean_anomaly_error = fmin(ECC_PI, hypot(l_spread + e_spread / e, ecc_anomaly_ambiguity(chirp)));
     }
-    ecc_table_builder table = ecc_errors_table(call, count, rows);
-    ecc_table_number(&table, ECC_ATTR_CONFIRMED, is_independent(&self, &other) ? (double)confirmed / count : 0);
-    mark_firm_rows(&table, count, rows, ((const options *)call->options)->tolerance);
+}
+
+static ecc_status run(const ecc_call *call) {
+    comparison all = {method_from(call, EXTREMA), method_from(call, OTHER_EXTREMA)};
+    for (size_t input = OTHER_EXTREMA; input <= OTHER_APOCENTER; input++)
+        call->host->disregard(call, input);
+    const size_t room = all.own.extrema->pericenters.count + all.own.extrema->apocenters.count;
+    all.rows = ECC_SCRATCH(call, ecc_error_row, room);
+    all.is_pericenter = ECC_SCRATCH(call, bool, room);
+    all.omega = ECC_SCRATCH(call, double, 4 * room);
+    if (!all.rows || !all.is_pericenter || !all.omega)
+        return ECC_FAILED;
+    all.observed = all.omega + room;
+    all.e_spread = all.observed + room;
+    all.l_spread = all.e_spread + room;
+    if (all.own.t_min < all.own.t_max)
+        list_passages(&all);
+    const size_t count = all.count;
+    if (count < 2)
+        return ecc_fail(call, "the pericenters and the apocenters do not overlap in time");
+    if (ecc_in_blocks_of(call, ROWS_A_BLOCK, count, measure_rows, &all) ||
+        ecc_in_blocks_of(call, ROWS_A_BLOCK, count, compare_rows, &all) ||
+        ecc_in_blocks_of(call, ROWS_A_BLOCK, count, set_errors, &all))
+        return ECC_FAILED;
+
+    size_t confirmed = 0;
+    for (size_t i = 0; i < count; i++)
+        confirmed += covers(&all.other, all.rows[i].t);
+    ecc_table_builder table = ecc_errors_table(call, count, all.rows);
+    ecc_table_number(&table, ECC_ATTR_CONFIRMED, is_independent(&all.own, &all.other) ? (double)confirmed / count : 0);
+    mark_firm_rows(&table, count, all.rows, ((const options *)call->options)->tolerance);
     return ecc_table_publish(&table, 0);
 }
 
