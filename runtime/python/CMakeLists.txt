@@ -16,7 +16,7 @@ target_include_directories(eccflow_python SYSTEM PRIVATE ${Python_INCLUDE_DIRS})
 target_link_libraries(eccflow_python PRIVATE eccflow_commands)
 target_link_options(eccflow_python PRIVATE ${HOST_DEFINES_SYMBOLS})
 set_target_properties(eccflow_python PROPERTIES PREFIX "" OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${site}/eccflow)
-if(Python_VERSION VERSION_GREATER_EQUAL 3.11)
+if(Python_VERSION VERSION_GREATER_EQUAL 3.11 AND NOT Python_SOABI MATCHES "^cpython-[0-9]+t") # t is free-threaded
   set_target_properties(eccflow_python PROPERTIES SUFFIX .abi3.so)
 else()
   set_target_properties(eccflow_python PROPERTIES SUFFIX .${Python_SOABI}.so)

@@ -21,7 +21,8 @@ __all__ = [
     "prepare_metadata_for_build_wheel",
 ]
 
-BUNDLES = os.environ.get("ECCFLOW_BUNDLE") != "0"
+# auditwheel is for Linux. On macOS each library is bound by its path, so two HDF5s can share a process as they are.
+BUNDLES = sys.platform == "linux" and os.environ.get("ECCFLOW_BUNDLE") != "0"
 
 
 def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:

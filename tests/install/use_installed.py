@@ -1,5 +1,6 @@
 """Uses the eccflow that pip installed for this interpreter. With the argument h5py, beside h5py's own HDF5."""
 
+import gc
 import json
 import re
 import subprocess
@@ -60,6 +61,24 @@ def check_use(folder):
     assert_allclose(converted["e_gw"][0], eccflow.measure(binary, fref=0.007).eccentricity)
 
 
+def check_references():
+    """Before Python 3.12 these objects are counted too, and the interpreter aborts when one runs out."""
+    binary = eccflow.synthetic(orbits=12, chi_p=0)
+    eccflow.stage(family="envelope", name="straight")(lambda t, omega: lambda at: np.interp(at, t, omega))
+
+    def counts_after(calls):
+        for _ in range(calls):
+            eccflow.measure(binary, threads=1)
+            eccflow.run("paper", binary, envelope="straight", keep=["signal", "decision", "extrema"])
+        gc.collect()
+        return np.array([sys.getrefcount(constant) for constant in (None, True, False, NotImplemented)])
+
+    calls = 40
+    before = counts_after(calls)
+    change = counts_after(calls) - before
+    assert abs(change).max() < calls / 2, f"references to None, True, False and NotImplemented changed by {change}"
+
+
 def check_beside_h5py(folder):
     import h5py
 
@@ -74,6 +93,7 @@ if __name__ == "__main__":
     assert Path(eccflow.__file__).with_name("py.typed").exists()
     with tempfile.TemporaryDirectory() as scratch:
         check_use(Path(scratch))
+        check_references()
         if sys.argv[1:] == ["h5py"]:
             check_beside_h5py(Path(scratch))
         else:

@@ -2,15 +2,25 @@
 #ifndef ECCFLOW_BINDING_H
 #define ECCFLOW_BINDING_H
 
-#define PY_SSIZE_T_CLEAN
+/* No format here may hold a '#': built with the headers of 3.13, it fails under earlier versions. */
 #include <patchlevel.h>
-#if PY_VERSION_HEX >= 0x030b0000 /* the stable ABI has buffers from 3.11 on */
+#include <pyconfig.h>
+/* The stable ABI has buffers from 3.11 on. Free-threaded builds have no stable ABI. */
+#if PY_VERSION_HEX >= 0x030b0000 && !defined(Py_GIL_DISABLED)
 #define Py_LIMITED_API 0x030b0000
 #endif
 #include <Python.h>
 #include <eccflow/eccflow.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* From 3.12 on these take no reference, since their objects are immortal there, and they ignore Py_LIMITED_API. The
+ * same binary must run under 3.11, so they are taken away: write Py_NewRef(Py_None) or PyBool_FromLong. */
+#undef Py_RETURN_NONE
+#undef Py_RETURN_TRUE
+#undef Py_RETURN_FALSE
+#undef Py_RETURN_NOTIMPLEMENTED
+#undef Py_RETURN_RICHCOMPARE
 
 #define RUNTIME_CAPSULE "eccflow.runtime"
 #define GRAPH_CAPSULE "eccflow.graph"

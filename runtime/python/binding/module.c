@@ -29,8 +29,24 @@ static PyMethodDef functions[] = {{"command", native_command, METH_VARARGS},
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "eccflow._native", NULL, -1, functions};
 
+/* The binding counts on the GIL. A free-threaded Python turns it on for this module, unless the user has said not to.
+ */
+static bool has_gil(void) {
+#ifdef Py_GIL_DISABLED
+    PyObject *is_enabled = PyObject_CallNoArgs(PySys_GetObject("_is_gil_enabled"));
+    Py_XDECREF(is_enabled);
+    if (is_enabled == Py_False)
+        PyErr_SetString(PyExc_ImportError,
+                        "eccflow needs the GIL, which PYTHON_GIL=0 or -X gil=0 has turned off; leave that out. "
+                        "Measurements release the GIL, so threads still run side by side");
+    return is_enabled == Py_True;
+#else
+    return true;
+#endif
+}
+
 PyMODINIT_FUNC PyInit__native(void) {
-    errors = prepare_arrays() ? PyImport_ImportModule("eccflow._errors") : NULL;
+    errors = has_gil() && prepare_arrays() ? PyImport_ImportModule("eccflow._errors") : NULL;
     PyObject *module = errors ? PyModule_Create(&definition) : NULL;
     if (module && PyModule_AddStringConstant(module, "version", eccflow_version()) != 0)
         Py_CLEAR(module);

@@ -294,15 +294,16 @@ static bool add_stage(eccflow_runtime *runtime, holding **held, PyObject *declar
     python_stage *own = hold_memory(held, 1, sizeof *own);
     ecc_stage stage = {sizeof stage,       ECC_ABI_VERSION,  sizeof(ecc_port),
                        sizeof(ecc_option), .run = run_stage, .data = own};
-    PyObject *inputs, *outputs, *options;
-    const char *file;
-    Py_ssize_t length;
+    PyObject *inputs, *outputs, *options, *path;
     if (!own ||
-        !PyArg_ParseTuple(declaration, "ssssO!O!O!pz#O", &stage.name, &stage.family, &stage.summary, &stage.citation,
+        !PyArg_ParseTuple(declaration, "ssssO!O!O!pOO", &stage.name, &stage.family, &stage.summary, &stage.citation,
                           &PyTuple_Type, &inputs, &PyTuple_Type, &outputs, &PyTuple_Type, &options, &own->is_formula,
-                          &file, &length, &own->adapter) ||
+                          &path, &own->adapter) ||
         !(stage.inputs = take_ports(held, inputs)) || !(stage.outputs = take_ports(held, outputs)) ||
         !(stage.options = take_options(held, options, own->is_formula)))
+        return false;
+    const char *file = path == Py_None ? NULL : PyBytes_AsString(path);
+    if (!file && path != Py_None)
         return false;
     if (own->is_formula) {
         stage.inputs = ecc_reference_inputs;

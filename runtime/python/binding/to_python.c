@@ -59,7 +59,7 @@ PyObject *copy_to_array(size_t count, const double *numbers) {
 static PyObject *samples_to_python(size_t length, const double *numbers, size_t width, PyObject *owner) {
     const char *dtype = width == 2 ? "complex128" : NULL;
     if (!numbers && length)
-        Py_RETURN_NONE;
+        return Py_NewRef(Py_None);
     if (PyList_Check(owner) || !length)
         return array_over(copy_bytes(width * length, numbers), dtype);
     view *lent = (view *)PyType_GenericAlloc((PyTypeObject *)view_type, 0);
@@ -203,6 +203,6 @@ PyObject *value_to_python(ecc_type type, const void *value, PyObject *owner) {
         return Py_BuildValue("NN", fields_to_python(table->column_count, table->columns, true),
                              fields_to_python(table->attribute_count, table->attributes, false));
     default:
-        Py_RETURN_NONE;
+        return Py_NewRef(Py_None);
     }
 }
