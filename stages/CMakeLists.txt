@@ -56,3 +56,9 @@ find_library(SUNDIALS_CORE sundials_core) # from version 7 on
 add_library(eccflow_ode STATIC ${ode_sources})
 target_include_directories(eccflow_ode SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
 target_link_libraries(eccflow_ode PUBLIC eccflow_kit PRIVATE ${SUNDIALS_CVODE} $<$<BOOL:${SUNDIALS_CORE}>:${SUNDIALS_CORE}>)
+# If version 7 was built with MPI, as Debian 13's and Homebrew's are, even its serial calls take a communicator.
+file(STRINGS ${SUNDIALS_INCLUDE_DIR}/sundials/sundials_config.h sundials_mpi REGEX "define SUNDIALS_MPI_ENABLED 1")
+if(SUNDIALS_CORE AND sundials_mpi)
+  find_package(MPI REQUIRED COMPONENTS C)
+  target_link_libraries(eccflow_ode PRIVATE MPI::MPI_C)
+endif()

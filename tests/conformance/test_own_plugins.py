@@ -12,7 +12,7 @@ from plugin_tools import HERE, RUN_CHECKS, build, passed
 sys.path.append(str(HERE.parent / "cli"))
 import waveform_files
 
-SOURCES = [path for path in (HERE.parents[1] / "plugins").glob("*/*") if path.is_dir() or path.suffix == ".c"]
+SOURCES = [path for path in (HERE.parents[1] / "plugins").glob("*/*") if path.suffix == ".c" or any(path.glob("*.c"))]
 FAMILIES = {path.stem: path.parent.name for path in sorted(SOURCES)}
 WITH_KNOWN_ANSWERS = {"extrema", "envelope", "frame", "memory", "signal", "clean", "definition", "estimator", "average"}
 

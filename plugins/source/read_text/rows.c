@@ -235,7 +235,7 @@ static ecc_status check_edges(const ecc_source *source, const text_table *table,
 static size_t count_spare_cells(const char *row, char separator) {
     size_t spare = 0;
     for (const char *at = ecc_find_or_end(row, '\n');
-         separator != ' ' && at > row && strchr((char[]){separator, ' ', '\0'}, at[-1]); at--)
+         separator != ' ' && at > row && strchr(((char[]){separator, ' ', '\0'}), at[-1]); at--)
         spare += at[-1] == separator;
     return ecc_min_size(spare, ECC_MAX_COLUMNS);
 }

@@ -114,14 +114,19 @@ static ecc_status check_size(const ecc_h5 *file, dataset *set, const char *name)
     return ecc_check_expansion(file->call, file->path, fmin(stored, (double)file_size), bytes);
 }
 
+/* From 1.14 on, the library does not say which filter has failed. */
+static bool has_checksum(const dataset *set) {
+    return H5Pget_filter_by_id2(set->layout, H5Z_FILTER_FLETCHER32, NULL, NULL, NULL, 0, NULL, NULL) >= 0;
+}
+
 static ecc_status read_numbers(const ecc_h5 *file, const dataset *set, const char *name, hid_t type, void *to) {
     char why[200];
     if (H5Dread(set->id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, to) >= 0)
         return ECC_OK;
     ecc_h5_reason(why, sizeof why);
     if (strstr(why, "inflate") || strstr(why, "filter returned failure"))
-        return ecc_fail(file->call, "%s is damaged: %s does not decompress. Copy or download it again", file->path,
-                        name);
+        return ecc_fail(file->call, "%s is damaged: %s does not decompress%s. Copy or download it again", file->path,
+                        name, has_checksum(set) ? ", or fails its checksum" : "");
     return ecc_fail(file->call, "%s: %s cannot be read (%s). %s", file->path, name, why,
                     strstr(why, "required filter") ? "Save it with gzip compression, or set HDF5_PLUGIN_PATH"
                                                    : "The file is damaged: copy or download it again");

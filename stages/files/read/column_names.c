@@ -81,7 +81,7 @@ static void respell(const char *name, char *text, size_t room) {
     const char *from = lower + (lower[0] == '[');
     const size_t digits = strspn(from, "0123456789");
     from = digits && (from[digits] == ':' || from[digits] == ']') ? from + digits + 1 : lower;
-    char *const colon = strrchr(from, ':');
+    char *const colon = strrchr(lower + (from - lower), ':');
     if (colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789")])
         *colon = '\0';
     size_t used = 0;
