@@ -27,9 +27,17 @@ include(runtime/system/system.cmake)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla -Wno-missing-field-initializers
                     $<$<BOOL:${ECCFLOW_WERROR}>:-Werror>)
 # These let loops vectorise and keep NaN and infinity meaningful, which -ffast-math would not.
-add_compile_options(-fno-math-errno -fno-trapping-math -ffp-contract=fast -fopenmp-simd -DECC_OPENMP_SIMD)
+string(REGEX MATCH "aarch64|arm64" on_arm ${CMAKE_SYSTEM_PROCESSOR})
+add_compile_options(-fno-math-errno -fno-trapping-math $<$<NOT:$<BOOL:${on_arm}>>:-ffp-contract=fast> -fopenmp-simd
+                    -DECC_OPENMP_SIMD)
+# A compiler that is free to fuse a b - c d may do it one way in a loop's vectors and another in its remainder, and then
+# the answer at one time depends on which others were asked. On x86-64 only kernels can fuse. On ARM all code can, so
+# clang keeps to fixed rules, and gcc fuses only where numerics/vector.h allows it.
+if(on_arm)
+  add_compile_options(-ffp-contract=$<IF:$<C_COMPILER_ID:GNU>,off,on>)
+endif()
 # Clang warns of each `omp simd` loop that it leaves scalar, as it must for some instruction sets.
-add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
+add_compile_options($<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 add_compile_options(-ffunction-sections -fdata-sections)
 add_link_options(${DROP_UNUSED})
 if(ECCFLOW_SANITIZE)

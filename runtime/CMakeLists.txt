@@ -11,7 +11,8 @@ file(GLOB runtime_sources CONFIGURE_DEPENDS base/json.c base/shared.c loader/*.c
 add_library(eccflow SHARED ${runtime_sources})
 target_include_directories(eccflow PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(eccflow PUBLIC eccflow_stage
-                      PRIVATE eccflow_base eccflow_study PkgConfig::RUNTIME_LIBRARIES Threads::Threads ${CMAKE_DL_LIBS} m)
+                      PRIVATE eccflow_base eccflow_study PkgConfig::RUNTIME_LIBRARIES Threads::Threads ${CMAKE_DL_LIBS}
+                              ${ICONV_LIBRARY} m)
 target_compile_definitions(eccflow PRIVATE ECCFLOW_VERSION="${PROJECT_VERSION}"
                                            ECCFLOW_PIPELINES_FROM_LIBRARY="../share/eccflow/pipelines")
 set_target_properties(eccflow PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR})

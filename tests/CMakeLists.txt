@@ -18,8 +18,11 @@ foreach(source IN LISTS test_sources)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
-pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
-file(GLOB bench_sources CONFIGURE_DEPENDS bench/bench_*.c)
+# They read Linux's accounts of memory, and mean nothing under an emulator.
+if(NOT APPLE AND NOT CMAKE_CROSSCOMPILING)
+  pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+  file(GLOB bench_sources CONFIGURE_DEPENDS bench/bench_*.c)
+endif()
 foreach(source IN LISTS bench_sources)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})

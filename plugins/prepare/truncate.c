@@ -16,10 +16,10 @@ typedef struct {
 } options;
 
 static double highest_m(const ecc_modes *modes) {
-    double highest = 1;
+    size_t highest = 1; /* gcc 12 for ARM crashes on this loop with fmax */
     for (size_t i = 0; i < modes->count; i++)
-        highest = fmax(highest, abs(modes->modes[i].m));
-    return highest;
+        highest = ecc_max_size(highest, (size_t)abs(modes->modes[i].m));
+    return (double)highest;
 }
 
 /* The first sample under the curve at which it reaches `omega`, or the length if there is none. */

@@ -64,7 +64,7 @@ void note_columns(batch_table *table, const char *header, const size_t *firsts, 
 
 /* A mixed cluster uses several sets of instructions. */
 static void note_vectors(batch_table *table, const char *used) {
-    static const char *const sets[] = {"avx512", "avx2", "portable"};
+    static const char *const sets[] = {"avx512", "avx2", "portable", "neon"};
     char all[sizeof table->vectors] = "";
     for (size_t i = 0, length = 0; i < sizeof sets / sizeof *sets; i++)
         if (strstr(table->vectors, sets[i]) || strstr(used, sets[i]))

@@ -3,6 +3,7 @@
 #include "loader/loader.h"
 #include "scheduler/crash.h"
 #include "scheduler/value.h"
+#include "system/system.h"
 #include <stdio.h>
 #include <uv.h>
 
@@ -285,6 +286,6 @@ const ecc_host *host_table(void) {
 }
 
 const char *eccflow_vectors(void) {
-    static const char *const names[] = {"portable", "avx2", "avx512"};
+    static const char *const names[] = {BASELINE_VECTORS, "avx2", "avx512"};
     return names[host_table()->vector_level];
 }

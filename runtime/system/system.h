@@ -7,6 +7,13 @@
 #include <sys/stat.h>
 #include <sys/types.h>
 
+/* The name of what kernels use at the level ECC_PORTABLE. */
+#ifdef __aarch64__
+#define BASELINE_VECTORS "neon"
+#else
+#define BASELINE_VECTORS "portable"
+#endif
+
 /* ---- Processes ---- */
 
 /* The program's file, without links, or NULL. Free it. */

@@ -135,7 +135,7 @@ def test_every_instruction_set_gives_the_same_answer(eccflow, monkeypatch, vecto
     best = eccflow.json(*arguments)
     monkeypatch.setenv("ECCFLOW_VECTORS", vectors)
     result = eccflow.json(*arguments)
-    assert result["provenance"]["versions"]["vectors"] in (vectors, "portable")
+    assert result["provenance"]["versions"]["vectors"] in (vectors, "portable", "neon")
     assert result["eccentricity"] == pytest.approx(best["eccentricity"], rel=1e-6)
 
 

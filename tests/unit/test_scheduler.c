@@ -244,19 +244,20 @@ static void a_stage_borrows_idle_threads(void **state) {
     }
 }
 
-extern size_t sanitizer_bytes(void) __asm__("__sanitizer_get_current_allocated_bytes") __attribute__((weak));
-
 #ifdef __APPLE__
 #include <malloc/malloc.h>
-#define HEAP_BYTES mstats().bytes_used
-#else
-#include <malloc.h>
-#define HEAP_BYTES (mallinfo2().hblkhd + mallinfo2().uordblks)
-#endif
 
 static size_t allocated_bytes(void) {
-    return sanitizer_bytes ? sanitizer_bytes() : HEAP_BYTES;
+    return mstats().bytes_used;
 }
+#else
+#include <malloc.h>
+extern size_t sanitizer_bytes(void) __asm__("__sanitizer_get_current_allocated_bytes") __attribute__((weak));
+
+static size_t allocated_bytes(void) {
+    return sanitizer_bytes ? sanitizer_bytes() : mallinfo2().hblkhd + mallinfo2().uordblks;
+}
+#endif
 
 static const double *large_arrays[STEP_IDS];
 static size_t bytes_seen[STEP_IDS];

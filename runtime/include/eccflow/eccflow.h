@@ -40,7 +40,7 @@ typedef struct {
 #define ECCFLOW_KIND_TIME_LIMIT "time_limit"
 
 const char *eccflow_version(void);
-/* The instructions that kernels use: "avx512", "avx2" or "portable". ECCFLOW_VECTORS can ask for a lesser set. */
+/* The instructions that kernels use: "avx512", "avx2", "portable", or "neon" on ARM. ECCFLOW_VECTORS can ask for less. */
 const char *eccflow_vectors(void);
 const char *eccflow_type_name(ecc_type type);
 

@@ -21,8 +21,28 @@
 #define ECC_FOR_AVX2
 #endif
 
+/* A kernel stays a function of its own, so that tests/ports/check_neon.py can find its code. */
+#ifdef __clang__
+#define ECC_FOR_NEON __attribute__((noinline))
+#else
+#define ECC_FOR_NEON __attribute__((noinline, optimize("fp-contract=fast")))
+#endif
+
 /* ECC_KERNEL(scale, (size_t n, double *x), (n, x)) { ... } defines scale(call, n, x). */
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are parameter lists
+#ifdef __aarch64__
+/* Every such processor has NEON, so there is nothing to choose. */
+#define ECC_KERNEL(name, parameters, arguments)                                                                        \
+    ECC_INLINE void name##_body parameters;                                                                            \
+    ECC_FOR_NEON static void name##_neon parameters {                                                                  \
+        name##_body arguments;                                                                                         \
+    }                                                                                                                  \
+    static void name(const ecc_call *kernel_call, ECC_UNWRAP parameters) {                                             \
+        (void)kernel_call;                                                                                             \
+        name##_neon arguments;                                                                                         \
+    }                                                                                                                  \
+    ECC_INLINE void name##_body parameters
+#else
 #define ECC_KERNEL(name, parameters, arguments)                                                                        \
     ECC_INLINE void name##_body parameters;                                                                            \
     ECC_FOR_AVX512 static void name##_avx512 parameters {                                                              \
@@ -40,6 +60,7 @@
             name##_body arguments;                                                                                     \
     }                                                                                                                  \
     ECC_INLINE void name##_body parameters
+#endif
 // NOLINTEND(bugprone-macro-parentheses)
 
 /* It vectorises when compiled with -fopenmp-simd -DECC_OPENMP_SIMD. */
