@@ -1,4 +1,4 @@
-"""check_neon.py BUILD: disassembles a build for ARM, and fails unless every ECC_KERNEL has a loop of NEON code.
+"""check_neon.py BUILD: disassembles a build for ARM, and fails if an ECC_KERNEL has no loop of NEON code.
 
 It prints, for each kernel, how many of the arithmetic instructions inside its loops work on vectors. The scalar ones
 are mostly the remainders of vector loops.
@@ -16,6 +16,11 @@ BRANCH = re.compile(r"b(\..*)?|[ct]bn?z")
 ARITHMETIC = re.compile(r"f(?!mov|csel).*|[su]cvtf")
 INTEGER_ARITHMETIC = re.compile(r"add|sub|and|orr|eor|[su]?sh[lr]l?2?")
 VECTOR = re.compile(r"v\d+\.(2d|4s|8h|16b)")
+KNOWN_SCALAR = {
+    "accumulate_turns": "a running product",
+    "find_places": "a search, each step of which starts where the last ended",
+    "evaluate_logs": "its loop needs masks, which NEON lacks",
+}
 
 
 def in_loops(code):
@@ -56,12 +61,14 @@ def main(build):
     for source, name, copies in kernels(build):
         vector, scalar = min(map(count_arithmetic, copies), default=(0, 0))
         print(f"{vector:5} of {vector + scalar:4}  {name} in {source.parent.name}/{source.name}")
-        found += 1
-        if not vector:
+        found += bool(vector)
+        if not vector and name in KNOWN_SCALAR:
+            print(f"{'':15}{KNOWN_SCALAR[name]}")
+        elif not vector:
             scalar_kernels.append(name)
     if not found or scalar_kernels:
         sys.exit(f"no loop of NEON code in: {', '.join(scalar_kernels) or 'the whole build'}")
-    print(f"all {found} kernels have loops of NEON code")
+    print(f"{found} kernels have loops of NEON code")
 
 
 if __name__ == "__main__":
