@@ -102,9 +102,11 @@ bool eccflow_pipeline_supply(eccflow_pipeline *pipeline, const char *output, ecc
 
 bool eccflow_pipeline_parameter(const eccflow_pipeline *pipeline, size_t index, eccflow_parameter *parameter) {
     const cJSON *found = cJSON_GetArrayItem(json_get(pipeline->document, "parameters"), (int)index);
+    const cJSON *preset = json_get(found, "default");
     if (found)
-        *parameter = (eccflow_parameter){found->string, json_text(found, "help"), json_text(found, "default"),
-                                         json_text(found, "family"), cJSON_IsBool(json_get(found, "default"))};
+        *parameter = (eccflow_parameter){found->string, json_text(found, "help"),
+                                         cJSON_IsTrue(preset) ? "true" : cJSON_GetStringValue(preset),
+                                         json_text(found, "family"), cJSON_IsBool(preset)};
     return found;
 }
 

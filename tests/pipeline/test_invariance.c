@@ -125,8 +125,8 @@ static void a_long_inspiral_is_thinned_in_pieces(void **state) {
                  {"source.eccentricity=0.3 source.total_mass=3 source.time_shift=1.2e9", false}};
     for (size_t c = 0; c < ECC_COUNT(cases); c++) {
         eccflow_job *whole = run_job("paper", "%s %s inspiral.phase_step=0", length, cases[c].settings);
-        eccflow_job *thinned = run_job("paper", "%s %s", length, cases[c].settings);
-        eccflow_job *cut = run_job("{'extends': 'paper', 'result': 'inspiral'}", "%s %s", length, cases[c].settings);
+        eccflow_job *thinned = run_job("paper", "%s %s inspiral.thin_in_pieces=true", length, cases[c].settings);
+        eccflow_job *cut = run_job("{'extends': 'measure', 'result': 'inspiral'}", "%s %s", length, cases[c].settings);
         const ecc_modes *kept = value_of(cut, NULL);
         assert_int_equal(kept->step == 0, cases[c].is_graded);
         assert_int_equal(kept->length < 200000, cases[c].is_graded);
@@ -136,6 +136,15 @@ static void a_long_inspiral_is_thinned_in_pieces(void **state) {
         eccflow_job_free(whole);
         eccflow_job_free(cut);
         eccflow_job_free(thinned);
+    }
+    /* A method that the user names may rely on an even grid staying even. */
+    const char *const own_methods[][2] = {{"paper", ""}, {"measure", "extrema=amplitude"}};
+    for (size_t c = 0; c < ECC_COUNT(own_methods); c++) {
+        char graph[100];
+        snprintf(graph, sizeof graph, "{'extends': '%s', 'result': 'inspiral'}", own_methods[c][0]);
+        eccflow_job *cut = run_job(graph, "%s %s", length, own_methods[c][1]);
+        assert_true(((const ecc_modes *)value_of(cut, NULL))->step > 0);
+        eccflow_job_free(cut);
     }
 }
 

@@ -31,6 +31,7 @@ static const double MEDIUM_SWING = 0.15, LARGE_SWING = 0.55;
 /* Every second bin suffices if the roughness is below this share of the swing, which white noise of 0.5 % reaches. A
  * precessing binary keeps all, to tell its wobble from the second harmonic. */
 static const double SMOOTH_SHARE = 0.6;
+enum { FEWEST_TO_THIN = 160 }; /* which leaves over two bins a term, to show the noise */
 /* The power laws diverge a little after the merger. Without one they do so no nearer than they can be expanded about,
  * and no further than a trend that rises by LEAST_RISE in ln omega_gw puts it. */
 static const double PAST_MERGER = ECC_ORBIT / 2, NEAREST_COALESCENCE = 2 * ECC_ORBIT, LEAST_RISE = 1e-3;
@@ -286,7 +287,8 @@ ecc_status fit_window(window *fit, const phase_grid *grid, size_t first, size_t 
     bool found = detrend(fit, grid, widest, coalescence);
     const double swing = swing_of(fit);
     const size_t width = bin_width(swing, widest);
-    fit->is_thinned = tries_thinning && width != NARROW_BIN && fit->roughness < SMOOTH_SHARE * swing;
+    const bool has_bins_to_spare = width != NARROW_BIN && (last - first) / width >= FEWEST_TO_THIN;
+    fit->is_thinned = tries_thinning && has_bins_to_spare && fit->roughness < SMOOTH_SHARE * swing;
     if (found && !merges) {
         /* The trend's slope is only known once the oscillation has been fitted too. */
         found = detrend(fit, grid, widest, coalescence_from_trend(orbit)) && choose_orbit(fit);

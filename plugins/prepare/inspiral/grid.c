@@ -158,12 +158,12 @@ static bool has_exact_times(const ecc_modes *modes) {
     return DBL_EPSILON * largest <= NEGLIGIBLE_SHARE_OF_STEP * modes->step;
 }
 
-static thinning plan_thinning(const ecc_modes *modes, double phase_step) {
+static thinning plan_thinning(const ecc_modes *modes, double phase_step, bool in_pieces) {
     const ecc_walk last = ecc_walk_phase(modes, modes->length - 1, -1, ORBITS_WITH_FASTEST * ECC_ORBIT);
     const bool nears_merger = modes->has_merger && modes->t_merger - modes->t[modes->length - 1] < last.duration;
     const thinning uniform = {
         1, {modes->length}, {(nears_merger ? COARSER_NEAR_MERGER : 1) * phase_step / last.fastest}};
-    if (!isfinite(uniform.longest[0]) || count_kept(modes, &uniform) < FEWEST_TO_GRADE ||
+    if (!in_pieces || !isfinite(uniform.longest[0]) || count_kept(modes, &uniform) < FEWEST_TO_GRADE ||
         (modes->step > 0 && !has_exact_times(modes)))
         return uniform;
     thinning graded = uniform;
@@ -171,10 +171,10 @@ static thinning plan_thinning(const ecc_modes *modes, double phase_step) {
     return count_kept(modes, &graded) < MOST_LEFT_BY_GRADING * count_kept(modes, &uniform) ? graded : uniform;
 }
 
-ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step) {
+ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step, bool in_pieces) {
     if (phase_step == 0)
         return ECC_OK;
-    const thinning plan = plan_thinning(modes, phase_step);
+    const thinning plan = plan_thinning(modes, phase_step, in_pieces);
     const double longest = plan.longest[plan.count - 1];
     if (!(longest >= 2 * modes->step) || !isfinite(longest) || noise_on_grid(modes, modes->step) > MOST_NOISE_TO_THIN)
         return ECC_OK;

@@ -31,8 +31,8 @@ size_t end_of_junk(const ecc_modes *modes, span suspect, size_t plunge);
 /* Leaves out samples that are NaN or infinite, or zero if asked, unless next to none would be left. */
 ecc_status drop_samples_without_value(const ecc_call *call, ecc_modes *modes, bool zeros_too);
 
-/* The quietest sample but for the last, and whether `hole_follows` any. That is asked only where the modes turn by over a
- * quarter cycle, or within USUAL_STEPS of a sudden change of the step; and not at all if it is NULL. */
+/* The quietest sample but for the last, and whether `hole_follows` any. That is asked only where the modes turn by over
+ * a quarter cycle, or within USUAL_STEPS of a sudden change of the step; and not at all if it is NULL. */
 enum { USUAL_STEPS = 8 };
 typedef struct {
     size_t quietest;
@@ -63,6 +63,6 @@ ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, co
 
 /* Drops samples until the fastest point advances by about `phase_step` a sample: that of the whole waveform, or in
  * a long one, that of each piece. */
-ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step);
+ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step, bool in_pieces);
 
 #endif

@@ -17,7 +17,7 @@ static const double SHORT_RUN_ORBITS = 6, USUAL_EXCLUDED_ORBITS = 2;
 typedef struct {
     double exclude_orbits, junk_orbits, window_orbits, phase_step;
     ecc_list tref, fref;
-    bool trim;
+    bool trim, thin_in_pieces;
     int estimator;
     double exclude_if_short;
 } options;
@@ -37,6 +37,8 @@ static const ecc_option option_table[] = {
     {ECC_OPTION(options, trim, ECC_FLAG), "true", "leave out a tapered start, and a tapered end that is no merger"},
     {ECC_OPTION(options, phase_step, ECC_NUMBER), "0.25",
      "thin clean data until the fastest point advances this much a sample; 0 keeps all", 0, 0.6, .unit = "radians"},
+    {ECC_OPTION(options, thin_in_pieces, ECC_FLAG), "false",
+     "thin the early orbits of a long inspiral further than its last, which makes an even grid uneven"},
     {ECC_OPTION(options, estimator, ECC_CHOICE), "extrema",
      "who will answer; for all but the paper's method (extrema), a run of under 6 orbits keeps its last ones",
      .words = ECC_ESTIMATORS},
@@ -243,7 +245,8 @@ static ecc_status narrow_down(const ecc_call *call, ecc_modes *modes) {
     if (windowed && (cut_window(call, modes) || check_around_window(call, &inspiral, modes, &broken)))
         return ECC_FAILED;
     if (!broken) {
-        if ((windowed && check_samples(call, modes, &t_loudest)) || thin(call, modes, chosen->phase_step))
+        if ((windowed && check_samples(call, modes, &t_loudest)) ||
+            thin(call, modes, chosen->phase_step, chosen->thin_in_pieces))
             return ECC_FAILED;
         if (windowed || !is_broken(call, modes))
             return ECC_OK;
@@ -252,7 +255,7 @@ static ecc_status narrow_down(const ecc_call *call, ecc_modes *modes) {
     if (inspect(call, modes, &t_loudest) || keep_sound_stretch(call, modes, chosen->tref, chosen->fref) ||
         cut_window(call, modes) || check_samples(call, modes, &t_loudest))
         return ECC_FAILED;
-    return thin(call, modes, chosen->phase_step);
+    return thin(call, modes, chosen->phase_step, chosen->thin_in_pieces);
 }
 
 static ecc_status run(const ecc_call *call) {

@@ -40,7 +40,8 @@ typedef struct {
 #define ECCFLOW_KIND_TIME_LIMIT "time_limit"
 
 const char *eccflow_version(void);
-/* The instructions that kernels use: "avx512", "avx2", "portable", or "neon" on ARM. ECCFLOW_VECTORS can ask for less. */
+/* The instructions that kernels use: "avx512", "avx2", "portable", or "neon" on ARM. ECCFLOW_VECTORS can ask for less.
+ */
 const char *eccflow_vectors(void);
 const char *eccflow_type_name(ecc_type type);
 
@@ -99,7 +100,7 @@ bool eccflow_pipeline_supply(eccflow_pipeline *pipeline, const char *output, ecc
 /* Strings are borrowed from the pipeline, and NULL when it gives none. */
 typedef struct {
     const char *name, *help;
-    const char *preset; /* the default, if it is text */
+    const char *preset; /* the default, if it is text or true */
     const char *family; /* the value names a stage of this family */
     bool is_switch;     /* its default is true or false */
 } eccflow_parameter;
