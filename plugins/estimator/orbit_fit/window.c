@@ -15,9 +15,7 @@ enum { SHORT_RUN_WOBBLE = 3 };
 static const double CIRCULAR_HARMONICS = 2.5, HARMONICS_PER_E = 10, BEAT_ADVANCE = 0.1;
 /* How often the weights are renewed, and how many Gauss-Newton steps each stage may take. */
 enum { DETREND_ROUNDS = 4, REFINE_ROUNDS = 6, STEPS_PER_PEAK = 6, STEPS_PER_ROUND = 4, FINAL_STEPS = 3 };
-/* The first weights allow for a swing of 0.3 in ln omega_gw. A round that gains a smaller factor is the last; after
- * SURE_ROUNDS it is not even solved. */
-enum { SURE_ROUNDS = 3 };
+/* The first weights allow for a swing of 0.3 in ln omega_gw. A round that gains a smaller factor is the last. */
 static const double FIRST_WEIGHT = 10, LEAST_WEIGHT_GAIN = 1.5;
 /* The trend has settled when no weight changes by this factor. */
 static const double SETTLED_CHANGE = 1.5;
@@ -161,23 +159,19 @@ static void choose_spin_advance(window *fit) {
 }
 
 static bool refine(window *fit) {
-    const size_t middle = fit->bins.count / 2, bytes = fit->bins.count * sizeof(double);
+    double previous_weight = 0;
     for (int round = 0; round < REFINE_ROUNDS; round++) {
-        double *const before = memcpy(fit->work[4], fit->weight, bytes);
         weigh_by_scatter(fit);
-        const bool has_settled = round > 0 && fit->weight[middle] < LEAST_WEIGHT_GAIN * before[middle];
-        if (has_settled && round >= SURE_ROUNDS) {
-            memcpy(fit->weight, before, bytes);
-            break;
-        }
         /* The wobble shows only once the first round has taken out the orbit. */
         if (round == 1 && fit->precessing)
             choose_spin_advance(fit);
         if (isnan(maximise_posterior(fit, STEPS_PER_ROUND)))
             return false;
         update_prior_widths(fit);
-        if (has_settled)
+        const double weight = fit->weight[fit->bins.count / 2];
+        if (weight < LEAST_WEIGHT_GAIN * previous_weight)
             break;
+        previous_weight = weight;
     }
     scale_weights_to_noise(fit, 1 - fit->orbit.advance);
     return !isnan(maximise_posterior(fit, FINAL_STEPS));
