@@ -28,7 +28,8 @@ static void locate_between_samples(ecc_grid grid, const double *y, const ecc_bas
                                    ecc_peak *peak) {
     const size_t i = peak->sample;
     const double top = height(grid, y, baseline, kind, i);
-    const double rise = top - height(grid, y, baseline, kind, i - 1), fall = top - height(grid, y, baseline, kind, i + 1);
+    const double rise = top - height(grid, y, baseline, kind, i - 1),
+                 fall = top - height(grid, y, baseline, kind, i + 1);
     ecc_patch patch = ecc_patch_at(grid, y, rise < fall ? i - 1 : i);
     const double origin = patch.origin; /* offsets from it keep their digits on a GPS axis */
     patch.origin = 0;
