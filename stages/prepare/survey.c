@@ -2,6 +2,7 @@
  * loudest sample and how uneven the times are, and whether anything is amiss; only then does a second pass name the
  * fault. */
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 /* For speed alone: the samples whose power is held at once, and the most parts that threads share. */
 enum { STRETCH = 256, MOST_PARTS = 64 };
@@ -13,25 +14,16 @@ typedef struct {
 
 /* Memory delivers fastest when all the arrays are read side by side, a PIECE of each in turn, and those of a waveform
  * too long for the cache are asked for AHEAD samples early. */
-enum { PIECE = 64, AHEAD = 256, CACHE_LINE = 64 / sizeof(double) };
-
-ECC_INLINE void ask_for(const double *numbers, size_t count) {
-    for (size_t i = 0; i < count; i += CACHE_LINE)
-        __builtin_prefetch(numbers + i, 0, 2);
-}
+enum { PIECE = 64, AHEAD = 256 };
 
 /* The squares of the real and the imaginary parts, summed over the modes. */
 ECC_INLINE void sum_squares(const ecc_modes *modes, size_t first, size_t count, double *restrict squares) {
-    const bool looks_ahead = modes->length > ECC_BLOCK && first + AHEAD + PIECE <= modes->length;
-    for (size_t k = 0; k < modes->count; k++) {
-        const double *h = modes->modes[k].h + 2 * first;
-        if (looks_ahead)
-            ask_for(h + 2 * AHEAD, 2 * PIECE);
-        for (size_t i = 0; i < 2 * count; i++)
-            squares[i] = (k ? squares[i] : 0) + h[i] * h[i];
+    if (modes->length > ECC_BLOCK && first + AHEAD + PIECE <= modes->length) {
+        for (size_t k = 0; k < modes->count; k++)
+            ecc_prefetch(modes->modes[k].h + 2 * (first + AHEAD), 2 * (size_t)PIECE);
+        ecc_prefetch(modes->t + first + AHEAD, PIECE);
     }
-    if (looks_ahead)
-        ask_for(modes->t + first + AHEAD, PIECE);
+    ecc_overlap_parts(modes, first, count, 0, squares);
 }
 
 ECC_KERNEL(survey_range, (const ecc_modes *modes, size_t first, size_t end, findings *found),

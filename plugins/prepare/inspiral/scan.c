@@ -14,16 +14,9 @@ typedef struct {
 
 ECC_KERNEL(scan_batch, (const ecc_modes *modes, size_t first, size_t count, batch_findings *found),
            (modes, first, count, found)) {
-    /* Sums over the modes, of the real and the imaginary parts apart: their squares, and their products with the next.
-     */
-    _Alignas(64) double squares[2 * BATCH] = {0}, products[2 * BATCH] = {0};
-    for (size_t k = 0; k < modes->count; k++) {
-        const double *h = modes->modes[k].h + 2 * first;
-        for (size_t i = 0; i < 2 * count; i++) {
-            squares[i] += h[i] * h[i];
-            products[i] += h[i] * h[i + 2];
-        }
-    }
+    _Alignas(64) double squares[2 * BATCH], products[2 * BATCH];
+    ecc_overlap_parts(modes, first, count, 0, squares);
+    ecc_overlap_parts(modes, first, count, 1, products);
     double least = INFINITY, least_overlap = INFINITY;
 #pragma omp simd reduction(min : least, least_overlap)
     for (size_t i = 0; i < count; i++) {

@@ -5,7 +5,13 @@
 
 #include <eccflow/numerics/vector.h>
 
-enum { ECC_LANES = 8 };
+enum { ECC_LANES = 8 }; /* of the widest vector, which is also one line of the cache */
+
+/* Asks for `count` numbers some time before they are read. */
+ECC_INLINE void ecc_prefetch(const double *numbers, size_t count) {
+    for (size_t i = 0; i < count; i += ECC_LANES)
+        __builtin_prefetch(numbers + i, 0, 2);
+}
 
 ECC_INLINE double ecc_add_lanes(const double x[ECC_LANES]) {
     double half[ECC_LANES / 2];
