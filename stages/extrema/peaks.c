@@ -49,11 +49,11 @@ static void locate_between_samples(ecc_grid grid, const double *y, const ecc_bas
         const double step = (newton >= low && newton <= high ? newton : (low + high) / 2) - at;
         at += step;
         here[0] += step * (here[1] + step * here[2] / 2);
+        here[1] += step * here[2];
         if (fabs(step) < TIME_TOLERANCE * patch.unit)
             break;
     }
-    peak->t = origin + at;
-    peak->y = here[0];
+    *peak = (ecc_peak){i, origin + at, here[0], here[1], here[2]};
 }
 
 bool ecc_climb(ecc_grid grid, const double *y, ecc_baseline baseline, ecc_kind kind, size_t first, size_t start,

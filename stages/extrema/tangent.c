@@ -13,6 +13,8 @@
  * orbit) and peaks.c. */
 #include "tangent.h"
 
+#include <eccflow/numerics/lanes.h>
+
 /* The shares of a gap or an orbit are empirical. A wider search finds displaced extrema, and also more false ones. */
 #define SEARCH_REACH 0.36  /* of a gap, on each side of the prediction; the other kind lies at 0.5 */
 #define SEARCH_OFFSET 0.04 /* of a gap: how much farther out than the prediction the search is centred */
@@ -20,6 +22,7 @@
 #define SEED_REACH (0.42 * ECC_ORBIT) /* the same for the seed, which has no prediction to vouch for it */
 #define SEED_GAP_RATIO 1.35           /* of neighbouring gaps; stricter than the cleaning, since all rests on it */
 #define SETTLED 0.02                  /* radians of phase; the fits feel a move only at second order */
+#define PARABOLA_REACH 0.05           /* of a sample; within it a parabola places a tangent point to 1e-3 of one */
 enum { ENOUGH_FOR_SEED = 4 };         /* extrema of each kind: one more than the power law has parameters */
 /* A tangent point is sought this many points of the outline, or that many samples, about an estimate of it. */
 enum { NEAR_POINTS = 2, NEAR_SAMPLES = 4 };
@@ -27,11 +30,10 @@ enum { SEARCH_ROOM = 256, MOST_PASSES = 8 }; /* bounds on the work and its array
 
 /* A long signal is not in the cache, so the samples of an extremum are asked for a fit or two before they are read. */
 ECC_INLINE void ask_for_samples(const extrema_list *list, size_t sample) {
-    enum { CACHE_LINE = 64 / sizeof(double) };
     const ecc_series *signal = list->signal;
-    if (signal->length < ECC_BLOCK || sample < CACHE_LINE || sample + CACHE_LINE >= signal->length)
+    if (signal->length < ECC_BLOCK || sample < ECC_LANES || sample + ECC_LANES >= signal->length)
         return;
-    for (size_t i = sample - CACHE_LINE; i <= sample + CACHE_LINE; i += CACHE_LINE) {
+    for (size_t i = sample - ECC_LANES; i <= sample + ECC_LANES; i += ECC_LANES) {
         __builtin_prefetch(signal->t + i);
         __builtin_prefetch(list->y + i);
     }
@@ -53,14 +55,33 @@ static bool move_to_tangent(extrema_list *list, size_t i, size_t first, size_t s
     ecc_peak peak;
     if (!ecc_climb(ecc_series_grid(signal), list->y, baseline, list->kind, first, start, last, &peak) || !(peak.y > 0))
         return false;
+    const size_t sample = peak.sample;
+    const double inverse = 1 / peak.y, slope = peak.slope * inverse;
     list->t[i] = peak.t;
-    list->sample[i] = peak.sample;
-    list->phase[i] = signal->phase[peak.sample] + signal->omega[peak.sample] * (peak.t - signal->t[peak.sample]);
+    list->phase[i] = signal->phase[sample] + signal->omega[sample] * (peak.t - signal->t[sample]);
     list->log_y[i] = ecc_vector_log(peak.y);
+    list->around[i] = (surroundings){sample, slope, peak.curvature * inverse - slope * slope, signal->omega[sample],
+                                     PARABOLA_REACH * (signal->t[sample + 1] - signal->t[sample])};
     return true;
 }
 
-/* The same, from point k of the outline. */
+/* The same for a law that has hardly changed, by one step of Newton's method on ln y, which reads no sample. */
+static bool nudge_to_tangent(extrema_list *list, size_t i) {
+    const ecc_power_law *law = &list->law;
+    surroundings *around = &list->around[i];
+    const double inverse = 1 / (law->unit - law->bend * (list->t[i] - law->origin)), rate = law->slope * inverse;
+    const double curvature = around->curvature - rate * law->bend * inverse, step = (rate - around->slope) / curvature;
+    if (!(inverse > 0 && list->kind * curvature < 0 && fabs(step) < around->reach))
+        return false;
+    list->t[i] += step;
+    list->phase[i] += step * around->omega;
+    list->log_y[i] += step * (around->slope + step * around->curvature / 2);
+    around->slope += step * around->curvature;
+    around->reach -= fabs(step);
+    return true;
+}
+
+/* Moves entry i to the tangent point near point k of the outline. */
 static bool move_to_tangent_near(extrema_list *list, size_t i, size_t k) {
     const size_t *index = list->outline->index;
     const size_t before = k - ecc_min_size(k, NEAR_POINTS),
@@ -136,14 +157,14 @@ static bool refine(extrema_list *list, int pass) {
         if (pass > 0 && list->due_in_pass[i] < pass)
             continue;
         const size_t count = ecc_min_size(list->window, count_of(list)), first = window_start(list, i, count);
-        ask_for_samples(list, list->sample[ecc_min_size(i + 1, list->end - 1)]);
         list->point = ecc_outline_point(outline, list->phase[first + count - 1], list->point);
         if (first != fitted)
             fit_window(list, first, count, outline->t[ecc_min_size(list->point + NEAR_POINTS, outline->count - 1)]);
         fitted = first;
-        const size_t sample = list->sample[i];
+        const size_t sample = list->around[i].sample;
         const double old_phase = list->phase[i];
-        const bool found = move_to_tangent(list, i, sample - ecc_min_size(sample, NEAR_SAMPLES), sample,
+        const bool found = nudge_to_tangent(list, i) ||
+                           move_to_tangent(list, i, sample - ecc_min_size(sample, NEAR_SAMPLES), sample,
                                            ecc_min_size(sample + NEAR_SAMPLES, list->signal->length - 1)) ||
                            find_near_phase(list, i, old_phase, SEARCH_REACH * ECC_ORBIT);
         const bool dropped = !found && (i == list->begin || i + 1 == list->end);

@@ -4,6 +4,12 @@
 
 #include <eccflow/kit.h>
 
+/* The series about an extremum: the first two derivatives of ln y, omega_gw, and for how long in time they serve. */
+typedef struct {
+    size_t sample;
+    double slope, curvature, omega, reach;
+} surroundings;
+
 /* The extrema of one kind in y. They are the entries [begin, end) of arrays that have room to grow both ways. */
 typedef struct {
     const ecc_call *call;
@@ -14,7 +20,7 @@ typedef struct {
     ecc_kind kind;
     size_t begin, end, room;
     double *t, *phase, *log_y;
-    size_t *sample;
+    surroundings *around;
     char *due_in_pass; /* of `refine`; all are due in pass 0 */
     ecc_power_law law; /* the last fit, from which the next starts */
     size_t point;      /* likewise, of the outline */

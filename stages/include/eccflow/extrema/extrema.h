@@ -44,6 +44,7 @@ typedef struct {
 typedef struct {
     size_t sample;
     double t, y;
+    double slope, curvature; /* of y itself, by time */
 } ecc_peak;
 /* Climbs from sample `start`, within the samples `first` to `last`, to an extremum of y less the baseline, and locates
  * it between samples. False if it reaches `first` or `last`. */
