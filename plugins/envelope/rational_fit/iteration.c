@@ -11,22 +11,23 @@ static const double CONVERGED_DRIFT = 2; /* weights that are right to this facto
 /* Column k of the basis is P_k / denominator, by Stieltjes' procedure. All have the norm of the first. */
 ECC_KERNEL(build_basis, (const fit_problem *problem, const double *denominator, rational *fit),
            (problem, denominator, fit)) {
-    const size_t count = problem->count;
-    const double *x = problem->x;
-    for (size_t i = 0; i < count; i++)
-        problem->basis[i] = 1 / denominator[i];
-    const double inverse_norm = 1 / ecc_vector_dot(count, problem->basis, problem->basis);
+    const size_t rows = problem->rows;
+    const double *x = problem->x, *weight = problem->weight;
+    double *basis = problem->basis;
+    ECC_FOR_PADDED(i, rows)
+        basis[i] = weight[i] / denominator[i];
+    const double norm = ecc_padded_dot(rows, basis, basis), inverse_norm = 1 / norm;
     for (int k = 0; k < fit->degree; k++) {
-        const double *now = problem->basis + k * count, *before = k ? now - count : now;
-        double *restrict next = problem->basis + (k + 1) * count;
+        const double *now = basis + k * rows, *before = k ? now - rows : now;
+        double *next = basis + (k + 1) * rows;
         const double carry = k ? 1 / fit->scale[k - 1] : 0;
-        for (size_t i = 0; i < count; i++)
+        ECC_FOR_PADDED(i, rows)
             next[i] = x[i] * now[i] - carry * before[i];
-        const double shift = ecc_vector_dot(count, next, now) * inverse_norm;
-        for (size_t i = 0; i < count; i++)
+        const double shift = ecc_padded_dot(rows, next, now) * inverse_norm;
+        ECC_FOR_PADDED(i, rows)
             next[i] -= shift * now[i];
-        const double scale = 1 / sqrt(ecc_vector_dot(count, next, next) * inverse_norm);
-        for (size_t i = 0; i < count; i++)
+        const double scale = sqrt(norm / ecc_padded_dot(rows, next, next));
+        ECC_FOR_PADDED(i, rows)
             next[i] *= scale;
         fit->carry[k] = carry;
         fit->shift[k] = shift;
@@ -39,25 +40,40 @@ ECC_INLINE int unknown_of_q(int m, int held, int k) {
     return k < held ? m + 1 + k : m + k;
 }
 
-/* Rows p / y - q = 0. The coefficient of q that was the largest is held at 1, and moves to the right side. */
-ECC_KERNEL(build_system, (const fit_problem *problem, int m, int n, int *held), (problem, m, n, held)) {
-    const size_t count = problem->count;
-    double largest = -1;
-    for (int k = 0; k <= n; k++) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t i = 0; i < count; i++)
-            sum += problem->basis[k * count + i];
-        *held = fabs(sum) > largest ? k : *held;
-        largest = fabs(sum) > largest ? fabs(sum) : largest;
+/* The columns of p / y, up to degree m. `sums` are those of the basis's columns. */
+ECC_INLINE void build_numerator(const fit_problem *problem, int m, double *sums) {
+    const size_t rows = problem->rows;
+    for (int k = 0; k <= m; k++) {
+        const double *from = problem->basis + k * rows, *inverse_y = problem->inverse_y;
+        double *column = problem->matrix + k * rows;
+        ECC_FOR_PADDED(i, rows)
+            column[i] = from[i] * inverse_y[i];
+        sums[k] = ecc_padded_dot(rows, from, problem->weight);
     }
-    for (int k = 0; k <= m; k++)
-        for (size_t i = 0; i < count; i++)
-            problem->matrix[k * count + i] = problem->basis[k * count + i] / problem->y[i];
-    for (int k = 0; k <= n; k++) {
-        double *column = k == *held ? problem->right : problem->matrix + unknown_of_q(m, *held, k) * count;
-        memcpy(column, problem->basis + k * count, count * sizeof *column);
+}
+
+ECC_INLINE void copy_column(size_t rows, const double *from, double *to) {
+    ECC_FOR_PADDED(i, rows)
+        to[i] = from[i];
+}
+
+/* Rows p / y - q = 0, with n <= m. The coefficient of q that was the largest is held at 1, and moves to the right side.
+ * With `n` 0 the rows are p / y = 1: the denominator is the one behind the basis, and `q` gets its coefficients. */
+ECC_KERNEL(build_system, (const fit_problem *problem, int m, int n, double *q, int *held), (problem, m, n, q, held)) {
+    const size_t rows = problem->rows;
+    build_numerator(problem, m, q);
+    if (n == 0) {
+        const double norm = ecc_padded_dot(rows, problem->basis, problem->basis);
+        for (int k = 0; k <= m; k++)
+            q[k] /= norm;
+        copy_column(rows, problem->weight, problem->right);
+        return;
     }
+    for (int k = 1; k <= n; k++)
+        *held = fabs(q[k]) > fabs(q[*held]) ? k : *held;
+    for (int k = 0; k <= n; k++)
+        copy_column(rows, problem->basis + k * rows,
+                    k == *held ? problem->right : problem->matrix + unknown_of_q(m, *held, k) * rows);
 }
 
 typedef struct {
@@ -67,64 +83,51 @@ typedef struct {
 
 ECC_KERNEL(measure_fit, (const fit_problem *problem, const rational *fit, double *denominator, progress *step),
            (problem, fit, denominator, step)) {
-    double sum = 0, least = INFINITY, most = 0;
-    for (size_t first = 0; first < problem->count; first += BATCH) {
-        const size_t count = ecc_min_size(BATCH, problem->count - first);
+    double squares[ECC_LANES] = {0}, least[ECC_LANES], most[ECC_LANES] = {0};
+    ECC_FOR_LANES(i)
+        least[i] = INFINITY;
+    for (size_t first = 0; first < problem->rows; first += ECC_LANES) {
+        const double *inverse_y = problem->inverse_y + first, *weight = problem->weight + first;
         rational_parts at;
-        evaluate_parts(fit, count, problem->x + first, &at);
-#pragma omp simd reduction(+ : sum) reduction(min : least) reduction(max : most)
-        for (size_t i = 0; i < count; i++) {
-            const double error = at.p[i] / (at.q[i] * problem->y[first + i]) - 1;
-            const double change = fabs(at.q[i]) / denominator[first + i];
-            sum += error * error;
-            least = change < least ? change : least;
-            most = change > most ? change : most;
+        evaluate_parts(fit, ECC_LANES, problem->x + first, &at);
+        ECC_FOR_LANES(i) {
+            const double error = at.p[i] * inverse_y[i] / at.q[i] - 1, change = fabs(at.q[i]) / denominator[first + i];
+            squares[i] += weight[i] * error * error;
+            least[i] = change < least[i] ? change : least[i];
+            most[i] = change > most[i] ? change : most[i];
             denominator[first + i] = fabs(at.q[i]);
         }
     }
-    *step = (progress){sum, most / least};
+    double smallest = INFINITY, largest = 0;
+    for (size_t i = 0; i < ECC_LANES; i++) {
+        smallest = least[i] < smallest ? least[i] : smallest;
+        largest = most[i] > largest ? most[i] : largest;
+    }
+    *step = (progress){ecc_add_lanes(squares), largest / smallest};
 }
 
 static bool iterate_once(const fit_problem *problem, int m, int n, rational *fit) {
     int held = 0;
-    build_system(problem->call, problem, m, n, &held);
-    if (isnan(ecc_least_squares(problem->call, problem->count, m + n + 1, problem->matrix, problem->right)))
+    build_system(problem->call, problem, m, n, fit->q, &held);
+    if (isnan(ecc_least_squares(problem->call, problem->rows, m + n + 1, problem->matrix, problem->right)))
         return false;
     memcpy(fit->p, problem->right, (m + 1) * sizeof(double));
-    memset(fit->q, 0, sizeof fit->q);
-    for (int k = 0; k <= n; k++)
-        fit->q[k] = k == held ? 1 : -problem->right[unknown_of_q(m, held, k)];
-    return true;
-}
-
-/* Fits the numerator alone. The denominator is the one behind the basis, in which it is the constant 1. */
-static bool fit_numerator(const fit_problem *problem, rational *fit) {
-    const size_t count = problem->count;
-    const double norm = ecc_vector_dot(count, problem->basis, problem->basis);
-    for (size_t i = 0; i < count; i++)
-        problem->right[i] = 1;
-    for (int k = 0; k <= fit->degree; k++) {
-        fit->q[k] = ecc_vector_dot(count, problem->basis + k * count, problem->right) / norm;
-        for (size_t i = 0; i < count; i++)
-            problem->matrix[k * count + i] = problem->basis[k * count + i] / problem->y[i];
-    }
-    if (isnan(ecc_least_squares(problem->call, count, fit->degree + 1, problem->matrix, problem->right)))
-        return false;
-    memcpy(fit->p, problem->right, (fit->degree + 1) * sizeof(double));
+    for (int k = 0; n > 0 && k <= m; k++)
+        fit->q[k] = k > n ? 0 : k == held ? 1 : -problem->right[unknown_of_q(m, held, k)];
     return true;
 }
 
 bool improve_fit(const fit_problem *problem, int m, int n, double gain, candidate *best) {
     const int poles = n ? n : best->poles;
-    const size_t count = problem->count, freedom = count - (size_t)(m + poles + 1);
+    const size_t rows = problem->rows, freedom = problem->count - (size_t)(m + poles + 1);
     rational trial = best->fit;
     trial.degree = m;
-    memcpy(problem->denominator, best->denominator, count * sizeof(double));
+    memcpy(problem->denominator, best->denominator, rows * sizeof(double));
     double to_beat = best->scatter / gain, before = INFINITY;
     bool improved = false, has_stalled = false;
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         build_basis(problem->call, problem, problem->denominator, &trial);
-        if (!(n ? iterate_once(problem, m, n, &trial) : fit_numerator(problem, &trial)))
+        if (!iterate_once(problem, m, n, &trial))
             break;
         progress step;
         measure_fit(problem->call, problem, &trial, problem->denominator, &step);
@@ -132,7 +135,7 @@ bool improve_fit(const fit_problem *problem, int m, int n, double gain, candidat
         /* An outlier at an end draws a pole towards it, so an earlier iterate may be the last good one. */
         if (scatter < to_beat && rises_without_pole(problem->call, &trial)) {
             *best = (candidate){trial, poles, scatter, best->denominator};
-            memcpy(best->denominator, problem->denominator, count * sizeof(double));
+            memcpy(best->denominator, problem->denominator, rows * sizeof(double));
             to_beat = WORTH_KEEPING * scatter;
             improved = true;
         }

@@ -3,6 +3,7 @@
 #define RATIONAL_H
 
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 enum { HIGHEST_DEGREE = 16 };
 
@@ -15,16 +16,16 @@ typedef struct {
     double p[HIGHEST_DEGREE + 1], q[HIGHEST_DEGREE + 1]; /* the coefficients of each P_k */
 } rational;
 
-enum { BATCH = 2 * HIGHEST_DEGREE }; /* points evaluated at once; the proof in shape.c needs this many */
 /* The numerator p, the denominator q, and their derivatives by x. */
 typedef struct {
-    double p[BATCH], q[BATCH], dp[BATCH], dq[BATCH];
+    double p[ECC_LANES], q[ECC_LANES], dp[ECC_LANES], dq[ECC_LANES];
 } rational_parts;
 
-/* The recurrence at `count` <= BATCH points. */
+/* The recurrence at `count` <= ECC_LANES points. A constant count keeps it in registers. */
 ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *restrict x,
                                rational_parts *restrict at) {
-    double now[BATCH], before[BATCH], slope[BATCH], slope_before[BATCH];
+    double now[ECC_LANES], before[ECC_LANES], slope[ECC_LANES], slope_before[ECC_LANES];
+#pragma omp simd
     for (size_t i = 0; i < count; i++) {
         now[i] = 1;
         before[i] = slope[i] = slope_before[i] = at->dp[i] = at->dq[i] = 0;
@@ -34,6 +35,7 @@ ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *
     for (int k = 0; k < fit->degree; k++) {
         const double shift = fit->shift[k], carry = fit->carry[k], scale = fit->scale[k];
         const double p_k = fit->p[k + 1], q_k = fit->q[k + 1];
+#pragma omp simd
         for (size_t i = 0; i < count; i++) {
             const double next = ((x[i] - shift) * now[i] - carry * before[i]) * scale;
             const double next_slope = (now[i] + (x[i] - shift) * slope[i] - carry * slope_before[i]) * scale;
@@ -49,11 +51,12 @@ ECC_INLINE void evaluate_parts(const rational *fit, size_t count, const double *
     }
 }
 
-/* Positive y against x, with work space for up to HIGHEST_DEGREE. */
+/* Positive y against x, with work space for up to HIGHEST_DEGREE. Columns have `rows` entries, in whole vectors; past
+ * the `count` points they repeat the last, with a weight of 0 in place of 1. */
 typedef struct {
     const ecc_call *call;
-    size_t count;
-    const double *x, *y;
+    size_t count, rows;
+    const double *x, *inverse_y, *weight;
     double *basis, *matrix, *right, *denominator;
 } fit_problem;
 

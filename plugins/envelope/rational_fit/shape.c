@@ -5,47 +5,60 @@
 #include "rational.h"
 
 enum { DEEPEST_SPLIT = 48, MOST_PIECES = 600 }; /* give up near round-off, or at this much work */
+enum { MOST_NODES = 2 * HIGHEST_DEGREE };
 
 typedef struct {
     const ecc_call *call;
     const rational *fit;
-    size_t count; /* a multiple of 8 above the degree of both polynomials */
-    double nodes[BATCH];
+    size_t count; /* a multiple of ECC_LANES above the degree of both polynomials */
+    _Alignas(64) double nodes[MOST_NODES];
+    double chebyshev[MOST_NODES][MOST_NODES]; /* T_k at the nodes */
     int pieces;
 } proof;
 
 typedef enum { PROVED, REFUTED, OPEN } verdict;
 
+ECC_KERNEL(tabulate, (proof * state), (state)) {
+    const int count = (int)state->count;
+    for (int i = 0; i < count; i++)
+        state->nodes[i] = ecc_vector_phasor(ECC_PI * (i + 0.5) / count).cos;
+    ECC_FOR_PADDED(i, state->count) {
+        state->chebyshev[0][i] = 1;
+        state->chebyshev[1][i] = state->nodes[i];
+    }
+    for (int k = 2; k < 2 * state->fit->degree; k++)
+        ECC_FOR_PADDED(i, state->count)
+            state->chebyshev[k][i] = 2 * state->nodes[i] * state->chebyshev[k - 1][i] - state->chebyshev[k - 2][i];
+}
+
+/* Whether |c_0| > |c_1| + |c_2| + ... for the polynomial that has these values at the nodes. */
+ECC_INLINE bool has_no_root(const proof *state, int degree, const double *values) {
+    double margin = 0;
+    for (int k = 0; k <= degree; k++)
+        margin += (k ? -2 : 1) * fabs(ecc_padded_dot(state->count, state->chebyshev[k], values));
+    return margin > 0;
+}
+
 ECC_KERNEL(test_interval, (const proof *state, double low, double high, verdict *found), (state, low, high, found)) {
-    const size_t count = state->count;
-    double x[BATCH], rise[BATCH], now[BATCH], before[BATCH];
-    for (size_t i = 0; i < count; i++)
-        x[i] = (low + high) / 2 + (high - low) / 2 * state->nodes[i];
-    rational_parts at;
-    evaluate_parts(state->fit, count, x, &at);
-    int faults = 0; /* nodes at which it falls, or q has changed sign */
-    for (size_t i = 0; i < count; i++) {
-        rise[i] = at.dp[i] * at.q[i] - at.p[i] * at.dq[i];
-        faults += rise[i] > 0 && at.q[i] * at.q[0] > 0 ? 0 : 1;
-        now[i] = 1;
-        before[i] = state->nodes[i];
-    }
-    double margin_q = 0, margin_rise = 0; /* |c_0| - |c_1| - |c_2| - ..., times the count of nodes */
-    for (int k = 0; !faults && k <= state->fit->degree * 2 - 1; k++) {
-        double along_q = 0, along_rise = 0;
-#pragma omp simd reduction(+ : along_q, along_rise)
-        for (size_t i = 0; i < count; i++) {
-            along_q += at.q[i] * now[i];
-            along_rise += rise[i] * now[i];
-            const double next = 2 * state->nodes[i] * now[i] - before[i];
-            before[i] = now[i];
-            now[i] = next;
+    _Alignas(64) double q[MOST_NODES] = {0}, rise[MOST_NODES] = {0};
+    for (size_t first = 0; first < state->count; first += ECC_LANES) {
+        double x[ECC_LANES];
+        ECC_FOR_LANES(i)
+            x[i] = (low + high) / 2 + (high - low) / 2 * state->nodes[first + i];
+        rational_parts at;
+        evaluate_parts(state->fit, ECC_LANES, x, &at);
+        ECC_FOR_LANES(i) {
+            q[first + i] = at.q[i];
+            rise[first + i] = at.dp[i] * at.q[i] - at.p[i] * at.dq[i];
         }
-        margin_q += (k ? -2 : 1) * fabs(along_q);
-        margin_rise += (k ? -2 : 1) * fabs(along_rise);
     }
-    const verdict by_margins = margin_q > 0 && margin_rise > 0 ? PROVED : OPEN;
-    *found = faults ? REFUTED : by_margins;
+    size_t faults = 0; /* nodes at which it falls, or q has changed sign */
+    for (size_t i = 0; i < ecc_padded(state->count); i++)
+        faults += rise[i] > 0 && q[i] * q[0] > 0 ? 0 : 1;
+    const int degree = state->fit->degree;
+    *found = faults                                                                      ? REFUTED
+             : has_no_root(state, degree, q) && has_no_root(state, 2 * degree - 2, rise) ? PROVED
+                                                                                         : OPEN;
 }
 
 static bool prove(proof *state, double low, double high, int depth) {
@@ -58,10 +71,11 @@ static bool prove(proof *state, double low, double high, int depth) {
 }
 
 bool rises_without_pole(const ecc_call *call, const rational *fit) {
-    proof state = {call, fit, (size_t)(2 * fit->degree + 7) / 8 * 8};
-    for (size_t i = 0; i < state.count / 2; i++) {
-        state.nodes[i] = cos(ECC_PI * (i + 0.5) / state.count);
-        state.nodes[state.count - 1 - i] = -state.nodes[i];
-    }
+    proof state; /* its tables are filled as far as they are used */
+    state.call = call;
+    state.fit = fit;
+    state.count = ecc_padded(2 * (size_t)fit->degree);
+    state.pieces = 0;
+    tabulate(call, &state);
     return prove(&state, -1, 1, 0);
 }

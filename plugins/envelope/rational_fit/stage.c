@@ -31,24 +31,25 @@ static const ecc_option option_table[] = {
      100},
     {0}};
 
-static void evaluate(const void *state, size_t total, const double *t, double *values, double *slopes) {
-    const rational *fit = state;
+ECC_INLINE void evaluate_some(const rational *fit, size_t count, const double *t, double *values, double *slopes) {
     const double scale = 1 / fit->unit;
-    for (size_t first = 0; first < total; first += BATCH) {
-        const size_t count = ecc_min_size(BATCH, total - first);
-        double x[BATCH];
-        for (size_t i = 0; i < count; i++)
-            x[i] = (t[first + i] - fit->origin) * scale;
-        rational_parts at;
-        if (count == 1) /* the usual case, which a constant keeps in registers */
-            evaluate_parts(fit, 1, x, &at);
-        else
-            evaluate_parts(fit, count, x, &at);
-        for (size_t i = 0; i < count; i++)
-            values[first + i] = at.p[i] / at.q[i];
-        for (size_t i = 0; slopes && i < count; i++)
-            slopes[first + i] = (at.dp[i] - values[first + i] * at.dq[i]) / at.q[i] * scale;
-    }
+    double x[ECC_LANES];
+    for (size_t i = 0; i < count; i++)
+        x[i] = (t[i] - fit->origin) * scale;
+    rational_parts at;
+    evaluate_parts(fit, count, x, &at);
+    for (size_t i = 0; i < count; i++)
+        values[i] = at.p[i] / at.q[i];
+    for (size_t i = 0; slopes && i < count; i++)
+        slopes[i] = (at.dp[i] - values[i] * at.dq[i]) / at.q[i] * scale;
+}
+
+static void evaluate(const void *state, size_t count, const double *t, double *values, double *slopes) {
+    size_t i = 0;
+    for (; i + ECC_LANES <= count; i += ECC_LANES)
+        evaluate_some(state, ECC_LANES, t + i, values + i, slopes ? slopes + i : NULL);
+    for (; i < count; i++)
+        evaluate_some(state, 1, t + i, values + i, slopes ? slopes + i : NULL);
 }
 
 /* The relative gap between the envelopes, from neighbouring passages at the start, where it is clearest. */
@@ -81,22 +82,29 @@ static void raise_degrees(const fit_problem *problem, int highest, candidate *be
 static ecc_status fit_points(const ecc_call *call, size_t count, const double *t, const double *omega,
                              candidate *best) {
     const size_t highest = ecc_min_size((size_t)((const options *)call->options)->highest_degree, (count + 1) / 2);
-    /* Four single columns, then highest + 1 for the basis and 2 highest + 1 for the matrix. */
-    double *x = ECC_SCRATCH(call, double, (3 * highest + 6) * count);
+    /* Six single columns, then highest + 1 for the basis and 2 highest + 1 for the matrix. */
+    const size_t rows = ecc_padded(count);
+    double *x = ECC_SCRATCH(call, double, (3 * highest + 8) * rows);
     if (!x)
         return ECC_FAILED;
+    double *inverse_y = x + rows, *weight = x + 2 * rows;
     const fit_problem problem = {call,
                                  count,
+                                 rows,
                                  x,
-                                 omega,
-                                 .right = x + count,
-                                 .denominator = x + 2 * count,
-                                 .basis = x + 4 * count,
-                                 .matrix = x + (5 + highest) * count};
+                                 inverse_y,
+                                 weight,
+                                 .right = x + 3 * rows,
+                                 .denominator = x + 4 * rows,
+                                 .basis = x + 6 * rows,
+                                 .matrix = x + (7 + highest) * rows};
     const double unit = (t[count - 1] - t[0]) / 2;
-    *best = (candidate){{.origin = t[0] + unit, .unit = unit}, .scatter = INFINITY, .denominator = x + 3 * count};
-    for (size_t i = 0; i < count; i++) {
-        x[i] = (t[i] - best->fit.origin) / unit;
+    *best = (candidate){{.origin = t[0] + unit, .unit = unit}, .scatter = INFINITY, .denominator = x + 5 * rows};
+    for (size_t i = 0; i < rows; i++) {
+        const size_t point = ecc_min_size(i, count - 1);
+        x[i] = (t[point] - best->fit.origin) / unit;
+        inverse_y[i] = 1 / omega[point];
+        weight[i] = i < count;
         best->denominator[i] = 1;
     }
     raise_degrees(&problem, (int)highest, best);

@@ -39,7 +39,7 @@ static void find_variances(window *fit, size_t count, size_t first, size_t end, 
         lanes gradients[MAX_TERMS];
         memset(gradients + end, 0, (fit->active - end) * sizeof(lanes));
         for (size_t j = first; j < end; j++)
-            FOR_LANES(k)
+            ECC_FOR_LANES(k)
                 gradients[j][k] = fit->jacobian[j][run + i + k] - (other ? fit->jacobian[j][other + i + k] : 0);
         variances_of(fit, first, gradients, variances + i);
     }
@@ -47,7 +47,7 @@ static void find_variances(window *fit, size_t count, size_t first, size_t end, 
 
 static evaluated evaluate_knots(window *fit, size_t count, const double *phases) {
     const model *orbit = &fit->orbit;
-    const size_t length = padded(count);
+    const size_t length = ecc_padded(count);
     const evaluated found = {length, fit->work[0], fit->work[1], fit->work[2], fit->work[3], fit->work[4]};
     points *at = &fit->knots;
     at->count = RUNS * length;
@@ -60,7 +60,7 @@ static evaluated evaluate_knots(window *fit, size_t count, const double *phases)
     set_linear_basis(fit->call, orbit, at, fit->jacobian);
     memset(found.trend, 0, length * sizeof(double));
     for (size_t j = 0; j < group_size(orbit, TREND); j++)
-        FOR_POINTS(i, length)
+        ECC_FOR_PADDED(i, length)
             found.trend[i] += orbit->terms[j] * fit->jacobian[j][i];
 
     at->count = RUNS * length;

@@ -72,7 +72,7 @@ ECC_INLINE int64_t newton_step(modulation *batch, search *found, size_t i) {
 ECC_KERNEL(solve_batch, (modulation * batch), (batch)) {
     search found;
     const size_t count = batch->count;
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         const double turns = (batch->chi[i] * (0.5 / ECC_PI) + ECC_ROUNDER) - ECC_ROUNDER;
         found.chi[i] = batch->chi[i] - 2 * ECC_PI * turns;
         found.low[i] = found.chi[i] < 0 ? -ECC_PI : 0;
@@ -83,10 +83,10 @@ ECC_KERNEL(solve_batch, (modulation * batch), (batch)) {
     for (int iteration = 0; long_steps && iteration < MAX_ITERATIONS; iteration++) {
         long_steps = 0;
 #pragma omp simd reduction(+ : long_steps)
-        for (size_t i = 0; i < padded(count); i++)
+        for (size_t i = 0; i < ecc_padded(count); i++)
             long_steps += newton_step(batch, &found, i);
     }
-    FOR_POINTS(i, count)
+    ECC_FOR_PADDED(i, count)
         batch->v_minus_chi[i] = found.v[i] - found.chi[i];
 }
 

@@ -8,7 +8,7 @@ ECC_INLINE void add_scaled(double *y, double factor, const double *x) {
     typedef double vector __attribute__((vector_size(sizeof(lanes)), may_alias));
     *(vector *)y += factor * *(const vector *)x;
 #else
-    FOR_LANES(k)
+    ECC_FOR_LANES(k)
         y[k] += factor * x[k];
 #endif
 }
@@ -19,7 +19,7 @@ ECC_KERNEL(dot_columns, (size_t count, size_t terms, column *a, const double *x,
     for (size_t j = 0; j < terms; j += 4) {
         double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
 #pragma omp simd reduction(+ : s0, s1, s2, s3)
-        for (size_t i = 0; i < padded(count); i++) {
+        for (size_t i = 0; i < ecc_padded(count); i++) {
             s0 += x[i] * a[j][i];
             s1 += x[i] * a[j + 1][i];
             s2 += x[i] * a[j + 2][i];
@@ -61,7 +61,7 @@ void multiply_panel(const ecc_call *call, size_t count, size_t terms, column *a,
 }
 
 ECC_KERNEL(weigh_panel, (size_t count, column *a, const double *weight, double *restrict x), (count, a, weight, x)) {
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
 #pragma GCC unroll 8
         for (size_t k = 0; k < LANES; k++)
             x[i * LANES + k] = weight[i] * a[k][i];
@@ -70,8 +70,8 @@ ECC_KERNEL(weigh_panel, (size_t count, column *a, const double *weight, double *
 
 void form_normal_matrix(const ecc_call *call, size_t count, size_t terms, column *a, const double *weight, lanes *room,
                         triangle *u) {
-    for (size_t j = terms; j < padded(terms); j++)
-        memset(a[j], 0, padded(count) * sizeof(double));
+    for (size_t j = terms; j < ecc_padded(terms); j++)
+        memset(a[j], 0, ecc_padded(count) * sizeof(double));
     for (size_t k = 0; k < terms; k += LANES) {
         weigh_panel(call, count, a + k, weight, *room);
         multiply(call, call->host->vector_level >= ECC_AVX512, count, ecc_min_size(k + LANES, terms), a, room,
@@ -99,7 +99,7 @@ ECC_KERNEL(cholesky, (triangle * u, bool *is_positive), (u, is_positive)) {
         *is_positive = row[j] > 0;
         const double scale = u->over_diagonal[j] = 1 / sqrt(row[j]);
         for (size_t start = first; start < u->size; start += LANES)
-            FOR_LANES(k)
+            ECC_FOR_LANES(k)
                 row[start + k] = start + k < j ? 0 : scale * row[start + k];
     }
 }
@@ -130,7 +130,7 @@ ECC_KERNEL(forward_lanes, (const triangle *u, size_t first, size_t end, lanes *x
     memset(squares, 0, sizeof(lanes));
     for (size_t j = first; j < end; j++) {
         lanes solved;
-        FOR_LANES(k) {
+        ECC_FOR_LANES(k) {
             solved[k] = x[j][k] *= u->over_diagonal[j];
             squares[k] += solved[k] * solved[k];
         }

@@ -14,14 +14,6 @@ typedef double column[MAX_POINTS] VECTOR_ALIGNED;
 /* LANES quantities, point by point. */
 typedef lanes panel[MAX_POINTS];
 
-static inline size_t padded(size_t count) {
-    return (count + LANES - 1) / LANES * LANES;
-}
-
-/* Vector loops. Their passes must not depend on each other. */
-#define FOR_POINTS(i, count) _Pragma("omp simd") for (size_t i = 0; (i) < padded(count); (i)++)
-#define FOR_LANES(k) _Pragma("omp simd") for (size_t k = 0; (k) < LANES; (k)++)
-
 /* An upper triangle U, by rows. */
 typedef struct {
     size_t size;

@@ -39,7 +39,7 @@ ECC_INLINE double pn_phase_at(double u, double u_mid, double s) {
 
 ECC_KERNEL(fill_coordinates, (const model *orbit, points *at), (orbit, at)) {
     const double u_mid = exp(orbit->log_u_mid), over_half_span = 1 / orbit->half_span;
-    FOR_POINTS(i, at->count) {
+    ECC_FOR_PADDED(i, at->count) {
         const double u = orbit->coalescence - at->phase[i];
         const double log_ratio = ecc_vector_log(u) - orbit->log_u_mid;
         at->zeta[i] = -log_ratio * over_half_span; /* (2) */
@@ -51,7 +51,7 @@ ECC_KERNEL(fill_coordinates, (const model *orbit, points *at), (orbit, at)) {
 }
 
 void set_coordinates(const ecc_call *call, const model *orbit, points *at) {
-    for (size_t i = at->count; i < padded(at->count); i++)
+    for (size_t i = at->count; i < ecc_padded(at->count); i++)
         at->phase[i] = at->phase[i - 1];
     fill_coordinates(call, orbit, at);
 }
@@ -59,10 +59,10 @@ void set_coordinates(const ecc_call *call, const model *orbit, points *at) {
 /* From term[0] = f, the terms f T_j(x) for j below `terms`, in every `stride`-th column. */
 ECC_INLINE void chebyshev(size_t count, const double *x, size_t terms, column *term, size_t stride) {
     if (terms > 1)
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             term[stride][i] = x[i] * term[0][i];
     for (size_t j = 2 * stride; j < terms * stride; j += stride)
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             term[j][i] = 2 * x[i] * term[j - stride][i] - term[j - 2 * stride][i];
 }
 
@@ -81,7 +81,7 @@ ECC_KERNEL(fill_linear_basis, (const model *orbit, const points *at, column *bas
     const size_t count = at->count;
     double *x = basis[orbit->start[LOG_E]]; /* a column that is yet to be written */
     /* (6). Outside the window only the terms up to the quadratic go on. */
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         basis[0][i] = 1;
         x[i] = ecc_clamp(at->zeta[i], -1, 1);
     }
@@ -93,14 +93,14 @@ ECC_KERNEL(fill_linear_basis, (const model *orbit, const points *at, column *bas
     column *wobble = basis + orbit->start[WOBBLE], *beat = basis + orbit->start[BEAT];
     /* (7). The wobble is of second post-Newtonian order, and slips behind twice the orbital phase as the spins
      * precess, in step with the periastron. */
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         x[i] = (2 * at->pn_phase[i] - early - late) * over_range;
         const double w = 2 * (at->orbital_phase[i] - orbit->spin_advance * at->pn_phase[i]);
         set_wave(wobble, i, at->pn_scale[i] * at->pn_scale[i], w);
     }
     /* (8). A centre of mass that is off the origin mixes in the modes of odd m, which beat once an orbit. */
     if (group_size(orbit, BEAT))
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             set_wave(beat, i, 1, at->orbital_phase[i]);
     for (size_t part = 0; part < 2; part++) { /* the cosine and the sine */
         chebyshev(count, x, group_size(orbit, WOBBLE) / 2, wobble + part, 2);
@@ -115,13 +115,13 @@ void set_linear_basis(const ecc_call *call, const model *orbit, const points *at
 /* (10), whose basis is 1, -S, -S zeta, -S zeta^2, ... */
 ECC_KERNEL(fill_radial_phase, (const model *orbit, points *at, column *basis), (orbit, at, basis)) {
     const size_t count = at->count, first = orbit->start[CHI];
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         basis[first][i] = 1;
         basis[first + 1][i] = -at->pn_phase[i];
         at->chi[i] = at->orbital_phase[i] + orbit->terms[first] - orbit->terms[first + 1] * at->pn_phase[i];
     }
     for (size_t j = first + 2; j < orbit->start[CHI + 1]; j++)
-        FOR_POINTS(i, count) {
+        ECC_FOR_PADDED(i, count) {
             basis[j][i] = basis[j - 1][i] * at->zeta[i];
             at->chi[i] += orbit->terms[j] * basis[j][i];
         }
@@ -134,16 +134,16 @@ void set_radial_phase(const ecc_call *call, const model *orbit, points *at, colu
 /* (9), and the derivative of e by that polynomial. */
 ECC_KERNEL(fill_eccentricity, (const model *orbit, points *at, double *slope), (orbit, at, slope)) {
     double *e = at->e;
-    memset(e, 0, padded(at->count) * sizeof *e);
+    memset(e, 0, ecc_padded(at->count) * sizeof *e);
     for (size_t j = orbit->start[LOG_E + 1]; j > orbit->start[LOG_E]; j--)
-        FOR_POINTS(i, at->count)
+        ECC_FOR_PADDED(i, at->count)
             e[i] = e[i] * at->zeta[i] + orbit->terms[j - 1];
-    FOR_POINTS(i, at->count)
+    ECC_FOR_PADDED(i, at->count)
         slope[i] = e[i] = ecc_vector_exp(ecc_clamp(e[i], LEAST_LOG_E, 1));
     int64_t past_knee = 0;
-    for (size_t i = 0; i < padded(at->count); i++)
+    for (size_t i = 0; i < ecc_padded(at->count); i++)
         past_knee += e[i] > E_KNEE;
-    for (size_t i = 0; past_knee && i < padded(at->count); i++)
+    for (size_t i = 0; past_knee && i < ecc_padded(at->count); i++)
         if (e[i] > E_KNEE) {
             const double damping = exp((E_KNEE - e[i]) / E_HEADROOM);
             slope[i] *= damping;
@@ -157,13 +157,13 @@ ECC_INLINE void add_harmonics(const model *orbit, const points *at, size_t first
     const double *zeta = at->zeta + first;
     /* The cosine and the sine of chi; and of k chi, times e^(k - 1). */
     double c1[BATCH] VECTOR_ALIGNED, s1[BATCH] VECTOR_ALIGNED, c[BATCH] VECTOR_ALIGNED, s[BATCH] VECTOR_ALIGNED;
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         c[i] = c1[i] = ecc_vector_phasor(sum->chi[i]).cos;
         s[i] = s1[i] = ecc_vector_phasor(sum->chi[i]).sin;
     }
     for (size_t j = orbit->start[HARMONICS], order = 2; j < orbit->start[HARMONICS + 1]; j += HARMONIC_TERMS, order++) {
         const double *terms = orbit->terms + j, k = order;
-        FOR_POINTS(i, count) {
+        ECC_FOR_PADDED(i, count) {
             const double e = sum->e[i], turned = e * (c[i] * c1[i] - s[i] * s1[i]);
             s[i] = e * (c[i] * s1[i] + s[i] * c1[i]);
             c[i] = turned;
@@ -191,21 +191,21 @@ ECC_KERNEL(modulate,
     sum.chi = at->chi + first;
     sum.v_minus_chi = at->v_minus_chi + first;
     const double radiated = orbit->is_orbital ? 0 : 1;
-    FOR_POINTS(i, count)
+    ECC_FOR_PADDED(i, count)
         sum.frequency_ratio[i] =
             radiated * ecc_clamp(1 - orbit->advance * at->pn_scale[first + i], LEAST_FREQUENCY_RATIO, 1);
     kepler_modulation(call, &sum);
     add_harmonics(orbit, at, first, &sum, gradient);
     /* The chain rule, through (9) and (10). */
-    FOR_POINTS(i, count) {
+    ECC_FOR_PADDED(i, count) {
         value[first + i] = sum.value[i];
         gradient[log_e][first + i] *= sum.by_e[i];
     }
     for (size_t j = log_e + 1; j < orbit->start[LOG_E + 1]; j++)
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             gradient[j][first + i] = gradient[j - 1][first + i] * at->zeta[first + i];
     for (size_t j = orbit->start[CHI]; j < orbit->start[CHI + 1]; j++)
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             gradient[j][first + i] *= sum.by_chi[i];
 }
 

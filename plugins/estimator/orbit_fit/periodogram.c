@@ -26,7 +26,7 @@ typedef struct {
 
 ECC_INLINE const double *find_decay(window *fit) {
     const double slope = peters_slope(&fit->orbit);
-    FOR_POINTS(i, fit->bins.count)
+    ECC_FOR_PADDED(i, fit->bins.count)
         fit->work[4][i] = ecc_vector_exp(slope * fit->bins.zeta[i]);
     return fit->work[4];
 }
@@ -37,7 +37,7 @@ ECC_KERNEL(sum_moments, (window * fit, const double *advances, moments *found), 
     const double *decay = find_decay(fit);
     moments sums = {{0}};
     for (size_t i = 0; i < at->count; i++)
-        FOR_LANES(k) {
+        ECC_FOR_LANES(k) {
             const double chi = at->orbital_phase[i] - advances[k] * at->pn_phase[i];
             const double c = decay[i] * ecc_vector_phasor(chi).cos, s = decay[i] * ecc_vector_phasor(chi).sin;
             const double cosine = fit->panels[0][i][k] = fit->weight[i] * c;
@@ -95,7 +95,7 @@ ECC_KERNEL(gather_terms, (window * fit, fourier_terms *terms), (fit, terms)) {
     const double *decay = find_decay(fit);
     double *re = fit->work[0], *im = fit->work[1], norm = 0;
 #pragma omp simd reduction(+ : norm)
-    for (size_t i = 0; i < padded(at->count); i++) {
+    for (size_t i = 0; i < ecc_padded(at->count); i++) {
         const double size = fit->weight[i] * fit->residual[i] * decay[i];
         re[i] = size * ecc_vector_phasor(at->orbital_phase[i]).cos;
         im[i] = size * ecc_vector_phasor(at->orbital_phase[i]).sin;
@@ -117,7 +117,7 @@ ECC_KERNEL(gather_terms, (window * fit, fourier_terms *terms), (fit, terms)) {
 /* Sets the terms to k = 0, and finds the rotation that a step of k gives each. */
 ECC_KERNEL(start_phasors, (window * fit, const fourier_terms *terms, double drift, double step),
            (fit, terms, drift, step)) {
-    FOR_POINTS(i, terms->count) {
+    ECC_FOR_PADDED(i, terms->count) {
         const double angle = step * terms->pn_phase[i] * (1 + drift * terms->zeta[i]);
         fit->work[0][i] = terms->re[i];
         fit->work[1][i] = terms->im[i];
@@ -131,7 +131,7 @@ ECC_KERNEL(sum_and_rotate,
            (count, re, im, c, s, sums)) {
     lanes sum_re = {0}, sum_im = {0};
     for (size_t first = 0; first < count; first += LANES)
-        FOR_LANES(k) {
+        ECC_FOR_LANES(k) {
             const size_t i = first + k;
             sum_re[k] += re[i];
             sum_im[k] += im[i];

@@ -22,10 +22,10 @@ ECC_KERNEL(find_residuals, (window * fit), (fit)) {
     const model *orbit = &fit->orbit;
     const size_t count = fit->bins.count;
     double *residual = fit->residual; /* so far the eccentric part */
-    FOR_POINTS(i, count)
+    ECC_FOR_PADDED(i, count)
         residual[i] = fit->log_omega[i] - residual[i];
     for (size_t j = 0; j < orbit->start[LOG_E]; j++)
-        FOR_POINTS(i, count)
+        ECC_FOR_PADDED(i, count)
             residual[i] -= orbit->terms[j] * fit->jacobian[j][i];
 }
 
@@ -34,7 +34,7 @@ void evaluate_model(window *fit) {
         set_radial_phase(fit->call, &fit->orbit, &fit->bins, fit->jacobian);
         eccentric_part(fit->call, &fit->orbit, &fit->bins, fit->residual, fit->jacobian);
     } else {
-        memset(fit->residual, 0, padded(fit->bins.count) * sizeof(double));
+        memset(fit->residual, 0, ecc_padded(fit->bins.count) * sizeof(double));
     }
     find_residuals(fit->call, fit);
 }
@@ -70,7 +70,7 @@ static bool set_curvature(window *fit) {
 
 /* The right side of (2). */
 static void find_pull(window *fit, double *pull) {
-    FOR_POINTS(i, fit->bins.count)
+    ECC_FOR_PADDED(i, fit->bins.count)
         fit->work[0][i] = fit->weight[i] * fit->residual[i];
     multiply_column(fit->call, fit->bins.count, fit->active, fit->jacobian, fit->work[0], pull);
     for (size_t j = 0; j < fit->active; j++)

@@ -32,20 +32,20 @@ ECC_KERNEL(moving_mean, (window * fit, const double *x, double orbits, double *m
     double *sums = *fit->panels[0], *doubled = *fit->panels[1]; /* of `span` values from each index on */
     memset(sums, 0, (count + length + 2 * LANES) * sizeof *sums);
     memcpy(sums + reach, x, count * sizeof *x);
-    memcpy(means, sums, padded(count) * sizeof *sums);
+    memcpy(means, sums, ecc_padded(count) * sizeof *sums);
     for (size_t span = 2, taken = 1; span <= length; span *= 2) {
-        FOR_POINTS(i, count + length - span)
+        ECC_FOR_PADDED(i, count + length - span)
             doubled[i] = sums[i] + sums[i + span / 2];
         double *const swapped = sums;
         sums = doubled;
         doubled = swapped;
         if (length & span)
-            FOR_POINTS(i, count)
+            ECC_FOR_PADDED(i, count)
                 means[i] += sums[i + taken];
         taken += length & span;
     }
     const double over_length = 1.0 / length;
-    FOR_POINTS(i, count)
+    ECC_FOR_PADDED(i, count)
         means[i] *= over_length;
     for (size_t i = 0; reach > 0 && i < count; i++) {
         if (i == reach && count > 2 * reach)
@@ -72,7 +72,7 @@ ECC_KERNEL(set_weights, (window * fit, double typical, const double *burst, cons
 double weigh_by_scatter(window *fit) {
     double *smooth = fit->work[0], *squares = fit->work[1], *burst = fit->work[2], *stretch = fit->work[3];
     moving_mean(fit->call, fit, fit->residual, SMOOTHING_REACH, smooth);
-    FOR_POINTS(i, fit->bins.count)
+    ECC_FOR_PADDED(i, fit->bins.count)
         squares[i] = smooth[i] * smooth[i] + FAST_NOISE_SHARE * fit->residual[i] * fit->residual[i];
     moving_mean(fit->call, fit, squares, BURST_REACH, burst);
     moving_mean(fit->call, fit, squares, STRETCH_REACH, stretch);
@@ -89,14 +89,14 @@ double weigh_by_scatter(window *fit) {
 ECC_KERNEL(make_probes, (window * fit, const double *norm, const double *steps, lanes *products),
            (fit, norm, steps, products)) {
     lanes c, s, turn_c, turn_s, on_cosine = {0}, on_sine = {0};
-    FOR_LANES(k) {
+    ECC_FOR_LANES(k) {
         c[k] = 1;
         s[k] = 0;
         turn_c[k] = ecc_vector_phasor(steps[k]).cos;
         turn_s[k] = ecc_vector_phasor(steps[k]).sin;
     }
     for (size_t i = 0; i < fit->bins.count; i++)
-        FOR_LANES(k) {
+        ECC_FOR_LANES(k) {
             on_cosine[k] += (fit->panels[0][i][k] = norm[i] * c[k]) * fit->residual[i];
             on_sine[k] += (fit->panels[1][i][k] = norm[i] * s[k]) * fit->residual[i];
             const double turned = c[k] * turn_c[k] - s[k] * turn_s[k];
@@ -116,7 +116,7 @@ void scale_weights_to_noise(window *fit, double frequency) {
     const double lowest = fmax(1, rint(frequency * orbits - reach)), spacing = fmax(1, floor(reach / PROBES_PER_SIDE));
     const size_t probes = (size_t)ceil(2 * reach / spacing);
     double *norm = fit->work[0];
-    FOR_POINTS(i, count)
+    ECC_FOR_PADDED(i, count)
         norm[i] = sqrt(fit->weight[i] * (2.0 / count));
     double power = 0, expected = 0;
     for (size_t first = 0; first < probes; first += LANES) {

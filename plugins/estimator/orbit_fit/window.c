@@ -86,7 +86,7 @@ static bool detrend(window *fit, const phase_grid *grid, size_t width, double co
     }
     fit->bins.count = count;
     fit->active = orbit->start[LOG_E];
-    for (size_t i = 0; i < padded(count); i++) {
+    for (size_t i = 0; i < ecc_padded(count); i++) {
         fit->log_omega[i] = fit->log_omega[ecc_min_size(i, count - 1)];
         fit->weight[i] = i < count ? FIRST_WEIGHT : 0;
     }

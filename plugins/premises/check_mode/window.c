@@ -39,61 +39,95 @@ size_t window_start(size_t count, size_t index) {
     return count * index / ecc_max_size(1, count_windows(count));
 }
 
-/* Loops run over a whole column, zeros and all. With their length known, they become straight code. */
-ECC_INLINE double dot(const column x, const column y) {
-    return ecc_padded_dot(MOST_PROBES, x, y);
+/* Loops run on into a column's zeros, to one of two lengths, `rows`. With that known, they become straight code. */
+enum { USUAL_ROWS = 9 * ECC_LANES };
+
+ECC_INLINE double dot(size_t rows, const column x, const column y) {
+    double sums[3][ECC_LANES] = {0}; /* three, which do not wait for each other */
+#pragma GCC unroll 4
+    for (size_t first = 0; first < rows; first += 3 * (size_t)ECC_LANES)
+#pragma GCC unroll 3
+        for (size_t k = 0; k < 3; k++)
+            ECC_FOR_LANES(i)
+                sums[k][i] += x[first + k * ECC_LANES + i] * y[first + k * ECC_LANES + i];
+    ECC_FOR_LANES(i)
+        sums[0][i] += sums[1][i] + sums[2][i];
+    return ecc_add_lanes(sums[0]);
 }
 
-/* Takes the functions from `first` to `end` out of several columns, which do not wait for each other. */
-ECC_INLINE void project_out(const basis *functions, size_t first, size_t end, size_t count, column *columns) {
+/* Takes the functions from `first` to `end` out of several columns, one function after the other. */
+ECC_INLINE void project_out(size_t rows, const basis *functions, size_t first, size_t end, size_t count,
+                            column *restrict columns) {
     for (size_t j = first; j < end; j++) {
         const double *term = functions->terms[j];
         double along[MOST_TERMS];
         for (size_t c = 0; c < count; c++)
-            along[c] = dot(term, columns[c]);
+            along[c] = dot(rows, term, columns[c]);
         for (size_t c = 0; c < count; c++)
 #pragma omp simd
-            for (size_t i = 0; i < MOST_PROBES; i++)
+            for (size_t i = 0; i < rows; i++)
                 columns[c][i] -= along[c] * term[i];
     }
 }
 
+/* The functions of the trend are orthogonal to the last digit, so they can all be taken out at once. */
+ECC_INLINE void remove_trend(size_t rows, const basis *functions, size_t count, column *restrict columns) {
+    double along[MOST_TERMS][TREND_TERMS];
+    for (size_t c = 0; c < count; c++)
+#pragma GCC unroll 5
+        for (size_t j = 0; j < TREND_TERMS; j++)
+            along[c][j] = dot(rows, functions->terms[j], columns[c]);
+    for (size_t c = 0; c < count; c++)
+#pragma omp simd
+        for (size_t i = 0; i < rows; i++) {
+            double rest = columns[c][i];
+#pragma GCC unroll 5
+            for (size_t j = 0; j < TREND_TERMS; j++)
+                rest -= along[c][j] * functions->terms[j][i];
+            columns[c][i] = rest;
+        }
+}
+
 /* The r.m.s. of what that many terms have left, for each degree of freedom. */
-ECC_INLINE double size_of(const basis *functions, size_t terms, const column y) {
-    return sqrt(dot(y, y) / (functions->rows - terms));
+ECC_INLINE double size_of(size_t rows, const basis *functions, size_t terms, const column y) {
+    return sqrt(dot(rows, y, y) / (functions->rows - terms));
 }
 
 ECC_KERNEL(remove_from_one, (const basis *functions, size_t terms, column *y), (functions, terms, y)) {
-    project_out(functions, 0, terms, 1, y);
+    if (functions->rows <= USUAL_ROWS)
+        project_out(USUAL_ROWS, functions, 0, terms, 1, y);
+    else
+        project_out(MOST_PROBES, functions, 0, terms, 1, y);
 }
 
 double remove_terms(const ecc_call *call, const basis *functions, size_t terms, column y) {
     remove_from_one(call, functions, terms, (column *)y);
-    return size_of(functions, terms, y);
+    return size_of(MOST_PROBES, functions, terms, y);
 }
 
-/* Gram and Schmidt's method in its modified form, for the terms from `first` to `end`. */
-ECC_INLINE void orthonormalise(basis *functions, size_t first, size_t end) {
+/* Gram and Schmidt's method in its modified form, for the terms of the trend or for those after them. */
+ECC_INLINE void orthonormalise(size_t rows, basis *functions, size_t first, size_t end) {
     double before[MOST_TERMS];
     for (size_t j = first; j < end; j++)
-        before[j] = dot(functions->terms[j], functions->terms[j]);
-    project_out(functions, 0, first, end - first, functions->terms + first);
+        before[j] = dot(rows, functions->terms[j], functions->terms[j]);
+    if (first > 0)
+        remove_trend(rows, functions, end - first, functions->terms + first);
     for (size_t j = first; j < end; j++) {
         double *term = functions->terms[j];
-        const double after = dot(term, term);
+        const double after = dot(rows, term, term);
         const double scale = after > DEPENDENT * before[j] ? 1 / sqrt(after) : 0;
-        for (size_t i = 0; i < MOST_PROBES; i++)
+        for (size_t i = 0; i < rows; i++)
             term[i] *= scale;
-        project_out(functions, j, j + 1, end - j - 1, functions->terms + j + 1);
+        project_out(rows, functions, j, j + 1, end - j - 1, functions->terms + j + 1);
     }
 }
 
 /* What a window's probes give. The first two are fitted with all the terms, and the last two lose a line at first. */
 enum { LOG_AMPLITUDE, SLOPE_SQUARED, DIFFERENCE, LOG_OMEGA, SLOPE_LESS_LINE, SLOPE, PHASE, ONE, COLUMNS };
 
-ECC_INLINE void read_columns(const probe *at, size_t count, column *given) {
+ECC_INLINE void read_columns(size_t rows, const probe *at, size_t count, column *given) {
     for (size_t c = 0; c < COLUMNS; c++)
-        memset(given[c] + count, 0, (MOST_PROBES - count) * sizeof(double));
+        memset(given[c] + count, 0, (rows - count) * sizeof(double));
     const double scale = 2 / (at[count - 1].phase - at[0].phase);
     for (size_t i = 0; i < count; i++) {
         given[LOG_AMPLITUDE][i] = at[i].log_amplitude - at[0].log_amplitude;
@@ -105,18 +139,18 @@ ECC_INLINE void read_columns(const probe *at, size_t count, column *given) {
     }
 }
 
-ECC_INLINE void span_trend(column *restrict given, basis *restrict functions) {
-    for (size_t i = 0; i < MOST_PROBES; i++) {
+ECC_INLINE void span_trend(size_t rows, column *restrict given, basis *restrict functions) {
+    for (size_t i = 0; i < rows; i++) {
         const double x = given[PHASE][i], terms[TREND_TERMS] = {given[ONE][i], x, x * x, x * x * x, x * x * x * x};
 #pragma GCC unroll 16
         for (size_t j = 0; j < TREND_TERMS; j++)
             functions->terms[j][i] = terms[j];
     }
-    orthonormalise(functions, 0, TREND_TERMS);
+    orthonormalise(rows, functions, 0, TREND_TERMS);
 }
 
-ECC_INLINE void span_orbit(column *restrict given, basis *restrict functions) {
-    for (size_t i = 0; i < MOST_PROBES; i++) {
+ECC_INLINE void span_orbit(size_t rows, column *restrict given, basis *restrict functions) {
+    for (size_t i = 0; i < rows; i++) {
         const double x = given[PHASE][i], y = given[LOG_OMEGA][i], y2 = y * y, s = given[SLOPE][i];
         const double terms[MOST_TERMS - TREND_TERMS] = {y,       x * y, x * x * y, y2,    x * y2, y * y2,
                                                         y2 * y2, s,     s * x,     s * y, s * y2};
@@ -125,7 +159,7 @@ ECC_INLINE void span_orbit(column *restrict given, basis *restrict functions) {
             functions->terms[j][i] = terms[j - TREND_TERMS];
         given[SLOPE_SQUARED][i] = given[SLOPE_LESS_LINE][i] * given[SLOPE_LESS_LINE][i];
     }
-    orthonormalise(functions, TREND_TERMS, MOST_TERMS);
+    orthonormalise(rows, functions, TREND_TERMS, MOST_TERMS);
 }
 
 /* Cycles an orbit, from the zeros of an oscillation. Only whole cycles count, since their halves differ in length. */
@@ -152,31 +186,38 @@ static void set_noise(window *fitted) {
     fitted->noise = NOISE_MARGIN * sqrt(sum / (fitted->count - 1));
 }
 
-ECC_KERNEL(fit_equations, (window *restrict fitted, basis *restrict functions), (fitted, functions)) {
+ECC_INLINE void fit_rows(size_t rows, window *restrict fitted, basis *restrict functions) {
     const size_t count = fitted->count;
     _Alignas(64) column given[COLUMNS];
     const double *a = given[LOG_AMPLITUDE], *y = given[LOG_OMEGA], *difference = given[DIFFERENCE];
-    read_columns(fitted->at, count, given);
-    span_trend(given, functions);
-    const double *line = functions->terms[1], rise = dot(line, y);
+    read_columns(rows, fitted->at, count, given);
+    span_trend(rows, given, functions);
+    const double *line = functions->terms[1], rise = dot(rows, line, y);
     fitted->chirp = rise * (line[count - 1] - line[0]);
-    fitted->power = dot(line, a) / rise;
-    project_out(functions, 0, 2, 2, given + LOG_OMEGA); /* K can make up for a line in s, and no more */
-    span_orbit(given, functions);
+    fitted->power = dot(rows, line, a) / rise;
+    project_out(rows, functions, 0, 2, 2, given + LOG_OMEGA); /* K can make up for a line in s, and no more */
+    span_orbit(rows, given, functions);
 
-    project_out(functions, 0, TREND_TERMS, LOG_OMEGA + 1, given);
-    fitted->modulation = size_of(functions, TREND_TERMS, y);
-    fitted->kepler_misfit = size_of(functions, TREND_TERMS, difference);
-    fitted->ratio = 1 + dot(difference, y) / dot(y, y);
+    remove_trend(rows, functions, LOG_OMEGA + 1, given);
+    fitted->modulation = size_of(rows, functions, TREND_TERMS, y);
+    fitted->kepler_misfit = size_of(rows, functions, TREND_TERMS, difference);
+    fitted->ratio = 1 + dot(rows, difference, y) / dot(rows, y, y);
     fitted->rate = count_rate(fitted->at, count, y);
-    fitted->swing = size_of(functions, TREND_TERMS, a);
+    fitted->swing = size_of(rows, functions, TREND_TERMS, a);
 
-    project_out(functions, TREND_TERMS, MOST_TERMS, SLOPE_SQUARED + 1, given);
-    fitted->misfit = size_of(functions, MOST_TERMS, a);
+    project_out(rows, functions, TREND_TERMS, MOST_TERMS, SLOPE_SQUARED + 1, given);
+    fitted->misfit = size_of(rows, functions, MOST_TERMS, a);
     memcpy(fitted->residuals, a, count * sizeof *a);
     /* The residual of (2), divided by the size of s, is a change in ln A. */
-    const double slope = size_of(functions, 2, given[SLOPE_LESS_LINE]);
-    fitted->opening = slope > 0 ? size_of(functions, MOST_TERMS, given[SLOPE_SQUARED]) / slope : 0;
+    const double slope = size_of(rows, functions, 2, given[SLOPE_LESS_LINE]);
+    fitted->opening = slope > 0 ? size_of(rows, functions, MOST_TERMS, given[SLOPE_SQUARED]) / slope : 0;
+}
+
+ECC_KERNEL(fit_equations, (window *restrict fitted, basis *restrict functions), (fitted, functions)) {
+    if (fitted->count <= USUAL_ROWS)
+        fit_rows(USUAL_ROWS, fitted, functions);
+    else
+        fit_rows(MOST_PROBES, fitted, functions);
 }
 
 void fit_window(const ecc_call *call, const probe *at, size_t count, window *fitted, basis *functions) {
