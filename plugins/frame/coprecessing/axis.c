@@ -58,7 +58,7 @@ ECC_INLINE void store_axis(matrix m, double value, piece *frame, size_t i) {
 /* In three loops, since one would be a single chain of divisions that wait for each other. */
 ECC_KERNEL(find_eigenvectors, (size_t count, const double *const *h, piece *restrict frame), (count, h, frame)) {
     const double *m2 = h[0], *m1 = h[1], *m0 = h[2], *p1 = h[3], *p2 = h[4];
-    double xx[PIECE], yy[PIECE], zz[PIECE], xy[PIECE], xz[PIECE], yz[PIECE], largest[PIECE];
+    _Alignas(64) double xx[PIECE], yy[PIECE], zz[PIECE], xy[PIECE], xz[PIECE], yz[PIECE], largest[PIECE];
     for (size_t i = 0; i < count; i++) {
         const matrix m = emission_matrix(sample(m2, i), sample(m1, i), sample(m0, i), sample(p1, i), sample(p2, i));
         xx[i] = m.xx;
@@ -71,7 +71,7 @@ ECC_KERNEL(find_eigenvectors, (size_t count, const double *const *h, piece *rest
     for (size_t i = 0; i < count; i++)
         largest[i] = largest_eigenvalue((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]});
     for (size_t i = 0; i < count; i++)
-        store_axis((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]}, largest[i], frame, i + 1);
+        store_axis((matrix){xx[i], yy[i], zz[i], xy[i], xz[i], yz[i]}, largest[i], frame, FIRST + i);
 }
 
 ECC_INLINE bool turns_back(const piece *frame, size_t i) {
@@ -81,9 +81,9 @@ ECC_INLINE bool turns_back(const piece *frame, size_t i) {
 /* Gives each the sign that keeps the axis continuous, which most have already. */
 ECC_KERNEL(choose_signs, (size_t count, piece *frame), (count, frame)) {
     size_t reversals = 0;
-    for (size_t i = 1; i <= count; i++)
+    for (size_t i = FIRST; i < FIRST + count; i++)
         reversals += turns_back(frame, i);
-    for (size_t i = 1; reversals && i <= count; i++)
+    for (size_t i = FIRST; reversals && i < FIRST + count; i++)
         if (turns_back(frame, i)) {
             frame->x[i] = -frame->x[i];
             frame->y[i] = -frame->y[i];

@@ -17,10 +17,10 @@ ECC_INLINE void store_spinor(piece *frame, size_t i) {
 
 /* A spinor along each axis, and the turn of h'(2,2) that transports it from the last. */
 ECC_KERNEL(find_spinors, (size_t count, piece *restrict frame), (count, frame)) {
-    store_spinor(frame, 0);
-    for (size_t i = 1; i <= count; i++)
+    store_spinor(frame, BEFORE);
+    for (size_t i = FIRST; i < FIRST + count; i++)
         store_spinor(frame, i);
-    for (size_t i = 1; i <= count; i++) {
+    for (size_t i = FIRST; i < FIRST + count; i++) {
         const double complex overlap =
             times(ECC_COMPLEX(frame->a_re[i - 1], frame->a_im[i - 1]), ECC_COMPLEX(frame->a_re[i], -frame->a_im[i])) +
             times(ECC_COMPLEX(frame->b_re[i - 1], frame->b_im[i - 1]), ECC_COMPLEX(frame->b_re[i], -frame->b_im[i]));
@@ -42,15 +42,16 @@ ECC_INLINE void store_turn(piece *frame, size_t i, double complex turn) {
 
 /* Their running product, in pairs, which halves the chain of products that wait for each other. */
 ECC_KERNEL(accumulate_turns, (size_t count, piece *frame), (count, frame)) {
-    double complex turn = turn_at(frame, 0);
-    for (size_t i = 1; i < count; i += 2) {
+    const size_t last = BEFORE + count;
+    double complex turn = turn_at(frame, BEFORE);
+    for (size_t i = FIRST; i < last; i += 2) {
         const double complex pair = times(turn_at(frame, i), turn_at(frame, i + 1));
         store_turn(frame, i, times(turn, turn_at(frame, i)));
         turn = times(turn, pair);
         store_turn(frame, i + 1, turn);
     }
     if (count % 2)
-        store_turn(frame, count, times(turn, turn_at(frame, count)));
+        store_turn(frame, last, times(turn, turn_at(frame, last)));
 }
 
 /* h'(2,2) = a^4 h(2,2) + 2 a^3 b h(2,1) + sqrt(6) a^2 b^2 h(2,0) + 2 a b^3 h(2,-1) + b^4 h(2,-2) */
@@ -71,10 +72,11 @@ ECC_KERNEL(rotate,
            (count, h, frame, upper, lower)) {
     const double *h0 = h[0], *h1 = h[1], *h2 = h[2], *h3 = h[3], *h4 = h[4];
     for (size_t i = 0; i < count; i++) {
-        const double complex a = ECC_COMPLEX(frame->a_re[i + 1], frame->a_im[i + 1]);
-        const double complex b = ECC_COMPLEX(frame->b_re[i + 1], frame->b_im[i + 1]);
+        const double complex a = ECC_COMPLEX(frame->a_re[FIRST + i], frame->a_im[FIRST + i]);
+        const double complex b = ECC_COMPLEX(frame->b_re[FIRST + i], frame->b_im[FIRST + i]);
         const double square = norm(a) + norm(b);
-        const double complex turn = 1 / (square * square) * turn_at(frame, i + 1); /* as if the spinor had length 1 */
+        const double complex turn =
+            1 / (square * square) * turn_at(frame, FIRST + i); /* as if the spinor had length 1 */
         const double complex aa = times(a, a), ab = times(a, b), bb = times(b, b);
         const double complex modes[5] = {sample(h0, i), sample(h1, i), sample(h2, i), sample(h3, i), sample(h4, i)};
         store(upper, i, times(turn, rotated_22(aa, ab, bb, modes)));
@@ -83,7 +85,7 @@ ECC_KERNEL(rotate,
     }
 }
 
-/* Rotates `count` samples from `first` on into `upper` and `lower`, going on from entry 0 of the frame. */
+/* Rotates `count` samples from `first` on into `upper` and `lower`, going on from entry BEFORE of the frame. */
 static void rotate_range(const ecc_call *call, const double *const h[5], size_t first, size_t count, piece *frame,
                          double *upper, double *lower) {
     for (size_t done = 0; done < count; done += PIECE) {
@@ -93,12 +95,11 @@ static void rotate_range(const ecc_call *call, const double *const h[5], size_t 
         find_spinors(call, length, frame);
         accumulate_turns(call, length, frame);
         rotate(call, length, from, frame, upper + 2 * done, lower + 2 * done);
-        const double size = hypot(frame->turn_re[length], frame->turn_im[length]);
-        frame->x[0] = frame->x[length];
-        frame->y[0] = frame->y[length];
-        frame->z[0] = frame->z[length];
-        frame->turn_re[0] = frame->turn_re[length] / size;
-        frame->turn_im[0] = frame->turn_im[length] / size;
+        const size_t last = BEFORE + length;
+        frame->x[BEFORE] = frame->x[last];
+        frame->y[BEFORE] = frame->y[last];
+        frame->z[BEFORE] = frame->z[last];
+        store_turn(frame, BEFORE, 1 / sqrt(norm(turn_at(frame, last))) * turn_at(frame, last));
     }
 }
 
@@ -119,13 +120,13 @@ typedef struct {
 static void rotate_block(const ecc_call *call, void *context, size_t first, size_t count) {
     const rotation *work = context;
     block_ends *own = &work->ends[first / ECC_BLOCK];
-    piece frame = {.z = {1}, .turn_re = {1}};
+    piece frame = {.z = {[BEFORE] = 1}, .turn_re = {[BEFORE] = 1}};
     *own = (block_ends){.turn = 1};
     if (first)
         rotate_range(call, work->h, first - 1, 1, &frame, own->upper, own->lower);
-    memcpy(own->first_axis, (double[]){frame.x[0], frame.y[0], frame.z[0]}, sizeof own->first_axis);
+    memcpy(own->first_axis, (double[]){frame.x[BEFORE], frame.y[BEFORE], frame.z[BEFORE]}, sizeof own->first_axis);
     rotate_range(call, work->h, first, count, &frame, work->upper + 2 * first, work->lower + 2 * first);
-    memcpy(own->last_axis, (double[]){frame.x[0], frame.y[0], frame.z[0]}, sizeof own->last_axis);
+    memcpy(own->last_axis, (double[]){frame.x[BEFORE], frame.y[BEFORE], frame.z[BEFORE]}, sizeof own->last_axis);
 }
 
 static void join_block(const ecc_call *call, void *context, size_t first, size_t count) {

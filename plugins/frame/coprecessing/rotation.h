@@ -3,6 +3,7 @@
 
 #include <complex.h>
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 #define ROOT_6 2.449489742783178
 
@@ -20,15 +21,17 @@ ECC_INLINE double complex sample(const double *h, size_t i) {
     return ECC_COMPLEX(h[2 * i], h[2 * i + 1]);
 }
 
-/* The frame over as many samples as stay in the cache. Entry 0 of each array is the last sample of the piece before. */
-enum { PIECE = 256 };
+/* The frame over as many samples as stay in the cache. They begin at entry FIRST of each array, where a vector does.
+ * The entry before that is the last sample of the piece before. */
+enum { PIECE = 128, FIRST = ECC_LANES, BEFORE = FIRST - 1 };
+typedef double track[FIRST + PIECE];
 typedef struct {
-    double x[PIECE + 1], y[PIECE + 1], z[PIECE + 1];                           /* its axis */
-    double a_re[PIECE + 1], a_im[PIECE + 1], b_re[PIECE + 1], b_im[PIECE + 1]; /* a spinor along that */
-    double turn_re[PIECE + 1], turn_im[PIECE + 1]; /* the phase factor of h'(2,2) that makes the rotation minimal */
+    _Alignas(64) track x, y, z;   /* its axis */
+    track a_re, a_im, b_re, b_im; /* a spinor along that */
+    track turn_re, turn_im;       /* the phase factor of h'(2,2) that makes the rotation minimal */
 } piece;
 
-/* Fills entries 1 to `count` of the axis, going on from entry 0, from the five l = 2 modes, listed from m = -2 up. */
+/* Fills `count` entries of the axis, going on from entry BEFORE, from the five l = 2 modes, listed from m = -2 up. */
 void find_axes(const ecc_call *call, size_t count, const double *const h[5], piece *frame);
 
 /* Rotates those modes into the minimally rotating frame whose z is the dominant axis of emission. The axis starts on
