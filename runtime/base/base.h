@@ -24,7 +24,7 @@ void *grown(void *items, size_t count, size_t item_size) NEVER_NULL;
 #define APPEND(items, count) (*((items) = grown(items, count, sizeof *(items)), &(items)[(count)++]))
 
 static inline bool same(const char *a, const char *b) {
-    return a && b && strcmp(a, b) == 0;
+    return a && b && *a == *b && strcmp(a, b) == 0;
 }
 bool ends_with(const char *text, const char *ending);
 /* For qsort on an array of texts. */

@@ -29,7 +29,7 @@ static bool has_run(const eccflow_job *job, size_t n) {
 }
 
 static double seconds_of(const eccflow_job *job, size_t n) {
-    return counts_work(job) ? job->runs[n].work : job->runs[n].seconds;
+    return job->counts_work ? job->runs[n].work : job->runs[n].seconds;
 }
 
 void timing_add(timing *record, const eccflow_job *job) {

@@ -11,13 +11,9 @@ double seconds_now(void) {
     return now.tv_sec + 1e-9 * now.tv_nsec;
 }
 
-bool counts_work(const eccflow_job *job) {
-    return !json_unset(json_get(job->graph->pipeline->document, "sweep"));
-}
-
 double work_so_far(const eccflow_job *job) {
     struct timespec used = {0};
-    if (counts_work(job))
+    if (job->counts_work)
         clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
     return used.tv_sec + 1e-9 * used.tv_nsec;
 }
@@ -30,6 +26,7 @@ eccflow_job *eccflow_job_new(eccflow_graph *graph) {
         slots += graph->nodes[n].slot_count;
     job->graph = graph;
     job->wants_diagnostics = graph->wants_diagnostics;
+    job->counts_work = !json_unset(json_get(graph->pipeline->document, "sweep"));
     job->runs = allocate(graph->node_count, sizeof *job->runs);
     job->ready = allocate(graph->node_count, sizeof *job->ready);
     job->values = allocate(slots, sizeof(void *));

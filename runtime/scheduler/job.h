@@ -51,6 +51,7 @@ struct eccflow_job {
 
     const ecc_host *host; /* NULL, except when a stage is being checked */
     bool wants_diagnostics, limits_allocations, keeps_marks;
+    bool counts_work; /* reading the processor's clock costs a system call, so only a pipeline with a sweep does */
     atomic_llong allocations_left;
     atomic_bool cancelled;
     bool (*interrupted)(void *context);
@@ -67,8 +68,6 @@ static inline const char *failure_kind(const node_run *run) {
 }
 
 double seconds_now(void);
-/* Reading the processor's clock costs a system call, so only a pipeline with a sweep does. */
-bool counts_work(const eccflow_job *job);
 /* The processor time of this thread; 0 unless the job counts it. */
 double work_so_far(const eccflow_job *job);
 bool job_is_cancelled(eccflow_job *job);

@@ -27,6 +27,7 @@ static const double FEW_MEANS = 8;
 
 /* The means in time order. */
 typedef struct {
+    const ecc_call *call;
     size_t count;
     double *t, *omega, *y, *period;
     int *kind;
@@ -39,6 +40,11 @@ typedef struct {
 
 static double midpoint(const ecc_passages *passages, size_t i) {
     return i + 1 < passages->count ? passages->t[i] + (passages->t[i + 1] - passages->t[i]) / 2 : INFINITY;
+}
+
+ECC_KERNEL(linearise, (size_t count, const double *restrict omega, double *restrict y), (count, omega, y)) {
+    for (size_t k = 0; k < count; k++)
+        y[k] = ecc_vector_exp(CHIRP_POWER * ecc_vector_log(omega[k] / omega[0]));
 }
 
 /* False if they are out of order or not positive. */
@@ -54,10 +60,10 @@ static bool list_means(const ecc_passages *const kinds[2], means *list) {
         list->t[k] = midpoint(from, i);
         list->period[k] = from->t[i + 1] - from->t[i];
         list->omega[k] = (from->phase[i + 1] - from->phase[i]) / list->period[k];
-        list->y[k] = pow(list->omega[k] / list->omega[0], CHIRP_POWER);
         if (!(list->omega[k] > 0) || (k && !(list->t[k] > list->t[k - 1])))
             return false;
     }
+    linearise(list->call, list->count, list->omega, list->y);
     return list->count >= 2;
 }
 
@@ -66,23 +72,40 @@ static size_t window_start(size_t count, size_t k, size_t width) {
     return ecc_min_size(k > width / 2 ? k - width / 2 : 0, count - width);
 }
 
-/* The highest divided difference of up to STENCIL means about k, `stride` apart, as the relative error of a mean that
- * would explain it. Means of one kind are 2 apart. 0 if there are too few. */
-static double roughness(const means *list, size_t k, size_t stride) {
-    const size_t available = (list->count - 1 - k % stride) / stride + 1, points = ecc_min_size(available, STENCIL);
-    const size_t first = k % stride + stride * window_start(available, k / stride, points);
-    const size_t end = first + stride * points;
-    const double over_period = 1 / list->period[k];
+/* The highest divided difference of `points` means, `stride` apart, as the relative error of a mean that would explain
+ * it. Means of one kind are 2 apart. */
+ECC_INLINE double roughness_from(const means *list, size_t first, size_t stride, size_t points) {
+    const double *t = list->t + first, *y = list->y + first, over_period = 1 / list->period[first];
     double sum = 0, size = 0;
-    for (size_t i = first; i < end; i += stride) {
+#pragma GCC unroll 5
+    for (size_t i = 0; i < points; i++) {
         double product = 1;
-        for (size_t j = first; j < end; j += stride)
-            product *= j == i ? 1 : (list->t[i] - list->t[j]) * over_period;
-        const double term = list->y[i] / product;
+#pragma GCC unroll 5
+        for (size_t j = 0; j < points; j++)
+            product *= j == i ? 1 : (t[i * stride] - t[j * stride]) * over_period;
+        const double term = y[i * stride] / product;
         sum += term;
         size += fabs(term); /* the errors alternate in sign, as the weights do */
     }
-    return points < stride + 2 ? 0 : fabs(sum) / size;
+    return fabs(sum) / size;
+}
+
+/* That of up to STENCIL means about each; 0 if there are too few. */
+ECC_KERNEL(find_roughness, (const means *list, size_t stride, double *restrict roughness), (list, stride, roughness)) {
+    const size_t count = list->count, reach = STENCIL / 2 * stride;
+    const size_t centred = count - ecc_min_size(count, 2 * reach);
+#pragma omp simd
+    for (size_t first = 0; first < centred; first++)
+        roughness[first + reach] = roughness_from(list, first, stride, STENCIL);
+    for (size_t kind = 0; kind < ecc_min_size(stride, count); kind++) {
+        const size_t available = (count - 1 - kind) / stride + 1, last = kind + (available - 1) * stride;
+        const double of_all =
+            available >= STENCIL || available < stride + 2 ? 0 : roughness_from(list, kind, stride, available);
+        for (size_t i = 0; i < ecc_min_size(available, STENCIL / 2); i++) {
+            roughness[kind + i * stride] = available < STENCIL ? of_all : roughness[kind + reach];
+            roughness[last - i * stride] = available < STENCIL ? of_all : roughness[last - reach];
+        }
+    }
 }
 
 static double rms_near(size_t count, const double *values, size_t k, size_t reach) {
@@ -161,10 +184,8 @@ static bool is_noisy(const means *list, const double *scatter, double *ratios) {
 /* Fills omega and its error at each mean, and says whether omega rises. `work` holds 2 numbers for each. */
 static bool join_means(const means *list, size_t kinds, smoothing how, double *work, double *omega, double *error) {
     double *own_kind = work, *both_kinds = work + list->count;
-    for (size_t k = 0; k < list->count; k++) {
-        own_kind[k] = roughness(list, k, kinds);
-        both_kinds[k] = roughness(list, k, 1); /* this also sees an offset between the kinds */
-    }
+    find_roughness(list->call, list, kinds, own_kind);
+    find_roughness(list->call, list, 1, both_kinds); /* this also sees an offset between the kinds */
     if (how == AS_NEEDED && !is_noisy(list, own_kind, error))
         how = NONE;
     const double caution = 1 + FEW_MEANS / list->count;
@@ -172,7 +193,7 @@ static bool join_means(const means *list, size_t kinds, smoothing how, double *w
     for (size_t k = 0; k < list->count; k++) {
         const double noise = caution * list->y[k] * rms_near(list->count, own_kind, k, NEIGHBOURS);
         const double offset = list->y[k] * rms_near(list->count, both_kinds, k, 2);
-        const estimate plain = {list->y[k], hypot(sqrt(2) * noise, offset)};
+        const estimate plain = {list->y[k], sqrt(2 * noise * noise + offset * offset)};
         const estimate mean = smooth_mean(list, k, plain, noise, how);
         omega[k] = list->omega[k] * (mean.y == list->y[k] ? 1 : pow(mean.y / list->y[k], 1 / CHIRP_POWER));
         error[k] = omega[k] * mean.error / mean.y / -CHIRP_POWER;
@@ -188,7 +209,7 @@ ecc_status ecc_orbit_average(const ecc_call *call, const ecc_extrema *extrema, d
     ecc_curve *error_curve = ECC_KEEP(call, ecc_curve, 1);
     if (!work || !kept || !kind || !error_curve)
         return ECC_FAILED;
-    means list = {0, kept, work + 2 * room, work + 3 * room, work + 4 * room, kind, tolerated};
+    means list = {call, 0, kept, work + 2 * room, work + 3 * room, work + 4 * room, kind, tolerated};
     double *omega = kept + room, *error = kept + 2 * room, *flat = memset(kept + 3 * room, 0, room * sizeof *kept);
 
     /* A small offset between the two kinds can outweigh a slow inspiral; the pericenters alone then serve. */

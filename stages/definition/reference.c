@@ -45,8 +45,10 @@ typedef struct {
     bool is_standard; /* wherever it was asked, the definition gave Eq. (10), or for trajectories Eq. (9) */
 } measurement;
 
+/* Eq. (10) solves a cubic, which is cheaper to check than the equation is to evaluate. */
 static bool equals_e_gw(double e, double omega_p, double omega_a) {
-    return fabs(e - ecc_e_gw(omega_p, omega_a)) <= ROUND_OFF;
+    const double e_omega = ecc_e_omega(omega_p, omega_a);
+    return fabs(e) <= 1 && fabs(e * (3 - e * e) - 4 * e_omega / (1 + e_omega * e_omega)) <= ROUND_OFF;
 }
 
 static ecc_status find_ranges(measurement *m) {
@@ -75,8 +77,9 @@ static ecc_status eccentricities(measurement *m, size_t count, const double *t, 
     m->omega_a->evaluate(m->omega_a->state, count, t, omega_a, NULL);
     m->definition(m->context, count, t, omega_p, omega_a, eccentricity);
     for (size_t i = 0; i < count; i++) {
-        const double standard = ecc_standard_eccentricity(m->is_orbital, omega_p[i], omega_a[i]);
-        m->is_standard = m->is_standard && fabs(eccentricity[i] - standard) <= ROUND_OFF;
+        m->is_standard =
+            m->is_standard && (m->is_orbital ? fabs(eccentricity[i] - ecc_e_omega(omega_p[i], omega_a[i])) <= ROUND_OFF
+                                             : equals_e_gw(eccentricity[i], omega_p[i], omega_a[i]));
         if (!isfinite(eccentricity[i]))
             return ecc_fail(m->call,
                             "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "

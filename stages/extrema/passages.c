@@ -1,6 +1,7 @@
 /* What all extrema methods share. A passage is a pericenter or an apocenter: its time, and there omega_gw, which is the
  * paper's omega_p or omega_a (Shaikh et al., arXiv:2507.08345, Sec. 2.4), and phase_gw. */
 #include <eccflow/kit.h>
+#include <eccflow/numerics/lanes.h>
 
 /* A Newtonian orbit takes exactly 4 pi, and an extremum on a steep trend is displaced a little. */
 #define SHORTEST_GAP (0.85 * ECC_ORBIT)
@@ -12,20 +13,41 @@ const ecc_port ecc_residual_inputs[] = {
     {0}};
 const ecc_port ecc_extrema_outputs[] = {{"extrema", ECC_EXTREMA, "pericenters and apocenters, before cleaning"}, {0}};
 
-static double value_within(ecc_grid grid, const double *y, size_t interval, double t) {
-    const ecc_patch patch = ecc_patch_at(grid, y, interval);
-    const double u = (t - patch.origin) / patch.unit;
-    double value = 0;
-    for (size_t k = ECC_PATCH_POINTS; k-- > 0;)
-        value = value * u + patch.coefficients[k];
-    return value;
+_Static_assert((int)ECC_PATCH_POINTS == (int)ECC_LANES, "the samples of a patch fill one vector");
+
+/* Lagrange's weights at time t, on the samples of the patch around an interval. Returns the first of those. */
+ECC_INLINE size_t find_weights(ecc_grid grid, size_t interval, double t, double weights[ECC_LANES]) {
+    const size_t first = ecc_min_size(interval - ecc_min_size(interval, ECC_LANES / 2 - 1), grid.length - ECC_LANES);
+    const double *times = grid.t + first, origin = grid.t[interval];
+    const double scale = 1 / (grid.step > 0 ? grid.step : grid.t[interval + 1] - origin), u = (t - origin) * scale;
+    static const double PLACES[ECC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    double x[ECC_LANES], numerator[ECC_LANES], denominator[ECC_LANES];
+    ECC_FOR_LANES(i) {
+        const double uneven = (times[i] - origin) * scale, even = PLACES[i] - (int)(interval - first);
+        x[i] = grid.step > 0 ? even : uneven;
+        numerator[i] = denominator[i] = 1;
+    }
+#pragma GCC unroll 8
+    for (size_t k = 0; k < ECC_LANES; k++)
+        ECC_FOR_LANES(i) {
+            numerator[i] *= PLACES[i] == PLACES[k] ? 1 : u - x[k];
+            denominator[i] *= PLACES[i] == PLACES[k] ? 1 : x[i] - x[k];
+        }
+    ECC_FOR_LANES(i)
+        weights[i] = numerator[i] / denominator[i];
+    return first;
 }
 
-ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, size_t count, const double *t,
-                               ecc_passages *passages) {
-    double *omega = ECC_KEEP(call, double, count), *phase = ECC_KEEP(call, double, count);
-    if (!omega || !phase)
-        return ECC_FAILED;
+/* The weights add up to 1, and only differences meet their round-off. */
+ECC_INLINE double weigh(const double weights[ECC_LANES], const double *y) {
+    double terms[ECC_LANES];
+    ECC_FOR_LANES(i)
+        terms[i] = weights[i] * (y[i] - y[ECC_LANES / 2]);
+    return y[ECC_LANES / 2] + ecc_add_lanes(terms);
+}
+
+ECC_KERNEL(sample_at, (const ecc_series *signal, size_t count, const double *t, double *omega, double *phase),
+           (signal, count, t, omega, phase)) {
     const ecc_grid grid = ecc_series_grid(signal);
     for (size_t i = 0, sample = 0, gap = 0; i < count; i++) {
         const size_t before = sample;
@@ -35,8 +57,23 @@ ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, s
         __builtin_prefetch(grid.t + likely_next);
         __builtin_prefetch(signal->omega + likely_next);
         __builtin_prefetch(signal->phase + likely_next);
-        omega[i] = value_within(grid, signal->omega, sample, t[i]);
-        phase[i] = value_within(grid, signal->phase, sample, t[i]);
+        double weights[ECC_LANES];
+        const size_t first = find_weights(grid, sample, t[i], weights);
+        omega[i] = weigh(weights, signal->omega + first);
+        phase[i] = weigh(weights, signal->phase + first);
+    }
+}
+
+ecc_status ecc_sample_passages(const ecc_call *call, const ecc_series *signal, size_t count, const double *t,
+                               ecc_passages *passages) {
+    double *omega = ECC_KEEP(call, double, count), *phase = ECC_KEEP(call, double, count);
+    if (!omega || !phase)
+        return ECC_FAILED;
+    if (signal->length >= ECC_PATCH_POINTS)
+        sample_at(call, signal, count, t, omega, phase);
+    for (size_t i = 0; signal->length < ECC_PATCH_POINTS && i < count; i++) {
+        omega[i] = ecc_interpolate(ecc_series_grid(signal), signal->omega, t[i]);
+        phase[i] = ecc_interpolate(ecc_series_grid(signal), signal->phase, t[i]);
     }
     *passages = (ecc_passages){count, t, omega, phase};
     return ECC_OK;

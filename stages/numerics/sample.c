@@ -182,20 +182,22 @@ static void differentiate_block(const ecc_call *call, void *context, size_t firs
         piecewise_slopes(call, count, work->grid.t + at, work->y + at, work->slopes + at);
 }
 
-static double slope_near_end(ecc_grid grid, const double *y, size_t i) {
-    const size_t interval = ecc_min_size(i, grid.length - 2);
+/* At up to REACH samples from `first` on, which lie at one end of the grid and so share a patch. */
+static void slopes_near_end(ecc_grid grid, const double *y, size_t first, double *slopes) {
+    const size_t interval = ecc_min_size(first, grid.length - 2);
     ecc_patch patch = ecc_patch_at(grid, y, interval);
     patch.origin = 0;
-    double derivatives[3];
-    ecc_patch_evaluate(&patch, i == interval ? 0 : patch.unit, derivatives);
-    return derivatives[1];
+    for (size_t i = first; i < ecc_min_size(first + REACH, grid.length); i++) {
+        double derivatives[3];
+        ecc_patch_evaluate(&patch, grid.step > 0 ? (i - interval) * grid.step : grid.t[i] - grid.t[interval],
+                           derivatives);
+        slopes[i] = derivatives[1];
+    }
 }
 
 ecc_status ecc_differentiate(const ecc_call *call, ecc_grid grid, const double *y, double *slopes) {
-    for (size_t i = 0; i < REACH && i < grid.length; i++) {
-        slopes[i] = slope_near_end(grid, y, i);
-        slopes[grid.length - 1 - i] = slope_near_end(grid, y, grid.length - 1 - i);
-    }
+    slopes_near_end(grid, y, 0, slopes);
+    slopes_near_end(grid, y, grid.length - ecc_min_size(REACH, grid.length), slopes);
     differentiation work = {grid, y, slopes};
     return ecc_in_blocks(call, grid.length > 2 * REACH ? grid.length - 2 * REACH : 0, differentiate_block, &work);
 }

@@ -2,7 +2,7 @@
  * loudest sample and how uneven the times are, and whether anything is amiss; only then does a second pass name the
  * fault. */
 #include <eccflow/kit.h>
-#include <eccflow/numerics/lanes.h>
+#include <eccflow/prepare/overlap.h>
 
 /* For speed alone: the samples whose power is held at once, and the most parts that threads share. */
 enum { STRETCH = 256, MOST_PARTS = 64 };

@@ -59,37 +59,43 @@ static void uneven_weights(const double t[STENCIL], double weights[STENCIL]) {
     }
 }
 
-/* `h` points at the middle sample. */
-ECC_INLINE jet jet_at(const double *h, ptrdiff_t stride, const double weights[STENCIL], double scale) {
+/* `h` points at the middle sample. Without `weights` the samples are `step` apart. */
+ECC_INLINE jet jet_at(const double *h, ptrdiff_t stride, const double *weights, double step) {
+    static const double EVEN[REACH + 1] = {0, 3. / 4, -3. / 20, 1. / 60};
     double slope[2];
 #pragma omp simd
     for (ptrdiff_t part = 0; part < 2; part++) {
         double sum = 0;
 #pragma GCC unroll 3
-        for (ptrdiff_t j = 1; j <= REACH; j++)
-            sum += weights[REACH + j] * (h[2 * j * stride + part] - h[part]) +
-                   weights[REACH - j] * (h[-2 * j * stride + part] - h[part]);
-        slope[part] = scale * sum;
+        for (ptrdiff_t j = 1; j <= REACH; j++) {
+            const double later = h[2 * j * stride + part], earlier = h[-2 * j * stride + part];
+            sum += weights ? weights[REACH + j] * (later - h[part]) + weights[REACH - j] * (earlier - h[part])
+                           : EVEN[j] * (later - earlier);
+        }
+        slope[part] = weights ? sum : sum / step;
     }
     return (jet){sample(h, 0), sample(slope, 0)};
 }
 
-ECC_INLINE void fill_probe(const ecc_modes *modes, size_t middle, size_t stride, probe *made) {
-    static const double EVEN[STENCIL] = {-1. / 60, 3. / 20, -3. / 4, 0, 3. / 4, -3. / 20, 1. / 60};
-    double step = stride * modes->step, t[STENCIL], uneven[STENCIL] = {0};
+ECC_INLINE void fill_probe(const ecc_modes *modes, size_t middle, ptrdiff_t stride, probe *restrict made) {
+    const double *t = modes->t + middle;
+    double step = stride * modes->step, times[STENCIL], weights[STENCIL];
     if (!(step > 0)) {
-        for (size_t j = 0; j < STENCIL; j++)
-            t[j] = modes->t[middle - REACH * stride + j * stride];
-        step = ecc_step_within((ecc_grid){STENCIL, t}, 0, STENCIL);
-        if (!(step > 0))
-            uneven_weights(t, uneven);
+        for (ptrdiff_t j = 0; j < STENCIL; j++)
+            times[j] = t[(j - REACH) * stride];
+        step = ecc_step_within((ecc_grid){STENCIL, times}, 0, STENCIL);
     }
     made->index = middle;
-    made->t = modes->t[middle];
-    made->spacing = (modes->t[middle + stride] - modes->t[middle - stride]) / 2;
+    made->t = t[0];
+    made->spacing = step > 0 ? step : (t[stride] - t[-stride]) / 2;
+    if (step > 0) {
+        for (size_t k = 0; k < modes->count; k++)
+            made->h[k] = jet_at(modes->modes[k].h + 2 * middle, stride, NULL, step);
+        return;
+    }
+    uneven_weights(times, weights);
     for (size_t k = 0; k < modes->count; k++)
-        made->h[k] = jet_at(modes->modes[k].h + 2 * middle, (ptrdiff_t)stride, step > 0 ? EVEN : uneven,
-                            step > 0 ? 1 / step : 1);
+        made->h[k] = jet_at(modes->modes[k].h + 2 * middle, stride, weights, 0);
 }
 
 /* One probe at each place, which has a place on either side. */
@@ -97,7 +103,7 @@ ECC_KERNEL(fill_probes, (const ecc_modes *modes, size_t count, const size_t *pla
            (modes, count, place, made)) {
     for (const size_t *end = place + count; place < end; place++) {
         const size_t gap = ecc_min_size(place[0] - place[-1], place[1] - place[0]);
-        fill_probe(modes, *place, ecc_max_size(1, gap / SAMPLES_PER_GAP), made++);
+        fill_probe(modes, *place, (ptrdiff_t)ecc_max_size(1, gap / SAMPLES_PER_GAP), made++);
     }
 }
 

@@ -1,6 +1,8 @@
 /* The one pass that the search for holes and dips costs sound data. holes.c and trim.c judge what it points to. */
 #include "inspiral.h"
 
+#include <eccflow/prepare/overlap.h>
+
 /* With no larger ratio between neighbouring steps, none is 2.5 times the mean beside it, which holes.c asks of a hole.
  */
 static const double STEP_GROWTH = 1.2;
