@@ -120,8 +120,15 @@ static ecc_status equip_part(part *own, const mode_integral *integrals) {
     return ecc_equip_memory_plan(own->call, &own->plan);
 }
 
+typedef struct {
+    const part *parts;
+    size_t count;
+} all_parts;
+
 /* Adds to each part of one mode the integral up to its start, less that up to the origin, where J is zero. */
-static void join_parts(const part *parts, size_t part_count, size_t mode) {
+static void join_parts(void *context, size_t mode) {
+    const part *parts = ((const all_parts *)context)->parts;
+    const size_t part_count = ((const all_parts *)context)->count;
     double offset[2] = {0};
     for (const part *own = parts; own < parts + part_count && own->first < own->origin; own++)
         for (size_t k = 0; k < 2; k++)
@@ -161,8 +168,10 @@ static ecc_status integrate(const ecc_call *call, const memory_plan *plan, doubl
                             "the memory does not converge near t = %.10g, where the strain changes faster than any "
                             "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
                             modes->t[parts[p].unsettled]);
-    for (size_t i = 0; i < count; i++)
-        join_parts(parts, part_count, i);
+    if (part_count > 1)
+        call->host->parallel(call, count, join_parts, &(all_parts){parts, part_count});
+    for (size_t i = 0; part_count == 1 && i < count; i++)
+        join_parts(&(all_parts){parts, 1}, i);
     return ECC_OK;
 }
 

@@ -15,6 +15,9 @@ enum { MARK_BITS = 48, CHECKSUM_BITS = 32, HEADER_BYTES = 4, END_BYTES = (MARK_B
 /* Every block but the last holds nearly 1e5 bytes or more, in which a run of 4 takes 5. */
 enum { LEAST_BLOCK_OUTPUT = 50000 };
 enum { FIRST_ROOM = 2 << 20 }; /* for a block's output: twice what one without long runs can have */
+/* libbz2 walks at random through a table of 3.6 MB, which is much faster in the host's memory, with its huge pages.
+ * Each worker has room for one, and keeps it from block to block. */
+enum { WORKER_ROOM = 4 << 20, MOST_WORKERS = 16 };
 
 /* Bits are numbered from the highest of the first byte. */
 static uint64_t read_bits(const unsigned char *bytes, size_t position, size_t count) {
@@ -35,17 +38,19 @@ static void write_bits(unsigned char *bytes, size_t position, size_t count, uint
 /* Fills `starts` with the bit at which each block starts, and then the end mark. Returns how many blocks there are, or
  * 0 if the marks are not those of a sound stream of at most `most`. */
 static size_t find_blocks(ecc_bytes stream, size_t most, size_t *starts) {
-    /* For each value of the byte before the last, the shifts at which a mark could end in the last. */
-    unsigned char shifts[256] = {0};
-    for (unsigned shift = 0; shift < 8; shift++) {
-        shifts[(BLOCK_MARK << shift >> 8) & 0xFF] |= 1U << shift;
-        shifts[(END_MARK << shift >> 8) & 0xFF] |= 1U << shift;
-    }
+    /* For each value of each of the two bytes before the last, the shifts at which a mark could end in the last. */
+    unsigned char shifts[2][256] = {0};
+    for (unsigned shift = 0; shift < 8; shift++)
+        for (unsigned back = 1; back <= 2; back++) {
+            shifts[back - 1][(BLOCK_MARK << shift >> 8 * back) & 0xFF] |= 1U << shift;
+            shifts[back - 1][(END_MARK << shift >> 8 * back) & 0xFF] |= 1U << shift;
+        }
     size_t count = 0;
     uint64_t recent = 0, checksum = 0;
     for (size_t i = 0; i + CHECKSUM_BITS / 8 < stream.size; i++) {
         recent = recent << 8 | stream.data[i];
-        for (unsigned shift = 0, possible = shifts[recent >> 8 & 0xFF]; possible >> shift; shift++) {
+        const unsigned possible = shifts[0][recent >> 8 & 0xFF] & shifts[1][recent >> 16 & 0xFF];
+        for (unsigned shift = 0; possible >> shift; shift++) {
             const uint64_t mark = recent << (64 - MARK_BITS - shift) >> (64 - MARK_BITS);
             if (mark != BLOCK_MARK && mark != END_MARK)
                 continue;
@@ -85,9 +90,28 @@ static buffer isolate_block(ecc_bytes stream, size_t start, size_t end) {
     return (buffer){(char *)alone, HEADER_BYTES + bytes + END_BYTES};
 }
 
+/* For libbz2: the next bytes of a worker's room, of which `rest` is left. */
+static void *take_room(void *rest, int count, int item_size) {
+    buffer *room = rest;
+    const size_t size = ((size_t)count * (size_t)item_size + 63) / 64 * 64;
+    if (size > room->size)
+        return NULL;
+    *room = (buffer){room->data + size, room->size - size};
+    return room->data - size;
+}
+
+static void leave_room(void *rest, void *taken) {
+    (void)rest;
+    (void)taken;
+}
+
 /* What a stream of one block holds, which runs let be 50 times the block's own size. No data if it is not sound. */
-static buffer decode_alone(buffer alone) {
-    bz_stream state = {.next_in = alone.data, .avail_in = (unsigned)alone.size};
+static buffer decode_alone(buffer alone, buffer workspace) {
+    bz_stream state = {.next_in = alone.data,
+                       .avail_in = (unsigned)alone.size,
+                       .bzalloc = take_room,
+                       .bzfree = leave_room,
+                       .opaque = &workspace};
     if (!alone.data || state.avail_in != alone.size || BZ2_bzDecompressInit(&state, 0, 0) != BZ_OK)
         return (buffer){0};
     buffer plain = {0};
@@ -113,12 +137,12 @@ typedef struct {
     const ecc_call *call;
     ecc_bytes stream;
     size_t count, *starts;
-    char *plain;
+    char *plain, *rooms;
     size_t size;
 
     pthread_mutex_t mutex; /* guards the rest */
     buffer *waiting;       /* a block's place is known only when all before it are decoded */
-    size_t placed_blocks, placed_bytes, decoded_bytes;
+    size_t started_blocks, placed_blocks, placed_bytes, decoded_bytes;
     bool failed;
 } decoding;
 
@@ -132,21 +156,21 @@ static void place_blocks(decoding *work) {
     }
 }
 
-static void decode_block(void *context, size_t index) {
+static void decode_blocks(void *context, size_t worker) {
     decoding *work = context;
     pthread_mutex_lock(&work->mutex);
-    const bool has_failed = work->failed;
-    pthread_mutex_unlock(&work->mutex);
-    if (has_failed || ecc_cancelled(work->call))
-        return;
-    const buffer alone = isolate_block(work->stream, work->starts[index], work->starts[index + 1]);
-    const buffer plain = decode_alone(alone);
-    free(alone.data);
-    pthread_mutex_lock(&work->mutex);
-    work->waiting[index] = plain;
-    work->decoded_bytes += plain.size;
-    work->failed = work->failed || !plain.data || work->decoded_bytes > work->size;
-    place_blocks(work);
+    while (!work->failed && work->started_blocks < work->count && !ecc_cancelled(work->call)) {
+        const size_t index = work->started_blocks++;
+        pthread_mutex_unlock(&work->mutex);
+        const buffer alone = isolate_block(work->stream, work->starts[index], work->starts[index + 1]);
+        const buffer plain = decode_alone(alone, (buffer){work->rooms + worker * WORKER_ROOM, WORKER_ROOM});
+        free(alone.data);
+        pthread_mutex_lock(&work->mutex);
+        work->waiting[index] = plain;
+        work->decoded_bytes += plain.size;
+        work->failed = work->failed || !plain.data || work->decoded_bytes > work->size;
+        place_blocks(work);
+    }
     pthread_mutex_unlock(&work->mutex);
 }
 
@@ -154,17 +178,19 @@ ecc_status decode_bzip2_blocks(const ecc_call *call, ecc_bytes stream, char *pla
     const size_t most = size / LEAST_BLOCK_OUTPUT + 1;
     decoding work = {call,
                      stream,
-                     0,
-                     ECC_SCRATCH(call, size_t, most + 1),
-                     plain,
-                     size,
-                     PTHREAD_MUTEX_INITIALIZER,
-                     ECC_SCRATCH(call, buffer, most)};
+                     .starts = ECC_SCRATCH(call, size_t, most + 1),
+                     .plain = plain,
+                     .size = size,
+                     .mutex = PTHREAD_MUTEX_INITIALIZER,
+                     .waiting = ECC_SCRATCH(call, buffer, most)};
     if (!work.starts || !work.waiting)
         return ECC_FAILED;
     work.count = find_blocks(stream, most, work.starts);
+    const size_t workers = ecc_min_size(work.count, MOST_WORKERS);
+    if (!(work.rooms = ECC_SCRATCH(call, char, workers *WORKER_ROOM)))
+        return ECC_FAILED;
     memset(work.waiting, 0, work.count * sizeof *work.waiting);
-    call->host->parallel(call, work.count, decode_block, &work);
+    call->host->parallel(call, workers, decode_blocks, &work);
     for (size_t b = 0; b < work.count; b++)
         free(work.waiting[b].data);
     pthread_mutex_destroy(&work.mutex);

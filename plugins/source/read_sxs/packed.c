@@ -149,38 +149,41 @@ ecc_status unpack_waveform(const ecc_call *call, const char *where, const packed
 typedef struct {
     const ecc_call *call;
     const unpacked_waveform *words;
-    int last_ell;
+    int first_ell, last_ell;
 } decoding;
 
-/* The highest l is the most work, so it goes first. */
-static void decode_one_ell(void *context, size_t index) {
+static void decode_one_mode(void *context, size_t index) {
     const decoding *job = context;
     const unpacked_waveform *words = job->words;
-    const int ell = job->last_ell - (int)index, bottom = (int)words->packed->ell_min;
+    const size_t place = (size_t)(job->first_ell * job->first_ell) + index, bottom = (size_t)words->packed->ell_min;
+    for (size_t part = 0; part < 2 && !ecc_cancelled(job->call); part++)
+        decode_column(job->call, words, words->mode_bits, 2 * words->mode_count, 2 * (place - bottom * bottom) + part,
+                      words->packed->uses_xor, (double *)words->modes[place - 4].h + part, 2);
+}
+
+/* The highest l is the most work, so it goes first. */
+static void rotate_one_ell(void *context, size_t index) {
+    const decoding *job = context;
+    const int ell = job->last_ell - (int)index;
     double *h[2 * ECC_MAX_ELL + 1];
-    for (int k = 0; k <= 2 * ell; k++) {
-        if (ecc_cancelled(job->call))
-            return;
-        h[k] = (double *)words->modes[ell * ell - 4 + k].h;
-        for (size_t part = 0; part < 2; part++)
-            decode_column(job->call, words, words->mode_bits, 2 * words->mode_count,
-                          2 * (size_t)(ell * ell - bottom * bottom + k) + part, words->packed->uses_xor, h[k] + part,
-                          2);
-    }
-    rotate_to_inertial(job->call, ell, words->length, words->turns, h);
+    for (int k = 0; k <= 2 * ell; k++)
+        h[k] = (double *)job->words->modes[ell * ell - 4 + k].h;
+    if (!ecc_cancelled(job->call))
+        rotate_to_inertial(job->call, ell, job->words->length, job->words->turns, h);
 }
 
 ecc_status decode_modes(const ecc_call *call, unpacked_waveform *words, int first_ell, int last_ell, ecc_modes *modes) {
+    size_t count = 0;
     for (int ell = first_ell; ell <= last_ell; ell++)
-        for (int m = -ell; m <= ell; m++) {
+        for (int m = -ell; m <= ell; m++, count++) {
             const ecc_mode mode = {ell, m, ECC_KEEP(call, double, 2 * words->length)};
             if (!mode.h)
                 return ECC_FAILED;
             words->modes[ell * (ell + 1) + m - 4] = mode;
         }
-    if (first_ell <= last_ell)
-        call->host->parallel(call, (size_t)last_ell - (size_t)first_ell + 1, decode_one_ell,
-                             &(decoding){call, words, last_ell});
+    decoding job = {call, words, first_ell, last_ell};
+    call->host->parallel(call, count, decode_one_mode, &job);
+    call->host->parallel(call, count ? (size_t)last_ell - (size_t)first_ell + 1 : 0, rotate_one_ell, &job);
     *modes = (ecc_modes){sizeof *modes, words->length, words->t,
                          .count = (size_t)(last_ell + 1) * (size_t)(last_ell + 1) - 4, .modes = words->modes};
     return ecc_cancelled(call) ? ECC_FAILED : ECC_OK;
