@@ -19,8 +19,6 @@ static const double LONGEST_APPROACH = 0.7, LONGEST_RETREAT = 2, SHORT_STEP = 0.
 /* A step that explains less than this share of the scatter is the last, and is only taken if it is short. On a very
  * eccentric orbit the bend would otherwise wander through all the iterations. */
 static const double LEAST_EXPLAINED = 0.005;
-/* After a step of s times the gap, the next is at most about NONLINEARITY s times as long, while s < NEARLY_LINEAR. */
-static const double NONLINEARITY = 0.5, NEARLY_LINEAR = 0.3;
 enum { MAX_ITERATIONS = 30 };
 
 ECC_INLINE double distance_to_pole(double bend, double u) {
@@ -121,8 +119,7 @@ ECC_KERNEL(fit, (size_t count, const double *t, const double *log_y, double t_li
         const double along_d = sums.dy * sums.gg - sums.gy * sums.gd;
         const double step = along_d / (sums.gy * sums.dd - sums.dy * sums.gd);
         const double explained = along_d * along_d / (determinant * sums.gg);
-        const double scatter = sums.yy - sums.gy * sums.gy / sums.gg;
-        const bool explains_little = explained < LEAST_EXPLAINED * scatter;
+        const bool explains_little = explained < LEAST_EXPLAINED * (sums.yy - sums.gy * sums.gy / sums.gg);
         const double gap = 1 - law->bend;
         /* On a flat envelope the points may fix no bend at all, and the steps then swing from one limit to the other.
          */
@@ -137,10 +134,7 @@ ECC_KERNEL(fit, (size_t count, const double *t, const double *log_y, double t_li
         law->slope = (sums.gy + change * sums.dy) / (sums.gg + change * (2 * sums.gd + change * sums.dd));
         law->level = log_y[0] + sums.y - law->slope * (sums.g + change * sums.d);
         law->bend = next;
-        const double leftover = NONLINEARITY * step / gap; /* the next step, over this one */
-        const bool leaves_little = fabs(step) < NEARLY_LINEAR * gap &&
-                                   explained * leftover * leftover < LEAST_EXPLAINED * (scatter - explained);
-        if (explains_little || leaves_little || fabs(change) < TOLERANCE * gap)
+        if (explains_little || fabs(change) < TOLERANCE * gap)
             return;
     }
 }
