@@ -233,7 +233,7 @@ static void parallel(const ecc_call *call, size_t count, void (*task)(void *, si
     task_range range = {.count = count, .task = task, .context = context, .own = whole(call)};
     size_t started = 0;
     while (started < reserved && uv_thread_create(&threads[started], help_with_tasks, &range) == 0)
-        started++;
+        move_thread_off(threads[started++], current_processor());
     take_tasks(&range);
     while (started)
         uv_thread_join(&threads[--started]);

@@ -51,6 +51,14 @@ bool connect_sockets(int ends[2]) {
     return true;
 }
 
+int current_processor(void) {
+    return -1;
+}
+
+void move_thread_off(pthread_t thread, int processor) {
+    (void)thread, (void)processor;
+}
+
 struct timespec modification_time(const struct stat *status) {
     return status->st_mtimespec;
 }

@@ -2,6 +2,7 @@
 #ifndef ECCFLOW_SYSTEM_H
 #define ECCFLOW_SYSTEM_H
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <sys/stat.h>
@@ -24,6 +25,14 @@ const char *program_name(void);
 void die_with_parent(pid_t parent);
 /* Two connected sockets that close on exec. False, with errno, if there are none. */
 bool connect_sockets(int ends[2]);
+
+/* ---- Threads ---- */
+
+/* The processor that runs the caller, or -1. */
+int current_processor(void);
+/* A hint: moves a thread off this processor, and leaves it as free to move as the caller is. In a virtual machine a
+ * thread that starts or wakes is often queued behind a busy one for milliseconds, while another processor sleeps. */
+void move_thread_off(pthread_t thread, int processor);
 
 /* ---- Files and memory ---- */
 

@@ -2,7 +2,8 @@
  *
  *     bench_stages PIPELINE THREADS SECONDS [KEY=VALUE...]
  *
- * It repeats for SECONDS and reports least times, beside the floor: one vectorised pass for amplitude and phase. */
+ * It repeats for SECONDS and reports least times, beside the floor: one vectorised pass for amplitude and phase. Runs
+ * on several threads take turns with runs on one, to see the machine in the same state. */
 #include <eccflow/eccflow.h>
 #include <eccflow/kit.h>
 #include <malloc.h>
@@ -127,18 +128,22 @@ int main(int argc, char **argv) {
     require(read.value, read.failure);
     const ecc_modes *modes = read.value, *counterpart = eccflow_job_output(input, 0, "source.zeroecc").value;
 
-    double node_seconds[MOST_NODES], least = INFINITY;
+    double node_seconds[MOST_NODES], least = INFINITY, on_one_thread = INFINITY;
     for (size_t n = 0; n < MOST_NODES; n++)
         node_seconds[n] = INFINITY;
     forget_peak_memory();
     const double resident = kilobytes("VmRSS:");
-    for (const double end = now() + patience; isinf(least) || now() < end;)
+    for (const double end = now() + patience; isinf(least) || now() < end;) {
         least = fmin(least, run_once(graph, modes, counterpart, threads, node_seconds));
+        on_one_thread =
+            threads == 1 ? least : fmin(on_one_thread, run_once(graph, modes, counterpart, 1, node_seconds));
+    }
     const double extra = 1024 * (kilobytes("VmHWM:") - resident);
 
     printf("{\"samples\": %zu, \"input_bytes\": %zu, \"extra_bytes\": %.0f, \"seconds\": %.4g, \"floor\": %.4g, "
-           "\"nodes\": {",
-           modes->length, bytes_of(modes) + bytes_of(counterpart), extra, least, floor_seconds(modes, patience / 4));
+           "\"on_one_thread\": %.4g, \"nodes\": {",
+           modes->length, bytes_of(modes) + bytes_of(counterpart), extra, least, floor_seconds(modes, patience / 4),
+           on_one_thread);
     for (size_t n = 0, shown = 0; n < eccflow_graph_size(graph); n++)
         if (eccflow_graph_node(graph, n).live)
             printf("%s\"%s\": %.3g", shown++ ? ", " : "", eccflow_graph_node(graph, n).name, node_seconds[n]);

@@ -8,6 +8,7 @@ from pathlib import Path
 from stage_times import time_stages
 
 ALIGNED = "source.chi_p=0"
+PATIENCE = 8  # seconds of repeats, to outlast the slow spells of a shared host
 METHODS = {
     "amplitude_fits": ("paper", ALIGNED),
     "frequency_fits": ("paper", ALIGNED, "extrema=frequency_fits"),
@@ -40,7 +41,8 @@ def long_waveforms(build: Path) -> None:
         "Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; the last over the first; peak memory over the input"
     )
     for name, (pipeline, *settings) in METHODS.items():
-        runs = [time_stages(build, pipeline, *length(10**power), *settings) for power in (5, 6, 7)]
+        patience = PATIENCE if pipeline == "measure" else 1
+        runs = [time_stages(build, pipeline, *length(10**power), *settings, patience=patience) for power in (5, 6, 7)]
         costs = [1e9 * run.seconds / run.samples for run in runs]
         shown = "".join(f"{cost:8.1f}" for cost in costs)
         print(f"    {name:22}{shown}{costs[-1] / costs[0]:8.2f}{runs[-1].peak_over_input:8.1f}", flush=True)
@@ -50,10 +52,8 @@ def long_waveforms(build: Path) -> None:
     print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
     for name in "automatic", "automatic, precessing", "amplitude_fits", "precessing":
         pipeline, *settings = METHODS[name]
-        one, two = (
-            time_stages(build, pipeline, *length(10**7), *settings, threads=n, patience=2).seconds for n in (1, 2)
-        )
-        print(f"Two threads on 1e7 samples, {name}: {one / two:.2f} times as fast as one", flush=True)
+        run = time_stages(build, pipeline, *length(10**7), *settings, threads=2, patience=PATIENCE)
+        print(f"Two threads on 1e7 samples, {name}: {run.on_one_thread / run.seconds:.2f} times as fast as one")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ class StageTimes:
     extra_bytes: int
     seconds: float
     floor: float
+    on_one_thread: float
     nodes: dict[str, float]
 
     @property

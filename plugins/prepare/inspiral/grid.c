@@ -49,13 +49,17 @@ static void copy_block(const ecc_call *call, void *context, size_t first, size_t
     const size_t *picked = work->picked;
     for (size_t end = first + count, start; end > first; end = start) {
         start = end - ecc_min_size(STRETCH, end - first);
+        const bool looks_ahead = work->given->length > ECC_BLOCK && start >= STRETCH;
         for (size_t i = end; work->t && i-- > start;)
             work->t[i] = work->given->t[picked[i]];
         for (size_t k = 0; k < work->given->count; k++) {
             const double *from = work->given->modes[k].h;
             double *to = (double *)work->taken[k].h;
-            for (size_t i = end; i-- > start;)
+            for (size_t i = end; i-- > start;) {
+                if (looks_ahead)
+                    __builtin_prefetch(from + 2 * picked[i - STRETCH], 0, 2);
                 memcpy(to + 2 * i, from + 2 * picked[i], 2 * sizeof *to);
+            }
         }
     }
 }
