@@ -16,6 +16,7 @@ enum { FEWEST_STANDING = 4 };
 /* An unfiltered spin wobble is about 5 times the square of the relative mode asymmetry, and moves e_gw by up to 2/3 of
  * itself. The bar takes half of that. */
 static const double WOBBLE_ERROR = 5.0 / 3;
+enum { ROWS_A_BLOCK = 1024 }; /* that a thread takes at a time */
 
 typedef struct {
     int estimator;
@@ -93,12 +94,14 @@ static void settle(const ecc_call *call, const ecc_errors *fit, verdict *found) 
 }
 
 /* A spin wobble misleads every extrema method alike, so their spread misses it. */
-static void allow_for_wobble(const ecc_series *signal, verdict *found) {
+static void allow_for_wobble(const ecc_call *call, void *context, size_t first_row, size_t rows) {
     enum { PROBES = 16 };
-    for (size_t i = 0; signal->amplitude_asymmetry && i < found->count; i++) {
-        const size_t row = ecc_min_size(i, found->count - 2);
-        const size_t first = ecc_locate(signal->length, signal->t, found->t[row]);
-        const size_t last = ecc_locate(signal->length, signal->t, found->t[row + 1]);
+    const ecc_series *signal = call->inputs[SIGNAL];
+    const verdict *found = context;
+    for (size_t i = first_row, first = 0, last = 0; i < first_row + rows; i++) {
+        const size_t row = ecc_min_size(i, found->count - 2), gap = last - first;
+        first = ecc_locate_near(signal->length, signal->t, found->t[row], last);
+        last = ecc_locate_near(signal->length, signal->t, found->t[row + 1], first + gap);
         double asymmetry = 0;
         for (size_t k = 0; k <= PROBES; k++) {
             const size_t at = first + (last - first) * k / PROBES;
@@ -128,8 +131,9 @@ static ecc_status judge(const ecc_call *call, verdict *found) {
         const size_t firm = ecc_firm_rows(call->inputs[ERRORS], &found->first);
         found->end = found->first + firm;
     }
-    if (!doubt->yes)
-        allow_for_wobble(call->inputs[SIGNAL], found);
+    const bool has_wobble = ((const ecc_series *)call->inputs[SIGNAL])->amplitude_asymmetry;
+    if (!doubt->yes && has_wobble && ecc_in_blocks_of(call, ROWS_A_BLOCK, found->count, allow_for_wobble, found))
+        return ECC_FAILED;
     if (chosen->estimator == ECC_BY_EXTREMA)
         found->reason = "it was asked for";
     return found->reason ? ECC_OK : ECC_FAILED;

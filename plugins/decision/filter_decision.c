@@ -60,12 +60,31 @@ ECC_KERNEL(take_exponentials, (size_t count, double *y), (count, y)) {
         y[k] = ecc_vector_exp(y[k]);
 }
 
-/* From omega_gw and omega_asym, or their like for the amplitude. `work` has room for two values at each point of the
- * outline. */
+/* The four series of Eq. (19): omega_asym and Delta omega_22, each as (2,2) and as (2,-2) has it. */
+enum { SERIES = 4, POINTS_WORTH_A_THREAD = 8192 };
+typedef struct {
+    const ecc_outline *outline;
+    const double *asymmetry, *residual; /* at the outline's points */
+    double *room;
+    double mean_maxima[SERIES];
+} peak_search;
+
+static void search_series(void *context, size_t which) {
+    peak_search *search = context;
+    const size_t count = search->outline->count;
+    const double sign = which % 2 ? 1 : -1;
+    double *series = search->room + which * count;
+    for (size_t k = 0; k < count; k++)
+        series[k] = sign * search->asymmetry[k] + (which >= 2 ? search->residual[k] : 0); /* Eq. (18) */
+    search->mean_maxima[which] = mean_maximum(search->outline, series);
+}
+
+/* From omega_gw and omega_asym, or their like for the amplitude. `work` has room for 2 + SERIES values at each point of
+ * the outline. */
 static double r_filter_of(const ecc_call *call, ecc_outline *outline, const double *mean, const double *asymmetry,
                           double *work) {
     const size_t count = outline->count;
-    double *residual = work, *series = work + count;
+    double *residual = work, *outlined_asymmetry = work + count;
     ecc_outline_logs(call, outline, mean);
     const double orbits = (outline->phase[count - 1] - outline->phase[0]) / ECC_ORBIT;
     const size_t pieces = (size_t)fmax(1, fmin(round(orbits / TREND_ORBITS), (double)count / TREND_POINTS));
@@ -76,17 +95,14 @@ static double r_filter_of(const ecc_call *call, ecc_outline *outline, const doub
         ecc_power_law_logs(call, &trend, length, outline->t + first, residual + first);
     }
     take_exponentials(call, count, residual);
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
         residual[k] = mean[outline->index[k]] - residual[k]; /* Delta omega_gw */
-    double numerator = 0, denominator = 0;
-    for (int sign = -1; sign <= 1; sign += 2) { /* (2,-2), then (2,2) */
-        for (size_t k = 0; k < count; k++)
-            series[k] = sign * asymmetry[outline->index[k]];
-        numerator += mean_maximum(outline, series);
-        for (size_t k = 0; k < count; k++)
-            series[k] += residual[k]; /* Delta omega_22, by Eq. (18) */
-        denominator += mean_maximum(outline, series);
+        outlined_asymmetry[k] = asymmetry[outline->index[k]];
     }
+    peak_search search = {outline, outlined_asymmetry, residual, work + 2 * count};
+    ecc_in_tasks(call, count >= POINTS_WORTH_A_THREAD, SERIES, search_series, &search);
+    const double numerator = search.mean_maxima[0] + search.mean_maxima[1];
+    const double denominator = search.mean_maxima[2] + search.mean_maxima[3];
     return numerator > 0 ? numerator / fmax(numerator / HIGHEST_RATIO, denominator) : 0; /* Eq. (19) */
 }
 
@@ -100,7 +116,7 @@ static ecc_status run(const ecc_call *call) {
     ecc_outline outline;
     if (ecc_outline_of(call, signal, SPACING, &outline))
         return ECC_FAILED;
-    double *work = ECC_SCRATCH(call, double, 2 * outline.count);
+    double *work = ECC_SCRATCH(call, double, (2 + SERIES) * outline.count);
     if (!work)
         return ECC_FAILED;
     double r_filter = 0;

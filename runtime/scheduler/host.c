@@ -195,6 +195,7 @@ static const char *draft_file(const ecc_call *call, const char *path) {
     return started.temporary;
 }
 
+enum { MOST_HELPERS = 63 };
 typedef struct {
     atomic_size_t next;
     size_t count;
@@ -202,9 +203,11 @@ typedef struct {
     void *context;
     const stage_call *own;
     atomic_llong helpers_work; /* in nanoseconds */
+    uv_thread_t helpers[MOST_HELPERS];
+    size_t started;
 } task_range;
 
-static void take_tasks(void *argument) {
+static void help_with_tasks(void *argument) {
     task_range *range = argument;
     void *locale = enter_c_locale();
     stage_scope scope;
@@ -213,32 +216,34 @@ static void take_tasks(void *argument) {
         range->task(range->context, i);
     leave_stage(&scope);
     leave_c_locale(locale);
+    atomic_fetch_add(&range->helpers_work, (long long)(1e9 * work_so_far(range->own->job)));
 }
 
-static void help_with_tasks(void *argument) {
-    task_range *range = argument;
-    take_tasks(range);
-    atomic_fetch_add(&range->helpers_work, (long long)(1e9 * work_so_far(range->own->job)));
+/* Threads of its own, because a worker of the pool must never wait for work queued behind it. */
+static void recruit(task_range *range, size_t tasks_left) {
+    scheduler *owner = range->own->job->owner;
+    const size_t room = MOST_HELPERS - range->started;
+    size_t reserved = tasks_left ? reserve_threads(owner, tasks_left < room ? tasks_left : room) : 0;
+    for (; reserved && uv_thread_create(&range->helpers[range->started], help_with_tasks, range) == 0; reserved--)
+        move_thread_off(range->helpers[range->started++], current_processor());
+    return_threads(owner, reserved);
 }
 
 static void add_work(const ecc_call *call, double seconds) {
     whole(call)->job->runs[whole(call)->node_number].work += seconds;
 }
 
-/* Threads of its own, because a worker of the pool must never wait for work queued behind it. */
+/* It asks for helpers before each task, since other nodes may have ended by then. */
 static void parallel(const ecc_call *call, size_t count, void (*task)(void *, size_t), void *context) {
-    uv_thread_t threads[63];
-    const size_t most = sizeof threads / sizeof *threads, spare = count ? count - 1 : 0;
-    const size_t reserved = reserve_threads(whole(call)->job->owner, spare < most ? spare : most);
     task_range range = {.count = count, .task = task, .context = context, .own = whole(call)};
-    size_t started = 0;
-    while (started < reserved && uv_thread_create(&threads[started], help_with_tasks, &range) == 0)
-        move_thread_off(threads[started++], current_processor());
-    take_tasks(&range);
-    while (started)
-        uv_thread_join(&threads[--started]);
+    for (size_t i; (i = atomic_fetch_add(&range.next, 1)) < count;) {
+        recruit(&range, count - 1 - i);
+        task(context, i);
+    }
+    for (size_t i = 0; i < range.started; i++)
+        uv_thread_join(&range.helpers[i]);
     add_work(call, 1e-9 * (double)range.helpers_work);
-    return_threads(whole(call)->job->owner, reserved);
+    return_threads(whole(call)->job->owner, range.started);
 }
 
 static void lock(const ecc_call *call, const char *name) {

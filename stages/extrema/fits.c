@@ -55,10 +55,7 @@ ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int
             return ECC_FAILED;
     }
     ecc_seed_tangents(lists, residual);
-    if (outline.count >= POINTS_WORTH_A_THREAD)
-        call->host->parallel(call, 2, ecc_complete_tangents, lists);
-    for (size_t c = 0; c < 2 && outline.count < POINTS_WORTH_A_THREAD; c++)
-        ecc_complete_tangents(lists, c);
+    ecc_in_tasks(call, outline.count >= POINTS_WORTH_A_THREAD, 2, ecc_complete_tangents, lists);
     ecc_extrema extrema = {0};
     if (keep_passages(&lists[0], &extrema.pericenters) || keep_passages(&lists[1], &extrema.apocenters) ||
         diagnose_residuals(call, lists))

@@ -168,10 +168,7 @@ static ecc_status integrate(const ecc_call *call, const memory_plan *plan, doubl
                             "the memory does not converge near t = %.10g, where the strain changes faster than any "
                             "binary's can. Check the units and the data there, or keep the memory (`--memory keep`)",
                             modes->t[parts[p].unsettled]);
-    if (part_count > 1)
-        call->host->parallel(call, count, join_parts, &(all_parts){parts, part_count});
-    for (size_t i = 0; part_count == 1 && i < count; i++)
-        join_parts(&(all_parts){parts, 1}, i);
+    ecc_in_tasks(call, part_count > 1, count, join_parts, &(all_parts){parts, part_count});
     return ECC_OK;
 }
 

@@ -75,7 +75,7 @@ static void evaluate_hermite(const void *state, size_t count, const double *t, d
     size_t k = 0;
     for (size_t i = 0; i < count; i++) {
         if (!(t[i] >= knots->t[k] && t[i] < knots->t[k + 1]))
-            k = ecc_locate(knots->count, knots->t, t[i]);
+            k = i ? ecc_locate_near(knots->count, knots->t, t[i], k + 1) : ecc_locate(knots->count, knots->t, t[i]);
         const double width = knots->t[k + 1] - knots->t[k], u = (t[i] - knots->t[k]) / width;
         const double chord = (knots->y[k + 1] - knots->y[k]) / width, start = knots->slopes[k];
         const double cubic = start + knots->slopes[k + 1] - 2 * chord, quadratic = chord - start - cubic;

@@ -107,69 +107,6 @@ ECC_KERNEL(fill_probes, (const ecc_modes *modes, size_t count, const size_t *pla
     }
 }
 
-typedef struct {
-    const ecc_modes *modes;
-    const size_t *places;
-    probe *made;
-} filling;
-
-static void fill_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    const filling *work = context;
-    fill_probes(call, work->modes, count, work->places + first, work->made + first);
-}
-
-static double noise_between(const ecc_modes *modes, size_t first, size_t end) {
-    return ecc_noise_of((ecc_grid){end - first, modes->t + first, modes->step}, modes->modes[0].h + 2 * first, true);
-}
-
-/* Noise of a fixed size is the larger share of a weaker signal, so it is measured for each window's worth of probes. */
-static void set_noise(const ecc_modes *modes, const probes *placed) {
-    const double overall = noise_between(modes, 0, modes->length);
-    const size_t parts = count_windows(placed->count);
-    for (size_t part = 0; part < parts; part++) {
-        probe *at = placed->at + window_start(placed->count, part);
-        const probe *end = placed->at + window_start(placed->count, part + 1);
-        const double noise = overall > SLIGHT_NOISE ? noise_between(modes, at->index, end[-1].index) : overall;
-        for (; at < end; at++)
-            at->noise = noise > overall ? noise : overall;
-    }
-}
-
-/* Conjugates a mode that mostly turns the other way, and says whether it did. */
-static bool orient(const probes *placed, size_t mode) {
-    size_t backwards = 0;
-    for (const probe *at = placed->at; at < placed->at + placed->count; at++)
-        backwards += cimag(times_conjugate(at->h[mode].slope, at->h[mode].value)) > 0;
-    if (2 * backwards <= placed->count)
-        return false;
-    for (probe *at = placed->at; at < placed->at + placed->count; at++)
-        at->h[mode] = (jet){conj(at->h[mode].value), conj(at->h[mode].slope)};
-    return true;
-}
-
-ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *placed) {
-    size_t *index = ECC_SCRATCH(call, size_t, modes->length), count = 0;
-    if (!index)
-        return ECC_FAILED;
-    find_places(call, modes->modes[0].h, modes->length, index, &count);
-    /* A stencil is narrower than a gap, unless its samples are neighbours. */
-    size_t first = 1, end = count - 1;
-    while (first < end && index[first] < REACH)
-        first++;
-    while (first < end && index[end - 1] + REACH >= modes->length)
-        end--;
-    *placed = (probes){end - ecc_min_size(first, end), modes->count, .at = ECC_SCRATCH(call, probe, count)};
-    if (!placed->at ||
-        ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &(filling){modes, index + first, placed->at}))
-        return ECC_FAILED;
-    set_noise(modes, placed);
-    placed->conjugated = orient(placed, 0);
-    if (modes->count > 1)
-        orient(placed, 1);
-    read_probes(call, placed->count, placed->modes, placed->at);
-    return ECC_OK;
-}
-
 enum { BATCH = 64 };
 typedef struct {
     double amplitude[BATCH], growth[BATCH], omega[BATCH], turn_re[BATCH], turn_im[BATCH];
@@ -213,17 +150,105 @@ ECC_KERNEL(read_batch, (const probe *before, size_t count, size_t modes, probe *
         log_omega[i] = ecc_vector_log(omega);
         turn[i] = ecc_vector_atan2(sums.turn_im[i], sums.turn_re[i]);
     }
-    double phase = before == at ? 0 : before->phase;
     for (size_t i = 0; i < count; i++) {
-        phase += turn[i];
-        at[i].phase = phase;
+        at[i].phase = turn[i]; /* until `add_up_phase` */
         at[i].log_amplitude = log_amplitude[i];
         at[i].log_omega = log_omega[i];
         at[i].amplitude_slope = slope[i];
     }
 }
 
+static void read_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    const probes *placed = context;
+    for (size_t i = first; i < first + count; i += BATCH)
+        read_batch(call, placed->at + (i ? i - 1 : 0), ecc_min_size(BATCH, first + count - i), placed->modes,
+                   placed->at + i);
+}
+
+static void add_up_phase(size_t count, probe *at) {
+    double phase = 0;
+    for (size_t i = 0; i < count; i++) {
+        phase += at[i].phase;
+        at[i].phase = phase;
+    }
+}
+
 void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at) {
-    for (size_t first = 0; first < count; first += BATCH)
-        read_batch(call, first ? at + first - 1 : at, ecc_min_size(BATCH, count - first), modes, at + first);
+    read_block(call, &(probes){count, modes, .at = at}, 0, count);
+    add_up_phase(count, at);
+}
+
+typedef struct {
+    const ecc_modes *modes;
+    const size_t *places;
+    probe *made;
+    double noise;
+    bool turns_back[2]; /* each mode */
+} filling;
+
+static void finish_probes(const filling *work, size_t first, size_t count) {
+    for (probe *at = work->made + first; at < work->made + first + count; at++) {
+        at->noise = work->noise;
+        for (size_t k = 0; k < work->modes->count; k++)
+            if (work->turns_back[k])
+                at->h[k] = (jet){conj(at->h[k].value), conj(at->h[k].slope)};
+    }
+}
+
+/* The first block, of 300 orbits or all there are, says which way each mode turns. */
+static void fill_first_block(const ecc_call *call, filling *work, size_t count) {
+    fill_probes(call, work->modes, count, work->places, work->made);
+    for (size_t k = 0; k < work->modes->count; k++) {
+        size_t backwards = 0;
+        for (const probe *at = work->made; at < work->made + count; at++)
+            backwards += cimag(times_conjugate(at->h[k].slope, at->h[k].value)) > 0;
+        work->turns_back[k] = 2 * backwards > count;
+    }
+}
+
+static void fill_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    const filling *work = context;
+    if (first > 0)
+        fill_probes(call, work->modes, count, work->places + first, work->made + first);
+    finish_probes(work, first, count);
+}
+
+static double noise_between(const ecc_modes *modes, size_t first, size_t end) {
+    return ecc_noise_of((ecc_grid){end - first, modes->t + first, modes->step}, modes->modes[0].h + 2 * first, true);
+}
+
+/* Noise of a fixed size is the larger share of a weaker signal, so it is measured for each window's worth of probes. */
+static void raise_noise(const ecc_modes *modes, const probes *placed) {
+    for (size_t part = 0; part < count_windows(placed->count); part++) {
+        probe *at = placed->at + window_start(placed->count, part);
+        const probe *end = placed->at + window_start(placed->count, part + 1);
+        for (const double noise = noise_between(modes, at->index, end[-1].index); at < end; at++)
+            at->noise = noise > at->noise ? noise : at->noise;
+    }
+}
+
+ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *placed) {
+    size_t *index = ECC_SCRATCH(call, size_t, modes->length), count = 0;
+    if (!index)
+        return ECC_FAILED;
+    find_places(call, modes->modes[0].h, modes->length, index, &count);
+    /* A stencil is narrower than a gap, unless its samples are neighbours. */
+    size_t first = 1, end = count - 1;
+    while (first < end && index[first] < REACH)
+        first++;
+    while (first < end && index[end - 1] + REACH >= modes->length)
+        end--;
+    *placed = (probes){end - ecc_min_size(first, end), modes->count, .at = ECC_SCRATCH(call, probe, count)};
+    if (!placed->at)
+        return ECC_FAILED;
+    filling work = {modes, index + first, placed->at, noise_between(modes, 0, modes->length)};
+    fill_first_block(call, &work, ecc_min_size(BLOCK_PROBES, placed->count));
+    placed->conjugated = work.turns_back[0];
+    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &work) ||
+        ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, read_block, placed))
+        return ECC_FAILED;
+    add_up_phase(placed->count, placed->at);
+    if (work.noise > SLIGHT_NOISE)
+        raise_noise(modes, placed);
+    return ECC_OK;
 }

@@ -25,6 +25,12 @@ ECC_KERNEL(mean_and_asymmetry, (size_t count, double *restrict a, double *restri
     }
 }
 
+static void combine_block(const ecc_call *call, void *context, size_t first, size_t count) {
+    const polar_form *leading = context, *opposite = leading + 1;
+    mean_and_asymmetry(call, count, leading->amplitude + first, opposite->amplitude + first); /* Eq. (6) */
+    mean_and_asymmetry(call, count, leading->phase + first, opposite->phase + first);         /* Eq. (7) */
+}
+
 /* `opposite` holds -phi_2,-2, so that Eq. (7) is a mean too. */
 static ecc_status combine_with_opposite(const ecc_call *call, const ecc_modes *modes, const polar_form *leading,
                                         ecc_series *signal) {
@@ -32,10 +38,9 @@ static ecc_status combine_with_opposite(const ecc_call *call, const ecc_modes *m
     polar_form opposite = {ecc_find_mode(modes, 2, -2), -leading->sense, ECC_KEEP(call, double, length),
                            ECC_SCRATCH(call, double, length)};
     double *omega_asymmetry = ECC_KEEP(call, double, length);
-    if (!omega_asymmetry || to_polar(call, modes, &opposite))
+    if (!omega_asymmetry || to_polar(call, modes, &opposite) ||
+        ecc_in_blocks(call, length, combine_block, (polar_form[]){*leading, opposite}))
         return ECC_FAILED;
-    mean_and_asymmetry(call, length, leading->amplitude, opposite.amplitude); /* Eq. (6) */
-    mean_and_asymmetry(call, length, leading->phase, opposite.phase);         /* Eq. (7) */
     signal->amplitude_asymmetry = opposite.amplitude;
     signal->omega_asymmetry = omega_asymmetry;
     return ecc_differentiate(call, ecc_series_grid(signal), opposite.phase, omega_asymmetry); /* Eq. (14) */

@@ -156,5 +156,7 @@ typedef void ecc_block_work(const ecc_call *call, void *context, size_t first, s
 ecc_status ecc_in_blocks(const ecc_call *call, size_t length, ecc_block_work *work, void *context);
 /* The same for costlier items, in blocks of `size`, each of which should take some 100 microseconds. */
 ecc_status ecc_in_blocks_of(const ecc_call *call, size_t size, size_t length, ecc_block_work *work, void *context);
+/* Runs task(context, index) for each index below `count`, on several threads only if the work `is_long`. */
+void ecc_in_tasks(const ecc_call *call, bool is_long, size_t count, void (*task)(void *, size_t), void *context);
 
 #endif
