@@ -6,6 +6,7 @@
  * a thread of its own. */
 #include "scheduler/job.h"
 
+#include "system/system.h"
 #include <pthread.h>
 #include <uv.h>
 
@@ -20,6 +21,7 @@ struct scheduler {
 
     uv_mutex_t mutex; /* guards the rest, and each job's ready nodes and counts */
     size_t threads, busy, starting;
+    int processor;        /* on which a node was last started */
     eccflow_job **window; /* a ring of the jobs in flight, oldest first */
     size_t room, oldest, count;
 };
@@ -75,9 +77,12 @@ static eccflow_job *find_ready(const scheduler *self, size_t *ready) {
 static void drain(scheduler *self) {
     uv_mutex_lock(&self->mutex);
     self->starting--;
+    if (self->busy > 1 + self->starting && current_processor() == self->processor)
+        move_thread_off(pthread_self(), self->processor);
     size_t ready;
     for (eccflow_job *job; (job = find_ready(self, &ready));) {
         const size_t n = job->ready[--job->ready_count];
+        self->processor = current_processor();
         if (self->has_loop && ready > 1 + self->starting && self->busy < self->threads)
             uv_async_send(&self->wakeup);
         uv_mutex_unlock(&self->mutex);

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import sys
+import timeit
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 from stage_times import time_stages
 
 ALIGNED = "source.chi_p=0"
@@ -36,6 +39,15 @@ def length(samples: int) -> tuple[str, ...]:
     return f"source.samples={samples}", f"source.orbits={samples // 1000}", "source.merger=no"
 
 
+def gain_in_reading() -> float:
+    """What a second thread adds to the speed at which this machine reads memory."""
+    halves = np.ones((2, 5 * 10**7))
+    with ThreadPoolExecutor(2) as pool:
+        one = min(timeit.repeat(lambda: list(map(np.max, halves)), number=1, repeat=20))
+        two = min(timeit.repeat(lambda: list(pool.map(np.max, halves)), number=1, repeat=20))
+    return one / two
+
+
 def long_waveforms(build: Path) -> None:
     print(
         "Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; the last over the first; peak memory over the input"
@@ -54,6 +66,7 @@ def long_waveforms(build: Path) -> None:
         pipeline, *settings = METHODS[name]
         run = time_stages(build, pipeline, *length(10**7), *settings, threads=2, patience=PATIENCE)
         print(f"Two threads on 1e7 samples, {name}: {run.on_one_thread / run.seconds:.2f} times as fast as one")
+    print(f"Two threads that only read memory: {gain_in_reading():.2f} times as fast as one")
 
 
 if __name__ == "__main__":
