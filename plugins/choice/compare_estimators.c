@@ -41,8 +41,8 @@ static bool compare_row(const ecc_call *call, const ecc_errors *fit, ecc_error_r
         return true;
     const double e_change = fabs(row->eccentricity - other.eccentricity);
     const double l_change = fabs(ecc_anomaly_difference(call->inputs[EXTREMA], call->inputs[FIT_EXTREMA], row->t));
-    const double e_error = hypot(e_change, other.eccentricity_error);
-    const double l_error = fmin(ECC_PI, hypot(l_change, other.mean_anomaly_error));
+    const double e_error = ecc_in_quadrature(e_change, other.eccentricity_error);
+    const double l_error = fmin(ECC_PI, ecc_in_quadrature(l_change, other.mean_anomaly_error));
     const bool agree = ecc_is_detected(other) &&
                        e_change < chosen->tolerance * other.eccentricity + ERRORS_ALLOWED * other.eccentricity_error &&
                        l_change < chosen->anomaly_tolerance + ERRORS_ALLOWED * other.mean_anomaly_error;
@@ -108,7 +108,7 @@ static void allow_for_wobble(const ecc_call *call, void *context, size_t first_r
             asymmetry = fmax(asymmetry, fabs(signal->amplitude_asymmetry[at] / signal->amplitude[at]));
         }
         found->rows[i].eccentricity_error =
-            hypot(found->rows[i].eccentricity_error, WOBBLE_ERROR * asymmetry * asymmetry);
+            ecc_in_quadrature(found->rows[i].eccentricity_error, WOBBLE_ERROR * asymmetry * asymmetry);
     }
 }
 

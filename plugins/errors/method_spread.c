@@ -170,12 +170,12 @@ static void compare_rows(const ecc_call *call, void *context, size_t first, size
         l_spread[i] = apocenter_offset(all->own.extrema, t);
         if (isnan(l_spread[i])) {
             l_spread[i] = ECC_PI;
-            e_spread[i] = hypot(e_spread[i], UNKNOWN_E);
+            e_spread[i] = ecc_in_quadrature(e_spread[i], UNKNOWN_E);
         }
         if (!covers(other, t))
             continue;
         const double e = ecc_e_gw(ecc_curve_at(other->pericenter, t), ecc_curve_at(other->apocenter, t));
-        e_spread[i] = hypot(e_spread[i], e - all->rows[i].eccentricity);
+        e_spread[i] = ecc_in_quadrature(e_spread[i], e - all->rows[i].eccentricity);
         l_spread[i] = fmax(l_spread[i], fabs(ecc_anomaly_difference(all->own.extrema, other->extrema, t)));
     }
 }
@@ -188,8 +188,9 @@ static void set_errors(const ecc_call *call, void *context, size_t first, size_t
         const double e = fabs(row->eccentricity), chirp = chirp_at(&all->own.extrema->pericenters, row->t);
         const double e_spread = largest_near(all->count, all->e_spread, i);
         const double l_spread = largest_near(all->count, all->l_spread, i);
-        row->eccentricity_error = hypot(e_spread, ecc_eccentricity_ambiguity(e, chirp));
-        row->mean_anomaly_error = fmin(ECC_PI, hypot(l_spread + e_spread / e, ecc_anomaly_ambiguity(chirp)));
+        row->eccentricity_error = ecc_in_quadrature(e_spread, ecc_eccentricity_ambiguity(e, chirp));
+        row->mean_anomaly_error =
+            fmin(ECC_PI, ecc_in_quadrature(l_spread + e_spread / e, ecc_anomaly_ambiguity(chirp)));
     }
 }
 

@@ -16,22 +16,26 @@ ECC_KERNEL(build_basis, (const fit_problem *problem, const double *denominator, 
     double *basis = problem->basis;
     ECC_FOR_PADDED(i, rows)
         basis[i] = weight[i] / denominator[i];
-    const double norm = ecc_padded_dot(rows, basis, basis), inverse_norm = 1 / norm;
-    for (int k = 0; k < fit->degree; k++) {
-        const double *now = basis + k * rows, *before = k ? now - rows : now;
-        double *next = basis + (k + 1) * rows;
-        const double carry = k ? 1 / fit->scale[k - 1] : 0;
+    double *ahead = problem->right; /* x times the latest column, which is scaled only once its products are known */
+    double first_norm = 0;
+    for (int k = 0; k <= fit->degree; k++) {
+        double *now = basis + k * rows;
         ECC_FOR_PADDED(i, rows)
-            next[i] = x[i] * now[i] - carry * before[i];
-        const double shift = ecc_padded_dot(rows, next, now) * inverse_norm;
+            ahead[i] = x[i] * now[i];
+        const double norm = ecc_padded_dot(rows, now, now), shift = ecc_padded_dot(rows, ahead, now) / norm;
+        first_norm = k ? first_norm : norm;
+        const double scale = sqrt(first_norm / norm), carry = k ? sqrt(norm / first_norm) : 0;
+        if (k > 0)
+            fit->scale[k - 1] = scale;
         ECC_FOR_PADDED(i, rows)
-            next[i] -= shift * now[i];
-        const double scale = sqrt(norm / ecc_padded_dot(rows, next, next));
+            now[i] *= scale;
+        if (k == fit->degree)
+            break;
+        const double *before = k ? now - rows : now;
         ECC_FOR_PADDED(i, rows)
-            next[i] *= scale;
+            now[rows + i] = (x[i] - shift) * now[i] - carry * before[i];
         fit->carry[k] = carry;
         fit->shift[k] = shift;
-        fit->scale[k] = scale;
     }
 }
 

@@ -142,8 +142,8 @@ static void blend(elements *knots, size_t k, double x, const double later[ELEMEN
     const double e_change = e_gw_of(later[LOG_PERICENTER] - later[LOG_APOCENTER]) -
                             e_gw_of(earlier[LOG_PERICENTER] - earlier[LOG_APOCENTER]);
     const double chi_change = later[RADIAL_PHASE] - earlier[RADIAL_PHASE];
-    knots->values[E_ERROR][k] = hypot(knots->values[E_ERROR][k], mixing * e_change);
-    knots->values[RADIAL_PHASE_ERROR][k] = hypot(knots->values[RADIAL_PHASE_ERROR][k], mixing * chi_change);
+    knots->values[E_ERROR][k] = ecc_in_quadrature(knots->values[E_ERROR][k], mixing * e_change);
+    knots->values[RADIAL_PHASE_ERROR][k] = ecc_in_quadrature(knots->values[RADIAL_PHASE_ERROR][k], mixing * chi_change);
     /* A detection is not blended with a bound: the nearer window decides. */
     if (fmin(earlier[SIGNIFICANCE], later[SIGNIFICANCE]) < ECC_DETECTION)
         knots->values[SIGNIFICANCE][k] = share < 0.5 ? earlier[SIGNIFICANCE] : later[SIGNIFICANCE];

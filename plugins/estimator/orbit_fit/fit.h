@@ -147,6 +147,8 @@ double advance_prior(const window *fit, double advance);
 
 /* solve.c. Updates the residuals and the Jacobian, as is due after any change of the model. */
 void evaluate_model(window *fit);
+/* The weighted sum of the squared residuals. */
+double misfit_of(const window *fit);
 /* Returns the cost, -2 ln(posterior), or NaN if the normal equations are singular. */
 double maximise_posterior(window *fit, int steps);
 /* ln of the probability of the data under the model, its priors and the weights, by Laplace's approximation. */

@@ -2,30 +2,19 @@
  * most of the time. */
 #include "matrix.h"
 
-/* y += factor x, over LANES numbers. Each compiler keeps y in registers only when it is told in its own way. */
-ECC_INLINE void add_scaled(double *y, double factor, const double *x) {
-#ifdef __clang__
-    typedef double vector __attribute__((vector_size(sizeof(lanes)), may_alias));
-    *(vector *)y += factor * *(const vector *)x;
-#else
-    ECC_FOR_LANES(k)
-        y[k] += factor * x[k];
-#endif
-}
-
 /* Four columns at a time. */
 ECC_KERNEL(dot_columns, (size_t count, size_t terms, column *a, const double *x, double *sums),
            (count, terms, a, x, sums)) {
     for (size_t j = 0; j < terms; j += 4) {
-        double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-#pragma omp simd reduction(+ : s0, s1, s2, s3)
-        for (size_t i = 0; i < ecc_padded(count); i++) {
-            s0 += x[i] * a[j][i];
-            s1 += x[i] * a[j + 1][i];
-            s2 += x[i] * a[j + 2][i];
-            s3 += x[i] * a[j + 3][i];
-        }
-        memcpy(sums + j, (double[]){s0, s1, s2, s3}, 4 * sizeof *sums);
+        lanes parts[4] = {{0}};
+        for (size_t first = 0; first < count; first += LANES)
+#pragma GCC unroll 4
+            for (size_t c = 0; c < 4; c++)
+                ECC_FOR_LANES(k)
+                    parts[c][k] += x[first + k] * a[j + c][first + k];
+#pragma GCC unroll 4
+        for (size_t c = 0; c < 4; c++)
+            sums[j + c] = ecc_add_lanes(parts[c]);
     }
 }
 
@@ -143,7 +132,22 @@ void substitute_lanes(const ecc_call *call, const triangle *u, size_t first, siz
     forward_lanes(call, u, first, end, x, squares);
 }
 
-void substitute_backward(const triangle *u, double *x) {
-    for (size_t j = u->size; j-- > 0;)
-        x[j] = (x[j] - ecc_vector_dot(u->size - j - 1, u->rows[j] + j + 1, x + j + 1)) * u->over_diagonal[j];
+/* LANES rows at a time, whose products with the later part of x do not wait for each other. */
+ECC_KERNEL(backward, (const triangle *u, double *x), (u, x)) {
+    double solved[MAX_TERMS] VECTOR_ALIGNED = {0};
+    for (size_t after = ecc_padded(u->size); after > 0; after -= LANES) {
+        const size_t first = after - LANES, end = ecc_min_size(after, u->size);
+        for (size_t j = first; j < end; j++)
+            x[j] -= ecc_padded_dot(u->size - end, u->rows[j] + after, solved + after);
+        for (size_t j = end; j-- > first;) {
+            double rest = x[j];
+            for (size_t i = end - 1; i > j; i--)
+                rest -= u->rows[j][i] * solved[i];
+            x[j] = solved[j] = rest * u->over_diagonal[j];
+        }
+    }
+}
+
+void substitute_backward(const ecc_call *call, const triangle *u, double *x) {
+    backward(call, u, x);
 }

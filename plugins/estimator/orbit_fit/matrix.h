@@ -14,6 +14,17 @@ typedef double column[MAX_POINTS] VECTOR_ALIGNED;
 /* LANES quantities, point by point. */
 typedef lanes panel[MAX_POINTS];
 
+/* y += factor x, over LANES numbers. Each compiler keeps y in registers only when it is told in its own way. */
+ECC_INLINE void add_scaled(double *y, double factor, const double *x) {
+#ifdef __clang__
+    typedef double vector __attribute__((vector_size(sizeof(lanes)), may_alias));
+    *(vector *)y += factor * *(const vector *)x;
+#else
+    ECC_FOR_LANES(k)
+        y[k] += factor * x[k];
+#endif
+}
+
 /* An upper triangle U, by rows. */
 typedef struct {
     size_t size;
@@ -35,6 +46,6 @@ double substitute_forward(const ecc_call *call, const triangle *u, double *x);
 /* The same for LANES vectors, in the rows from `first`, before which they are 0, to `end`. */
 void substitute_lanes(const ecc_call *call, const triangle *u, size_t first, size_t end, lanes *x, lanes squares);
 /* Replaces x by U^-1 x. */
-void substitute_backward(const triangle *u, double *x);
+void substitute_backward(const ecc_call *call, const triangle *u, double *x);
 
 #endif

@@ -126,28 +126,44 @@ ECC_KERNEL(start_phasors, (window * fit, const fourier_terms *terms, double drif
     }
 }
 
-ECC_KERNEL(sum_and_rotate,
-           (size_t count, double *restrict re, double *restrict im, const double *c, const double *s, double *sums),
-           (count, re, im, c, s, sums)) {
-    lanes sum_re = {0}, sum_im = {0};
+/* The sums at the next LANES values of k, by Chebyshev's recurrence. */
+ECC_KERNEL(sum_and_rotate, (size_t count, column *restrict work, lanes *restrict sums), (count, work, sums)) {
+    lanes sum_re[LANES] = {{0}}, sum_im[LANES] = {{0}};
     for (size_t first = 0; first < count; first += LANES)
         ECC_FOR_LANES(k) {
-            const size_t i = first + k;
-            sum_re[k] += re[i];
-            sum_im[k] += im[i];
-            const double rotated_re = re[i] * c[i] - im[i] * s[i];
-            im[i] = re[i] * s[i] + im[i] * c[i];
-            re[i] = rotated_re;
+            const double c = work[2][first + k], s = work[3][first + k];
+            double re = work[0][first + k], im = work[1][first + k];
+            double re_before = re * c + im * s, im_before = im * c - re * s;
+#pragma GCC unroll 8
+            for (size_t trial = 0; trial < LANES; trial++) {
+                sum_re[trial][k] += re;
+                sum_im[trial][k] += im;
+                const double re_next = 2 * c * re - re_before, im_next = 2 * c * im - im_before;
+                re_before = re;
+                im_before = im;
+                re = re_next;
+                im = im_next;
+            }
+            work[0][first + k] = re;
+            work[1][first + k] = im;
         }
-    sums[0] = ecc_add_lanes(sum_re);
-    sums[1] = ecc_add_lanes(sum_im);
+#pragma GCC unroll 8
+    for (size_t trial = 0; trial < LANES; trial++) {
+        sums[0][trial] = ecc_add_lanes(sum_re[trial]);
+        sums[1][trial] = ecc_add_lanes(sum_im[trial]);
+    }
 }
 
-static sinusoid next_phasor_sum(window *fit, const fourier_terms *terms, double advance, double drift) {
-    double sums[2];
-    sum_and_rotate(fit->call, terms->count, fit->work[0], fit->work[1], fit->work[2], fit->work[3], sums);
-    const double over_norm = 1 / terms->norm, a = sums[0] * over_norm, b = sums[1] * over_norm;
-    return (sinusoid){a * sums[0] + b * sums[1], a, b, advance, advance * drift};
+/* The trials from number `first` on. */
+static void sum_phasors(window *fit, const fourier_terms *terms, int first, double step, double drift,
+                        sinusoid fits[LANES]) {
+    lanes sums[2];
+    sum_and_rotate(fit->call, terms->count, fit->work, sums);
+    const double over_norm = 1 / terms->norm;
+    for (int k = 0; k < LANES; k++) {
+        const double a = sums[0][k] * over_norm, b = sums[1][k] * over_norm, advance = (first + k) * step;
+        fits[k] = (sinusoid){a * sums[0][k] + b * sums[1][k], a, b, advance, advance * drift};
+    }
 }
 
 /* ---- The search ---- */
@@ -177,12 +193,14 @@ static void scan_advances(window *fit, const fourier_terms *terms, double drift,
     sinusoid previous = {0}, fits[LANES];
     bool rising = true;
     for (int n = 0; n * step <= largest; n++) {
-        if (!terms && n % LANES == 0)
+        if (n % LANES == 0 && terms)
+            sum_phasors(fit, terms, n, step, drift, fits);
+        else if (n % LANES == 0)
             fit_sinusoids(fit, n * step, step, fits);
-        sinusoid here = terms ? next_phasor_sum(fit, terms, n * step, drift) : fits[n % LANES];
+        sinusoid here = fits[n % LANES];
         if (here.power > RIVAL_POWER * peaks[0].power) /* or else it is out, whatever its prior */
             here.power *= advance_prior(fit, here.advance);
-        if (rising && here.power < previous.power)
+        if (rising && here.power < previous.power && previous.power > peaks[MAX_PEAKS - 1].power)
             add_peak(peaks, previous, PEAK_WIDTH / chi_by_k);
         rising = here.power >= previous.power;
         previous = here;

@@ -22,11 +22,14 @@ ECC_KERNEL(find_residuals, (window * fit), (fit)) {
     const model *orbit = &fit->orbit;
     const size_t count = fit->bins.count;
     double *residual = fit->residual; /* so far the eccentric part */
-    ECC_FOR_PADDED(i, count)
-        residual[i] = fit->log_omega[i] - residual[i];
-    for (size_t j = 0; j < orbit->start[LOG_E]; j++)
-        ECC_FOR_PADDED(i, count)
-            residual[i] -= orbit->terms[j] * fit->jacobian[j][i];
+    for (size_t first = 0; first < count; first += LANES) {
+        lanes rest;
+        ECC_FOR_LANES(k)
+            rest[k] = fit->log_omega[first + k] - residual[first + k];
+        for (size_t j = 0; j < orbit->start[LOG_E]; j++)
+            add_scaled(rest, -orbit->terms[j], fit->jacobian[j] + first);
+        memcpy(residual + first, rest, sizeof rest);
+    }
 }
 
 void evaluate_model(window *fit) {
@@ -39,12 +42,17 @@ void evaluate_model(window *fit) {
     find_residuals(fit->call, fit);
 }
 
+double misfit_of(const window *fit) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < fit->bins.count; i++)
+        sum += fit->weight[i] * fit->residual[i] * fit->residual[i];
+    return sum;
+}
+
 /* (1) */
 static double cost_of(const window *fit) {
-    double cost = 0;
-#pragma omp simd reduction(+ : cost)
-    for (size_t i = 0; i < fit->bins.count; i++)
-        cost += fit->weight[i] * fit->residual[i] * fit->residual[i];
+    double cost = misfit_of(fit);
     for (size_t j = 0; j < fit->active; j++)
         cost += pow((fit->orbit.terms[j] - fit->prior_mean[j]) / fit->prior_width[j], 2);
     return cost;
@@ -114,7 +122,7 @@ double maximise_posterior(window *fit, int steps) {
             return NAN;
         if (!is_promising(fit, pull, step))
             break;
-        substitute_backward(&fit->cholesky, step);
+        substitute_backward(fit->call, &fit->cholesky, step);
         const double before = cost;
         cost = search_line(fit, step, cost);
         if (before - cost < LEAST_GAIN + LEAST_RELATIVE_GAIN * cost)

@@ -19,6 +19,8 @@ enum { DETREND_ROUNDS = 4, REFINE_ROUNDS = 6, STEPS_PER_PEAK = 6, STEPS_PER_ROUN
 static const double FIRST_WEIGHT = 10, LEAST_WEIGHT_GAIN = 1.5;
 /* The trend has settled when no weight changes by this factor. */
 static const double SETTLED_CHANGE = 1.5;
+/* An orbit that leaves under this share of the oscillation needs no rival: one that did as well would be the same. */
+static const double UNRIVALLED_SHARE = 0.02;
 /* The first guess stays clear of e = 1, at the middle of the window and at its start. */
 static const double MOST_GUESSED_E = 0.9, MOST_GUESSED_FIRST_E = 0.95;
 /* The spins' advance over the periastron's is (2 + 3 / 2q) nu / 3 without aligned spin, or 0.2 at q = 2. Aligned spin
@@ -125,10 +127,12 @@ static bool choose_orbit(window *fit) {
     const size_t count = find_peaks(fit, peaks);
     const model detrended = fit->orbit;
     model best = detrended;
+    const double unrivalled = UNRIVALLED_SHARE * misfit_of(fit);
     double lowest = INFINITY;
-    for (size_t k = 0; k < count; k++) {
+    size_t tried = 0;
+    for (; tried < count && !(lowest < unrivalled); tried++) {
         fit->orbit = detrended;
-        guess_orbit(fit, &peaks[k]);
+        guess_orbit(fit, &peaks[tried]);
         const double cost = maximise_posterior(fit, STEPS_PER_PEAK);
         if (cost < lowest)
             best = fit->orbit;
@@ -136,9 +140,9 @@ static bool choose_orbit(window *fit) {
     }
     fit->orbit = best;
     fit->active = best.start[GROUPS];
-    if (count > 1)
+    if (tried > 1)
         evaluate_model(fit);
-    return isfinite(lowest) && (count == 1 || !isnan(maximise_posterior(fit, 1)));
+    return isfinite(lowest) && (tried == 1 || !isnan(maximise_posterior(fit, 1)));
 }
 
 static void choose_spin_advance(window *fit) {
@@ -238,12 +242,10 @@ static double coalescence_from_trend(const model *orbit) {
 
 /* The r.m.s. of the detrended data. */
 static double swing_of(const window *fit) {
-    double squares = 0, weights = 0;
-    for (size_t i = 0; i < fit->bins.count; i++) {
-        squares += fit->weight[i] * fit->residual[i] * fit->residual[i];
+    double weights = 0;
+    for (size_t i = 0; i < fit->bins.count; i++)
         weights += fit->weight[i];
-    }
-    return sqrt(squares / weights);
+    return sqrt(misfit_of(fit) / weights);
 }
 
 /* The bins that a swing needs, up to `widest`. */

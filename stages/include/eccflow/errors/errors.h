@@ -3,6 +3,7 @@
 #define ECCFLOW_ERRORS_ERRORS_H
 
 #include <eccflow/call/table.h>
+#include <math.h>
 
 /* The option `estimator`, which several stages share. Its last word stands for the second estimator, whichever that is.
  */
@@ -63,5 +64,10 @@ const char *ecc_estimator_title(const ecc_call *call, size_t input);
 /* A failure's message gives the cause, a semicolon and the cure. Once another estimator has been tried, only the cause
  * is worth quoting. */
 int ecc_cause_length(const char *failure);
+
+/* Independent errors, added in quadrature. Their squares cannot overflow, so this needs none of hypot's care. */
+static inline double ecc_in_quadrature(double first, double second) {
+    return sqrt(first * first + second * second);
+}
 
 #endif
