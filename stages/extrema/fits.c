@@ -50,7 +50,7 @@ ecc_status ecc_publish_tangent_points(const ecc_call *call, const double *y, int
         lists[c].phase = ECC_SCRATCH(call, double, room);
         lists[c].log_y = ECC_SCRATCH(call, double, room);
         lists[c].around = ECC_SCRATCH(call, surroundings, room);
-        lists[c].due_in_pass = ECC_SCRATCH(call, char, room);
+        lists[c].due_in_pass = ECC_SCRATCH(call, signed char, room);
         if (!residual || !lists[c].t || !lists[c].phase || !lists[c].log_y || !lists[c].around || !lists[c].due_in_pass)
             return ECC_FAILED;
     }

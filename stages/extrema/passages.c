@@ -18,23 +18,18 @@ _Static_assert((int)ECC_PATCH_POINTS == (int)ECC_LANES, "the samples of a patch 
 /* Lagrange's weights at time t, on the samples of the patch around an interval. Returns the first of those. */
 ECC_INLINE size_t find_weights(ecc_grid grid, size_t interval, double t, double weights[ECC_LANES]) {
     const size_t first = ecc_min_size(interval - ecc_min_size(interval, ECC_LANES / 2 - 1), grid.length - ECC_LANES);
-    const double *times = grid.t + first, origin = grid.t[interval];
-    const double scale = 1 / (grid.step > 0 ? grid.step : grid.t[interval + 1] - origin), u = (t - origin) * scale;
     static const double PLACES[ECC_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    double x[ECC_LANES], numerator[ECC_LANES], denominator[ECC_LANES];
+    const double *x = grid.step > 0 ? PLACES : grid.t + first;
+    const double at = grid.step > 0 ? x[interval - first] + (t - grid.t[interval]) / grid.step : t;
     ECC_FOR_LANES(i) {
-        const double uneven = (times[i] - origin) * scale, even = PLACES[i] - (int)(interval - first);
-        x[i] = grid.step > 0 ? even : uneven;
-        numerator[i] = denominator[i] = 1;
-    }
+        double numerator = 1, denominator = 1;
 #pragma GCC unroll 8
-    for (size_t k = 0; k < ECC_LANES; k++)
-        ECC_FOR_LANES(i) {
-            numerator[i] *= PLACES[i] == PLACES[k] ? 1 : u - x[k];
-            denominator[i] *= PLACES[i] == PLACES[k] ? 1 : x[i] - x[k];
+        for (size_t k = 0; k < ECC_LANES; k++) {
+            numerator *= x[i] == x[k] ? 1 : at - x[k];
+            denominator *= x[i] == x[k] ? 1 : x[i] - x[k];
         }
-    ECC_FOR_LANES(i)
-        weights[i] = numerator[i] / denominator[i];
+        weights[i] = numerator / denominator;
+    }
     return first;
 }
 

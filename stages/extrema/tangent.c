@@ -23,7 +23,9 @@
 #define SEED_GAP_RATIO 1.35           /* of neighbouring gaps; stricter than the cleaning, since all rests on it */
 #define SETTLED 0.02                  /* radians of phase; the fits feel a move only at second order */
 #define PARABOLA_REACH 0.05           /* of a sample; within it a parabola places a tangent point to 1e-3 of one */
-enum { ENOUGH_FOR_SEED = 4 };         /* extrema of each kind: one more than the power law has parameters */
+/* An extremum that is curved this many times as much as the law hardly moves with it, so the law may extrapolate. */
+#define SHARP 300
+enum { ENOUGH_FOR_SEED = 4 }; /* extrema of each kind: one more than the power law has parameters */
 /* A tangent point is sought this many points of the outline, or that many samples, about an estimate of it. */
 enum { NEAR_POINTS = 2, NEAR_SAMPLES = 4 };
 enum { SEARCH_ROOM = 256, MOST_PASSES = 8 }; /* bounds on the work and its arrays */
@@ -117,6 +119,34 @@ static size_t window_start(const extrema_list *list, size_t i, size_t count) {
     return ecc_min_size(i - ecc_min_size(count / 2, i - list->begin), list->end - count);
 }
 
+/* Fits the window of `count` entries from `first` on, as is final. */
+static void fit_own_window(extrema_list *list, size_t first, size_t count) {
+    const ecc_outline *outline = list->outline;
+    list->point = ecc_outline_point(outline, list->phase[first + count - 1], list->point);
+    fit_window(list, first, count, outline->t[ecc_min_size(list->point + NEAR_POINTS, outline->count - 1)]);
+}
+
+/* Whether entry i is sharp beside the law at time t. */
+static bool is_sharp(const extrema_list *list, size_t i, double t) {
+    const ecc_power_law *law = &list->law;
+    const double to_pole = law->unit - law->bend * (t - law->origin);
+    return to_pole > 0 && fabs(list->around[i].curvature) * to_pole * to_pole > SHARP * fabs(law->slope * law->bend);
+}
+
+/* Among sharp extrema one fit does two jobs. The window at the edge settles its middle entry, and its law serves the
+ * search at time t, beyond the edge. False if it does not. */
+static bool settle_and_extrapolate(extrema_list *list, size_t edge, double t) {
+    if (count_of(list) < list->window || !is_sharp(list, edge, t))
+        return false;
+    const size_t first = window_start(list, edge, list->window), middle = first + list->window / 2;
+    fit_own_window(list, first, list->window);
+    if (!is_sharp(list, edge, t))
+        return false;
+    if (nudge_to_tangent(list, middle))
+        list->due_in_pass[middle] = -1;
+    return true;
+}
+
 /* Adds one extremum after the last (direction 1) or before the first (-1). */
 static bool add_next(extrema_list *list, int direction) {
     const ecc_outline *outline = list->outline;
@@ -137,10 +167,10 @@ static bool add_next(extrema_list *list, int direction) {
     const bool within_data = across >= 0 && across <= 1;
     const size_t outer = within_data ? next : edge;
     const size_t count = ecc_min_size(list->window, within_data ? count_of(list) + 1 : count_of(list));
-    if (direction > 0) /* T must lie beyond the points that are about to be searched */
-        fit_window(list, outer + 1 - count, count, outline->t[ecc_min_size(k + 2 * NEAR_POINTS, outline->count - 1)]);
-    else
-        fit_window(list, outer, count, -INFINITY);
+    /* T must lie beyond the points that are about to be searched. */
+    const double t_limit = outline->t[ecc_min_size(k + 2 * NEAR_POINTS, outline->count - 1)];
+    if (!settle_and_extrapolate(list, edge, t_limit))
+        fit_window(list, direction > 0 ? outer + 1 - count : outer, count, direction > 0 ? t_limit : -INFINITY);
     if (!find_near_phase(list, next, predicted + direction * SEARCH_OFFSET * gap, SEARCH_REACH * gap))
         return false;
     list->begin = ecc_min_size(list->begin, next);
@@ -151,15 +181,13 @@ static bool add_next(extrema_list *list, int direction) {
 /* Moves the unsettled extrema to the tangent points of their own windows, and drops an outer one that has none. Returns
  * whether any window has changed noticeably. */
 static bool refine(extrema_list *list, int pass) {
-    const ecc_outline *outline = list->outline;
     bool changed = false;
     for (size_t i = list->begin, fitted = SIZE_MAX; i < list->end && count_of(list) >= 2; i++) {
-        if (pass > 0 && list->due_in_pass[i] < pass)
+        if (list->due_in_pass[i] < pass)
             continue;
         const size_t count = ecc_min_size(list->window, count_of(list)), first = window_start(list, i, count);
-        list->point = ecc_outline_point(outline, list->phase[first + count - 1], list->point);
         if (first != fitted)
-            fit_window(list, first, count, outline->t[ecc_min_size(list->point + NEAR_POINTS, outline->count - 1)]);
+            fit_own_window(list, first, count);
         fitted = first;
         const size_t sample = list->around[i].sample;
         const double old_phase = list->phase[i];
@@ -176,7 +204,7 @@ static bool refine(extrema_list *list, int pass) {
             continue;
         changed = true;
         for (size_t j = first - ecc_min_size(first, count / 2); j < first + count + count / 2 && j < list->end; j++)
-            list->due_in_pass[j] = (char)(pass + 1);
+            list->due_in_pass[j] = (signed char)(pass + 1);
     }
     return changed;
 }
@@ -232,11 +260,12 @@ void ecc_seed_tangents(extrema_list lists[2], double *residual) {
 
 void ecc_complete_tangents(void *lists, size_t which) {
     extrema_list own = ((extrema_list *)lists)[which], *list = &own; /* a copy, so that threads share no cache line */
+    memset(list->due_in_pass, 0, list->room);
     refine(list, 0);
+    memset(list->due_in_pass, 0, list->room);
     for (int direction = -1; direction <= 1; direction += 2)
         while (count_of(list) >= 2 && add_next(list, direction) && !ecc_cancelled(list->call))
             continue;
-    memset(list->due_in_pass, 0, list->room);
     for (int pass = 0; pass < MOST_PASSES && !ecc_cancelled(list->call) && refine(list, pass);)
         pass++;
     ((extrema_list *)lists)[which] = own;

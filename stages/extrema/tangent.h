@@ -21,9 +21,9 @@ typedef struct {
     size_t begin, end, room;
     double *t, *phase, *log_y;
     surroundings *around;
-    char *due_in_pass; /* of `refine`; all are due in pass 0 */
-    ecc_power_law law; /* the last fit, from which the next starts */
-    size_t point;      /* likewise, of the outline */
+    signed char *due_in_pass; /* the last of `refine` that has to look at it */
+    ecc_power_law law;        /* the last fit, from which the next starts */
+    size_t point;             /* likewise, of the outline */
 } extrema_list;
 
 static inline size_t count_of(const extrema_list *list) {

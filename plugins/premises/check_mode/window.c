@@ -55,18 +55,14 @@ ECC_INLINE double dot(size_t rows, const column x, const column y) {
     return ecc_add_lanes(sums[0]);
 }
 
-/* Takes the functions from `first` to `end` out of several columns, one function after the other. */
-ECC_INLINE void project_out(size_t rows, const basis *functions, size_t first, size_t end, size_t count,
+/* Takes a term out of several columns. `inverse` is that of its square. */
+ECC_INLINE void project_out(size_t rows, const double *restrict term, double inverse, size_t count,
                             column *restrict columns) {
-    for (size_t j = first; j < end; j++) {
-        const double *term = functions->terms[j];
-        double along[MOST_TERMS];
-        for (size_t c = 0; c < count; c++)
-            along[c] = dot(rows, term, columns[c]);
-        for (size_t c = 0; c < count; c++)
+    for (size_t c = 0; c < count; c++) {
+        const double along = inverse * dot(rows, term, columns[c]);
 #pragma omp simd
-            for (size_t i = 0; i < rows; i++)
-                columns[c][i] -= along[c] * term[i];
+        for (size_t i = 0; i < rows; i++)
+            columns[c][i] -= along * term[i];
     }
 }
 
@@ -94,10 +90,11 @@ ECC_INLINE double size_of(size_t rows, const basis *functions, size_t terms, con
 }
 
 ECC_KERNEL(remove_from_one, (const basis *functions, size_t terms, column *y), (functions, terms, y)) {
-    if (functions->rows <= USUAL_ROWS)
-        project_out(USUAL_ROWS, functions, 0, terms, 1, y);
-    else
-        project_out(MOST_PROBES, functions, 0, terms, 1, y);
+    for (size_t j = 0; j < terms; j++)
+        if (functions->rows <= USUAL_ROWS)
+            project_out(USUAL_ROWS, functions->terms[j], 1, 1, y);
+        else
+            project_out(MOST_PROBES, functions->terms[j], 1, 1, y);
 }
 
 double remove_terms(const ecc_call *call, const basis *functions, size_t terms, column y) {
@@ -105,8 +102,9 @@ double remove_terms(const ecc_call *call, const basis *functions, size_t terms, 
     return size_of(MOST_PROBES, functions, terms, y);
 }
 
-/* Gram and Schmidt's method in its modified form, for the terms of the trend or for those after them. */
-ECC_INLINE void orthonormalise(size_t rows, basis *functions, size_t first, size_t end) {
+/* Gram and Schmidt's method in its modified form, for the terms of the trend or for those after them. It takes them out
+ * of `count` other columns too. A term is scaled last, so that no product waits for a root. */
+ECC_INLINE void orthonormalise(size_t rows, basis *functions, size_t first, size_t end, size_t count, column *others) {
     double before[MOST_TERMS];
     for (size_t j = first; j < end; j++)
         before[j] = dot(rows, functions->terms[j], functions->terms[j]);
@@ -114,11 +112,12 @@ ECC_INLINE void orthonormalise(size_t rows, basis *functions, size_t first, size
         remove_trend(rows, functions, end - first, functions->terms + first);
     for (size_t j = first; j < end; j++) {
         double *term = functions->terms[j];
-        const double after = dot(rows, term, term);
-        const double scale = after > DEPENDENT * before[j] ? 1 / sqrt(after) : 0;
+        const double after = dot(rows, term, term), inverse = after > DEPENDENT * before[j] ? 1 / after : 0;
+        project_out(rows, term, inverse, end - j - 1, functions->terms + j + 1);
+        project_out(rows, term, inverse, count, others);
+        const double scale = sqrt(inverse);
         for (size_t i = 0; i < rows; i++)
             term[i] *= scale;
-        project_out(rows, functions, j, j + 1, end - j - 1, functions->terms + j + 1);
     }
 }
 
@@ -146,10 +145,10 @@ ECC_INLINE void span_trend(size_t rows, column *restrict given, basis *restrict 
         for (size_t j = 0; j < TREND_TERMS; j++)
             functions->terms[j][i] = terms[j];
     }
-    orthonormalise(rows, functions, 0, TREND_TERMS);
+    orthonormalise(rows, functions, 0, TREND_TERMS, 0, given);
 }
 
-ECC_INLINE void span_orbit(size_t rows, column *restrict given, basis *restrict functions) {
+ECC_INLINE void list_orbit_terms(size_t rows, column *restrict given, basis *restrict functions) {
     for (size_t i = 0; i < rows; i++) {
         const double x = given[PHASE][i], y = given[LOG_OMEGA][i], y2 = y * y, s = given[SLOPE][i];
         const double terms[MOST_TERMS - TREND_TERMS] = {y,       x * y, x * x * y, y2,    x * y2, y * y2,
@@ -159,7 +158,6 @@ ECC_INLINE void span_orbit(size_t rows, column *restrict given, basis *restrict 
             functions->terms[j][i] = terms[j - TREND_TERMS];
         given[SLOPE_SQUARED][i] = given[SLOPE_LESS_LINE][i] * given[SLOPE_LESS_LINE][i];
     }
-    orthonormalise(rows, functions, TREND_TERMS, MOST_TERMS);
 }
 
 /* Cycles an orbit, from the zeros of an oscillation. Only whole cycles count, since their halves differ in length. */
@@ -195,8 +193,9 @@ ECC_INLINE void fit_rows(size_t rows, window *restrict fitted, basis *restrict f
     const double *line = functions->terms[1], rise = dot(rows, line, y);
     fitted->chirp = rise * (line[count - 1] - line[0]);
     fitted->power = dot(rows, line, a) / rise;
-    project_out(rows, functions, 0, 2, 2, given + LOG_OMEGA); /* K can make up for a line in s, and no more */
-    span_orbit(rows, given, functions);
+    for (size_t j = 0; j < 2; j++) /* K can make up for a line in s, and no more */
+        project_out(rows, functions->terms[j], 1, 2, given + LOG_OMEGA);
+    list_orbit_terms(rows, given, functions);
 
     remove_trend(rows, functions, LOG_OMEGA + 1, given);
     fitted->modulation = size_of(rows, functions, TREND_TERMS, y);
@@ -205,7 +204,7 @@ ECC_INLINE void fit_rows(size_t rows, window *restrict fitted, basis *restrict f
     fitted->rate = count_rate(fitted->at, count, y);
     fitted->swing = size_of(rows, functions, TREND_TERMS, a);
 
-    project_out(rows, functions, TREND_TERMS, MOST_TERMS, SLOPE_SQUARED + 1, given);
+    orthonormalise(rows, functions, TREND_TERMS, MOST_TERMS, SLOPE_SQUARED + 1, given);
     fitted->misfit = size_of(rows, functions, MOST_TERMS, a);
     memcpy(fitted->residuals, a, count * sizeof *a);
     /* The residual of (2), divided by the size of s, is a change in ln A. */

@@ -12,16 +12,17 @@
 enum { PROBES = 64 };
 #define LEAST_TURN 0.1
 
-/* Each sample's amplitude, and its phase less that of the sample before, which must exist. */
-ECC_KERNEL(polar_steps,
-           (ptrdiff_t count, const double *restrict h, double sense, double *restrict amplitude, double *restrict steps,
-            block_summary *summary),
-           (count, h, sense, amplitude, steps, summary)) {
+/* Each sample's amplitude, and its phase less that of the sample before, which must exist. Steps that `are_small`, as
+ * they are in thinned data, cost half as much; a step that is not then counts as pi. */
+ECC_INLINE void find_steps(bool are_small, ptrdiff_t count, const double *restrict h, double sense,
+                           double *restrict amplitude, double *restrict steps, block_summary *summary) {
     double largest = summary->largest_step, least = summary->least_amplitude;
 #pragma omp simd reduction(max : largest) reduction(min : least)
     for (ptrdiff_t i = 0; i < count; i++) {
         const double re = h[2 * i], im = h[2 * i + 1], re_before = h[2 * i - 2], im_before = h[2 * i - 1];
-        const double step = ecc_vector_atan2(re * im_before - im * re_before, re * re_before + im * im_before);
+        const double across = re * im_before - im * re_before, along = re * re_before + im * im_before;
+        const double small_step = fabs(across) < ECC_TAN_PI_8 * along ? ecc_vector_small_atan(across / along) : ECC_PI;
+        const double step = are_small ? small_step : ecc_vector_atan2(across, along);
         const double size = sqrt(re * re + im * im);
         amplitude[i] = size;
         steps[i] = sense * step;
@@ -30,6 +31,19 @@ ECC_KERNEL(polar_steps,
     }
     summary->largest_step = largest;
     summary->least_amplitude = least;
+}
+
+ECC_KERNEL(polar_steps,
+           (ptrdiff_t count, const double *restrict h, double sense, double *restrict amplitude, double *restrict steps,
+            block_summary *summary),
+           (count, h, sense, amplitude, steps, summary)) {
+    const block_summary before = *summary;
+    if (before.largest_step < ECC_PI / 8)
+        find_steps(true, count, h, sense, amplitude, steps, summary);
+    if (summary->largest_step < ECC_PI / 8)
+        return;
+    *summary = before;
+    find_steps(false, count, h, sense, amplitude, steps, summary);
 }
 
 /* Turns steps into their running sum, and returns the last. In pairs, which halves the chain of additions that wait for
@@ -47,7 +61,7 @@ static double accumulate(size_t count, double *steps, double sum) {
 }
 
 static void convert_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    enum { IN_CACHE = 1024 };
+    enum { IN_CACHE = 512 };
     const polar_form *form = context;
     block_summary summary = {.least_amplitude = INFINITY};
     for (size_t at = first + 1; at <= first + count; at += IN_CACHE) {

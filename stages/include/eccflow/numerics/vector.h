@@ -92,20 +92,25 @@ ECC_INLINE double ecc_vector_log(double x) {
     return (k - (0x1p52 + 1023)) * 0.6931471805599453 + 2 * s * (1 + z * (low + z4 * high));
 }
 
-/* atan2(y, x) to 4e-15, likewise; 0 at the origin. */
-ECC_INLINE double ecc_vector_atan2(double y, double x) {
-    const double pi = 3.14159265358979323846, ay = fabs(y), ax = fabs(x);
-    const double small = ay < ax ? ay : ax, large = ay < ax ? ax : ay;
-    /* Within pi/8 of an axis or of a diagonal, where a polynomial through Chebyshev points serves. The constant is
-     * tan(pi/8), and `diagonal` is a number so that the loop needs no branch. */
-    const double diagonal = small > 0.41421356237309503 * large ? 1 : 0;
-    const double s = (small - diagonal * large) / (large + diagonal * small + 0x1p-1022);
+/* atan s to 4e-15 for |s| up to tan(pi/8), by a polynomial through Chebyshev points. */
+#define ECC_TAN_PI_8 0.41421356237309503
+ECC_INLINE double ecc_vector_small_atan(double s) {
     const double z = s * s, z2 = z * z, z4 = z2 * z2;
     const double low =
         (-0.3333333333333092 + z * 0.19999999997722234) + z2 * (-0.1428571393002015 + z * 0.11111089630927445);
     const double high =
         (-0.0909025549804379 + z * 0.07681039101921847) + z2 * (-0.06550862199502099 + z * 0.05168662080423884);
-    double angle = diagonal * (pi / 4) + s + s * z * (low + z4 * (high - z4 * 0.027230204129571025));
+    return s + s * z * (low + z4 * (high - z4 * 0.027230204129571025));
+}
+
+/* atan2(y, x) to 4e-15, likewise; 0 at the origin. */
+ECC_INLINE double ecc_vector_atan2(double y, double x) {
+    const double pi = 3.14159265358979323846, ay = fabs(y), ax = fabs(x);
+    const double small = ay < ax ? ay : ax, large = ay < ax ? ax : ay;
+    /* Within pi/8 of an axis or of a diagonal. `diagonal` is a number so that the loop needs no branch. */
+    const double diagonal = small > ECC_TAN_PI_8 * large ? 1 : 0;
+    const double s = (small - diagonal * large) / (large + diagonal * small + 0x1p-1022);
+    double angle = diagonal * (pi / 4) + ecc_vector_small_atan(s);
     angle = ay > ax ? pi / 2 - angle : angle;
     return copysign(x < 0 ? pi - angle : angle, y);
 }
