@@ -1,6 +1,7 @@
 /* The time grid: whether it is even, and how many of its samples are needed. */
 #include "inspiral.h"
 
+#include <eccflow/prepare/overlap.h>
 #include <float.h>
 
 /* Times are even if they miss an even grid by no more than this share of the largest time, or that of a step. */
@@ -41,27 +42,37 @@ typedef struct {
     const ecc_mode *taken;
 } copying;
 
-/* From the end, which the survey has read last, and so left in the cache. */
+/* Copies `group` modes side by side, which memory delivers fastest. It goes from the end, which the survey has read
+ * last, and so left in the cache. Samples of a waveform too long for that are asked for AHEAD picks early. */
+ECC_INLINE void copy_modes(const copying *work, size_t first_mode, size_t group, size_t first, size_t count) {
+    enum { AHEAD = 64 };
+    const size_t *picked = work->picked, last_ahead = work->given->length > ECC_BLOCK ? AHEAD : SIZE_MAX;
+    const double *from[ECC_QUADRUPOLE_MODES];
+    double *to[ECC_QUADRUPOLE_MODES];
+    for (size_t k = 0; k < group; k++) {
+        from[k] = work->given->modes[first_mode + k].h;
+        to[k] = (double *)work->taken[first_mode + k].h;
+    }
+    for (size_t i = first + count; i-- > first;) {
+        const size_t at = picked[i];
+        for (size_t k = 0; i >= last_ahead && k < group; k++)
+            __builtin_prefetch(from[k] + 2 * picked[i - AHEAD], 0, 2);
+#pragma GCC unroll 5
+        for (size_t k = 0; k < group; k++)
+            memcpy(to[k] + 2 * i, from[k] + 2 * at, 2 * sizeof(double));
+    }
+}
+
 static void copy_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    enum { STRETCH = 128 };
     (void)call;
     const copying *work = context;
-    const size_t *picked = work->picked;
-    for (size_t end = first + count, start; end > first; end = start) {
-        start = end - ecc_min_size(STRETCH, end - first);
-        const bool looks_ahead = work->given->length > ECC_BLOCK && start >= STRETCH;
-        for (size_t i = end; work->t && i-- > start;)
-            work->t[i] = work->given->t[picked[i]];
-        for (size_t k = 0; k < work->given->count; k++) {
-            const double *from = work->given->modes[k].h;
-            double *to = (double *)work->taken[k].h;
-            for (size_t i = end; i-- > start;) {
-                if (looks_ahead)
-                    __builtin_prefetch(from + 2 * picked[i - STRETCH], 0, 2);
-                memcpy(to + 2 * i, from + 2 * picked[i], 2 * sizeof *to);
-            }
-        }
-    }
+    size_t k = 0;
+    for (; k + ECC_QUADRUPOLE_MODES <= work->given->count; k += ECC_QUADRUPOLE_MODES)
+        copy_modes(work, k, ECC_QUADRUPOLE_MODES, first, count);
+    for (; k < work->given->count; k++)
+        copy_modes(work, k, 1, first, count);
+    for (size_t i = first; work->t && i < first + count; i++)
+        work->t[i] = work->given->t[work->picked[i]];
 }
 
 /* Copies the times too, unless they are given. */
