@@ -3,6 +3,7 @@
 
 #include "results/checksum.h"
 #include "system/system.h"
+#include <eccflow/numerics/curve.h>
 #include <xxhash.h>
 
 enum { CURVE_SAMPLES = 101 };
@@ -44,8 +45,7 @@ static uint64_t of_passages(uint64_t digest, const ecc_passages *passages) {
 
 static uint64_t of_curve(uint64_t digest, const ecc_curve *curve) {
     double t[CURVE_SAMPLES], values[CURVE_SAMPLES] = {0}, slopes[CURVE_SAMPLES] = {0};
-    for (size_t i = 0; i < CURVE_SAMPLES; i++)
-        t[i] = curve->t_min + (curve->t_max - curve->t_min) * (double)i / (CURVE_SAMPLES - 1);
+    ecc_curve_times(curve, CURVE_SAMPLES, t);
     curve->evaluate(curve->state, CURVE_SAMPLES, t, values, NULL);
     digest = of_numbers(OF_SCALARS(digest, curve->t_min, curve->t_max, curve->residual), values, CURVE_SAMPLES);
     curve->evaluate(curve->state, CURVE_SAMPLES / 2, t, values, slopes);

@@ -30,9 +30,7 @@ static bool is_unique(const double values[PROBES], size_t at) {
 
 ecc_status ecc_publish_rising(const ecc_call *call, const ecc_curve *frequency, const char *name) {
     double t[PROBES], values[PROBES];
-    for (size_t i = 0; i < PROBES; i++)
-        t[i] = frequency->t_min + (frequency->t_max - frequency->t_min) * i / (PROBES - 1);
-    t[PROBES - 1] = frequency->t_max;
+    ecc_curve_times(frequency, PROBES, t);
     frequency->evaluate(frequency->state, PROBES, t, values, NULL);
     for (size_t first = 0, i = 0; i <= PROBES; i++) {
         if (i < PROBES && is_unique(values, i))

@@ -30,8 +30,7 @@ double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, c
 bool ecc_curve_rises(const ecc_curve *curve) {
     enum { COUNT = 64 };
     double t[COUNT], values[COUNT];
-    for (size_t i = 0; i < COUNT; i++)
-        t[i] = curve->t_min + (curve->t_max - curve->t_min) * i / (COUNT - 1);
+    ecc_curve_times(curve, COUNT, t);
     curve->evaluate(curve->state, COUNT, t, values, NULL);
     for (size_t i = 1; i < COUNT; i++)
         if (!(values[i] > values[i - 1]))

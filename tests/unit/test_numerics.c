@@ -77,6 +77,73 @@ static void least_squares_body(const ecc_call *call) {
     assert_true(isnan(ecc_least_squares(call, 3, 2, twice, c)));
 }
 
+/* The rows are cut into vectors, so every remainder and every place of the diagonal is tried. */
+static void shapes_body(const ecc_call *call) {
+    enum { MOST = 27 };
+    uint64_t seed = 3;
+    for (size_t rows = 1; rows <= MOST; rows++)
+        for (size_t columns = 1; columns <= rows; columns++) {
+            double a[MOST * MOST], matrix[MOST * MOST], x[MOST], residual[MOST];
+            for (size_t i = 0; i < rows * columns; i++)
+                matrix[i] = a[i] = uniform(&seed, -1, 1) + (i % rows == i / rows ? 4 : 0);
+            for (size_t i = 0; i < rows; i++)
+                residual[i] = x[i] = uniform(&seed, -1, 1);
+            const double squares = ecc_least_squares(call, rows, columns, matrix, x);
+            for (size_t i = 0; i < rows * columns; i++)
+                residual[i % rows] -= a[i] * x[i / rows];
+            assert_near(squares, ecc_vector_dot(rows, residual, residual), 1e-12);
+            for (size_t j = 0; j < columns; j++)
+                assert_near(ecc_vector_dot(rows, a + j * rows, residual), 0, 1e-12);
+        }
+}
+
+static void least_squares_leaves_an_orthogonal_residual_in_every_shape(void **state) {
+    (void)state;
+    assert_string_equal(inside_stage(shapes_body), "");
+}
+
+static void passages_body(const ecc_call *call) {
+    for (size_t length = 4; length <= 20; length++)
+        for (int even = 0; even < 2; even++) {
+            double t[COUNT], omega[COUNT], phase[COUNT], at[COUNT];
+            uneven_times(length, 0.5, t);
+            for (size_t i = 0; i < length; i++) {
+                t[i] = even ? 0.5 * i : t[i];
+                omega[i] = cubic(t[i]);
+                phase[i] = cubic(-t[i]);
+                at[i] = i ? (t[i - 1] + 2 * t[i]) / 3 : t[0];
+            }
+            const ecc_series signal = {
+                .length = length, .t = t, .step = even ? 0.5 : 0, .omega = omega, .phase = phase};
+            ecc_passages passages;
+            assert_int_equal(ecc_sample_passages(call, &signal, length, at, &passages), ECC_OK);
+            for (size_t i = 0; i < length; i++) {
+                assert_near(passages.omega[i], cubic(at[i]), 1e-11);
+                assert_near(passages.phase[i], cubic(-at[i]), 1e-11);
+            }
+        }
+}
+
+static void passages_are_interpolated_up_to_both_ends(void **state) {
+    (void)state;
+    assert_string_equal(inside_stage(passages_body), "");
+}
+
+static void line_within_range(const void *state, size_t count, const double *t, double *values, double *slopes) {
+    const ecc_curve *curve = state;
+    for (size_t i = 0; i < count; i++)
+        values[i] = t[i] >= curve->t_min && t[i] <= curve->t_max ? t[i] : NAN;
+    for (size_t i = 0; slopes && i < count; i++)
+        slopes[i] = 1;
+}
+
+static void a_curve_is_not_probed_beyond_its_end(void **state) {
+    (void)state;
+    const ecc_curve curve = {.t_min = -0.7, .t_max = 0.3, .evaluate = line_within_range, .state = &curve};
+    assert_true(curve.t_min + (curve.t_max - curve.t_min) > curve.t_max);
+    assert_true(ecc_curve_rises(&curve));
+}
+
 static void least_squares_fits_a_line_and_spots_a_lost_rank(void **state) {
     (void)state;
     assert_string_equal(inside_stage(least_squares_body), "");
@@ -218,6 +285,9 @@ int main(void) {
         cmocka_unit_test(a_guess_does_not_change_where_a_value_is_located),
         cmocka_unit_test(a_grid_may_be_even_in_pieces),
         cmocka_unit_test(least_squares_fits_a_line_and_spots_a_lost_rank),
+        cmocka_unit_test(least_squares_leaves_an_orthogonal_residual_in_every_shape),
+        cmocka_unit_test(passages_are_interpolated_up_to_both_ends),
+        cmocka_unit_test(a_curve_is_not_probed_beyond_its_end),
         cmocka_unit_test(power_law_finds_its_merger),
         cmocka_unit_test(vector_functions_match_the_c_library),
         cmocka_unit_test(noise_is_told_from_signal),

@@ -1,5 +1,6 @@
 #include <eccflow/call/call.h>
 #include <eccflow/call/table.h>
+#include <eccflow/numerics/curve.h>
 #include <eccflow/write/flatten.h>
 
 enum { CURVE_SAMPLES = 500 };
@@ -64,8 +65,7 @@ static ecc_table_builder flatten_curve(const ecc_call *call, const ecc_curve *cu
     double *t = ecc_table_new_column(&table, "t"), *values = ecc_table_new_column(&table, "value");
     double *slopes = ecc_table_new_column(&table, "slope");
     if (t && values && slopes) {
-        for (size_t i = 0; i < CURVE_SAMPLES; i++)
-            t[i] = curve->t_min + (curve->t_max - curve->t_min) * i / (CURVE_SAMPLES - 1);
+        ecc_curve_times(curve, CURVE_SAMPLES, t);
         curve->evaluate(curve->state, CURVE_SAMPLES, t, values, slopes);
     }
     ecc_table_number(&table, "residual", curve->residual);

@@ -6,6 +6,13 @@
 
 double ecc_curve_at(const ecc_curve *curve, double t);
 
+/* Fills count >= 2 evenly spaced times over its range. The last is t_max itself, which round-off would overshoot. */
+static inline void ecc_curve_times(const ecc_curve *curve, size_t count, double *t) {
+    for (size_t i = 0; i + 1 < count; i++)
+        t[i] = curve->t_min + (curve->t_max - curve->t_min) * (double)i / (double)(count - 1);
+    t[count - 1] = curve->t_max;
+}
+
 /* The r.m.s. of curve / y - 1 over the points: what a fit records as its `residual`. */
 double ecc_curve_misfit(const ecc_curve *curve, size_t count, const double *t, const double *y);
 
