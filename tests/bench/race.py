@@ -12,7 +12,6 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -83,10 +82,11 @@ def race_default(title: str, sources: list[Path], even: Path) -> None:
         theirs = partial(measure, gw_eccentricity, data, tref, "AmplitudeFits")
         ours = partial(measure, eccflow, data, tref, "Auto")
         ours()
-        with suppress(Exception):  # the reference raises plain Exception
-            if not times:
-                theirs()  # to warm up
-            times.append(median_seconds(theirs, ours, rounds=1))
+        try:
+            theirs()  # which also warms it up
+        except Exception:  # the reference raises plain Exception
+            continue
+        times.append(median_seconds(theirs, ours, rounds=1))
     reference, own = np.transpose(times)
     least, tenth, median = np.percentile(reference / own, [0, 10, 50])
     print(f"The default, over {title}: {median:.0f} times the reference in the median")
@@ -152,8 +152,8 @@ def race(build: Path, paths: list[Path], folder: Path) -> None:
         sources = list(waveforms_in(build / "bin/eccflow", [path]))
         if len(sources) > 1:
             race_default(f"{path.name}/", sources, folder / "even.h5")
-        for source in sources if len(sources) == 1 else []:
-            race_one(build, source, folder / "even.h5")
+        elif sources:
+            race_one(build, sources[0], folder / "even.h5")
 
 
 if __name__ == "__main__":
