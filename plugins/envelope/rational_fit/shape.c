@@ -32,16 +32,17 @@ ECC_KERNEL(tabulate, (proof * state), (state)) {
 }
 
 /* Whether |c_0| > |c_1| + |c_2| + ... for the polynomial that has these values at the nodes. */
-ECC_INLINE bool has_no_root(const proof *state, int degree, const double *values) {
+ECC_INLINE bool has_no_root(const proof *state, size_t count, int degree, const double *values) {
     double margin = 0;
     for (int k = 0; k <= degree; k++)
-        margin += (k ? -2 : 1) * fabs(ecc_padded_dot(state->count, state->chebyshev[k], values));
+        margin += (k ? -2 : 1) * fabs(ecc_padded_dot(count, state->chebyshev[k], values));
     return margin > 0;
 }
 
-ECC_KERNEL(test_interval, (const proof *state, double low, double high, verdict *found), (state, low, high, found)) {
-    _Alignas(64) double q[MOST_NODES] = {0}, rise[MOST_NODES] = {0};
-    for (size_t first = 0; first < state->count; first += ECC_LANES) {
+/* With a constant `count` of nodes this becomes straight code. */
+ECC_INLINE verdict judge_interval(const proof *state, size_t count, double low, double high) {
+    _Alignas(64) double q[MOST_NODES], rise[MOST_NODES];
+    for (size_t first = 0; first < count; first += ECC_LANES) {
         double x[ECC_LANES];
         ECC_FOR_LANES(i)
             x[i] = (low + high) / 2 + (high - low) / 2 * state->nodes[first + i];
@@ -53,16 +54,23 @@ ECC_KERNEL(test_interval, (const proof *state, double low, double high, verdict 
         }
     }
     size_t faults = 0; /* nodes at which it falls, or q has changed sign */
-    for (size_t i = 0; i < ecc_padded(state->count); i++)
+    for (size_t i = 0; i < count; i++)
         faults += rise[i] > 0 && q[i] * q[0] > 0 ? 0 : 1;
     const int degree = state->fit->degree;
-    *found = faults                                                                      ? REFUTED
-             : has_no_root(state, degree, q) && has_no_root(state, 2 * degree - 2, rise) ? PROVED
-                                                                                         : OPEN;
+    if (faults)
+        return REFUTED;
+    return has_no_root(state, count, degree, q) && has_no_root(state, count, 2 * degree - 2, rise) ? PROVED : OPEN;
+}
+
+ECC_KERNEL(test_interval, (const proof *state, double low, double high, verdict *found), (state, low, high, found)) {
+#pragma GCC unroll 4
+    for (size_t count = ECC_LANES; count <= MOST_NODES; count += ECC_LANES)
+        if (count == state->count)
+            *found = judge_interval(state, count, low, high);
 }
 
 static bool prove(proof *state, double low, double high, int depth) {
-    verdict found;
+    verdict found = REFUTED;
     test_interval(state->call, state, low, high, &found);
     if (found != OPEN || depth == DEEPEST_SPLIT || state->pieces >= MOST_PIECES)
         return found == PROVED;
