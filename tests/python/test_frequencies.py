@@ -51,6 +51,16 @@ def test_the_bars_cover_the_truth_on_slow_noisy_inspirals(estimator):
     assert np.median(bars) < 0.1
 
 
+def test_the_fit_finds_the_anomaly_at_a_frequency_where_the_periastron_stands_still():
+    """A wobble then has the frequency of the second harmonic, and a slow chirp magnifies what it takes from that."""
+    rng = np.random.default_rng(6)
+    for _ in range(40):
+        t, h, _, anomaly, frequency = slow_inspiral(rng.uniform(0.1, 0.3), 5000, rng.uniform(10, 40))
+        at = rng.integers(len(t) // 4, 3 * len(t) // 4, 3)
+        found = ef.measure((t, {(2, 2): h}), fref=frequency[at], estimator="orbit_fit")
+        assert all(abs(np.angle(np.exp(1j * (found.mean_anomaly - anomaly[at])))) < 2 * found["mean_anomaly_error"])
+
+
 def test_smoothing_tightens_noisy_data_and_leaves_clean_data_alone():
     t, h, _, _, frequency = slow_inspiral(0.3, 4000, 40)
     points = frequency[1000:-1000:400]

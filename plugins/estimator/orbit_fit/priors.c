@@ -33,6 +33,11 @@ static const double LIKELIEST_RATIO = 1.1, RATIO_HALF_WIDTH = 0.4, PRIOR_FLOOR =
 static const double SHORT_RUN_RATIO = 1.15, SHORT_RUN_ADVANCE_WIDTH = 0.07;
 static const double WHIRL_HARMONIC = -0.15, WHIRL_GROWTH = 0.7, SKEW = -0.08;
 
+/* With less advance than this, which puts the orbit beyond 100 M, the spins make a wobble of under 1e-4, and one that
+ * is fitted takes a share of the second harmonic. That moves the pericenters, if e is above LEAST_HARMONIC_E. So a
+ * binary that does not seem to precess then has its wobble held to NO_WOBBLE. */
+static const double LEAST_WOBBLE_ADVANCE = 0.03, LEAST_HARMONIC_E = 0.01, NO_WOBBLE = 1e-9;
+
 /* The evidence may change each group's widths by factors in this range. Only the wobble and the beat may shrink, since
  * most waveforms have neither. The harmonics may grow least, or they would stand in for the wobble. */
 static const double LEAST_NUISANCE_FACTOR = 1e-4, MOST_FACTOR = 10, MOST_HARMONICS_FACTOR = 3;
@@ -69,6 +74,13 @@ static void set_short_run_priors(window *fit, double h) {
     second_harmonic[2] = WHIRL_GROWTH * h * whirl;
 }
 
+static bool is_too_wide_to_wobble(const window *fit) {
+    const model *orbit = &fit->orbit;
+    const bool has_orbit = fit->active > orbit->start[LOG_E];
+    return has_orbit && !fit->precessing && fabs(orbit->terms[orbit->start[CHI] + 1]) < LEAST_WOBBLE_ADVANCE &&
+           middle_eccentricity(orbit) > LEAST_HARMONIC_E;
+}
+
 void set_priors(window *fit) {
     const model *orbit = &fit->orbit;
     const double h = expansion_parameter(orbit);
@@ -76,7 +88,7 @@ void set_priors(window *fit) {
     set(fit, 0, orbit->terms[0], FREE_TREND);
     set(fit, 1, CHIRP_EXPONENT * orbit->half_span, merges ? TREND_SLOPE * orbit->half_span : FREE_TREND);
     set_higher_orders(fit, TREND, TREND_CURVATURE * h * h, TREND_FALLOFF * h, fit->precessing ? SPIN_DRIFT * h : 0);
-    set_higher_orders(fit, WOBBLE, WOBBLE_AMPLITUDE, 1, 0);
+    set_higher_orders(fit, WOBBLE, is_too_wide_to_wobble(fit) ? NO_WOBBLE : WOBBLE_AMPLITUDE, 1, 0);
     set_higher_orders(fit, BEAT, BEAT_AMPLITUDE, 1, 0);
 
     const size_t log_e = orbit->start[LOG_E], chi = orbit->start[CHI];
