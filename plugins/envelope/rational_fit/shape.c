@@ -20,14 +20,14 @@ typedef enum { PROVED, REFUTED, OPEN } verdict;
 
 ECC_KERNEL(tabulate, (proof * state), (state)) {
     const int count = (int)state->count;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         state->nodes[i] = ecc_vector_phasor(ECC_PI * (i + 0.5) / count).cos;
-    ECC_FOR_PADDED(i, state->count) {
         state->chebyshev[0][i] = 1;
         state->chebyshev[1][i] = state->nodes[i];
     }
     for (int k = 2; k < 2 * state->fit->degree; k++)
-        ECC_FOR_PADDED(i, state->count)
+#pragma omp simd
+        for (int i = 0; i < count; i++)
             state->chebyshev[k][i] = 2 * state->nodes[i] * state->chebyshev[k - 1][i] - state->chebyshev[k - 2][i];
 }
 

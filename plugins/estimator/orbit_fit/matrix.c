@@ -7,11 +7,12 @@ ECC_KERNEL(dot_columns, (size_t count, size_t terms, column *a, const double *x,
            (count, terms, a, x, sums)) {
     for (size_t j = 0; j < terms; j += 4) {
         lanes parts[4] = {{0}};
-        for (size_t first = 0; first < count; first += LANES)
+        for (size_t first = 0; first < count; first += LANES) {
 #pragma GCC unroll 4
             for (size_t c = 0; c < 4; c++)
                 ECC_FOR_LANES(k)
                     parts[c][k] += x[first + k] * a[j + c][first + k];
+        }
 #pragma GCC unroll 4
         for (size_t c = 0; c < 4; c++)
             sums[j + c] = ecc_add_lanes(parts[c]);

@@ -11,7 +11,16 @@
 enum { ORBIT_PROBES = 13, WINDOW_PROBES = 64, FEWEST_PROBES = 36, MOST_PROBES = 96, MOST_TERMS = 16 };
 enum { BLOCK_PROBES = 4096 }; /* that a thread takes at a time */
 
-/* ---- probes.c ---- */
+ECC_INLINE double power_of(double complex z) {
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* a conj(b), without the library's care for infinities. */
+ECC_INLINE double complex times_conjugate(double complex a, double complex b) {
+    return ECC_COMPLEX(creal(a) * creal(b) + cimag(a) * cimag(b), cimag(a) * creal(b) - creal(a) * cimag(b));
+}
+
+/* ---- probes.c and polar.c ---- */
 
 /* A quantity that is linear in the samples, and its time derivative. */
 typedef struct {
@@ -36,6 +45,8 @@ typedef struct {
 
 ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *placed);
 void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at);
+/* The same on several threads. */
+ecc_status read_all_probes(const ecc_call *call, probes *placed);
 
 /* ---- window.c ---- */
 

@@ -1,9 +1,5 @@
-/* The modes and their time derivatives at probes about a radian of phase apart, and from those
- *
- *     ln A = ln |h|,    omega = -Im(h' / h),    d ln A / d phase = Re(h' / h) / omega.
- *
- * h and h' are linear in the samples, so a trial repair costs no second pass over them. Two coprecessing modes are
- * combined as in Eqs. (6) to (8) of arXiv:2507.08345. */
+/* The modes and their time derivatives at probes about a radian of phase apart. h and h' are linear in the samples, so
+ * a trial repair costs no second pass over them. */
 #include "mode.h"
 
 enum { REACH = 3, STENCIL = 2 * REACH + 1 }; /* a derivative of sixth order */
@@ -16,15 +12,6 @@ static const double SLIGHT_NOISE = 1e-5; /* less stays far below any misfit that
 
 ECC_INLINE double complex sample(const double *h, size_t i) {
     return ECC_COMPLEX(h[2 * i], h[2 * i + 1]);
-}
-
-ECC_INLINE double power_of(double complex z) {
-    return creal(z) * creal(z) + cimag(z) * cimag(z);
-}
-
-/* a conj(b), without the library's care for infinities. */
-ECC_INLINE double complex times_conjugate(double complex a, double complex b) {
-    return ECC_COMPLEX(creal(a) * creal(b) + cimag(a) * cimag(b), cimag(a) * creal(b) - creal(a) * cimag(b));
 }
 
 /* Fills `index` with each first sample at which the mode has turned far enough from the one before. */
@@ -107,77 +94,6 @@ ECC_KERNEL(fill_probes, (const ecc_modes *modes, size_t count, const size_t *pla
     }
 }
 
-enum { BATCH = 64 };
-typedef struct {
-    double amplitude[BATCH], growth[BATCH], omega[BATCH], turn_re[BATCH], turn_im[BATCH];
-} batch;
-
-/* Adds one mode's share to the sums of `count` probes. `before` is the probe before them. */
-ECC_INLINE void add_mode(const probe *before, const probe *at, size_t count, size_t mode, batch *restrict sums) {
-    double re[BATCH + 1], im[BATCH + 1], slope_re[BATCH], slope_im[BATCH];
-    re[0] = creal(before->h[mode].value);
-    im[0] = cimag(before->h[mode].value);
-    for (size_t i = 0; i < count; i++) {
-        re[i + 1] = creal(at[i].h[mode].value);
-        im[i + 1] = cimag(at[i].h[mode].value);
-        slope_re[i] = creal(at[i].h[mode].slope);
-        slope_im[i] = cimag(at[i].h[mode].slope);
-    }
-    for (size_t i = 0; i < count; i++) {
-        const double complex value = ECC_COMPLEX(re[i + 1], im[i + 1]);
-        const double power = power_of(value), size = sqrt(power);
-        const double complex rate = times_conjugate(ECC_COMPLEX(slope_re[i], slope_im[i]), value) * (1 / power);
-        const double complex turn = times_conjugate(ECC_COMPLEX(re[i], im[i]), value);
-        sums->amplitude[i] += size;
-        sums->growth[i] += size * creal(rate);
-        sums->omega[i] -= cimag(rate);
-        sums->turn_re[i] += creal(turn);
-        sums->turn_im[i] += cimag(turn);
-    }
-}
-
-ECC_KERNEL(read_batch, (const probe *before, size_t count, size_t modes, probe *at), (before, count, modes, at)) {
-    batch sums = {0};
-    for (size_t k = 0; k < modes; k++)
-        add_mode(before, at, count, k, &sums);
-    const double share = 1.0 / modes;
-    double slope[BATCH], log_amplitude[BATCH], log_omega[BATCH], turn[BATCH];
-    for (size_t i = 0; i < count; i++) {
-        /* Where junk turns the phase back, it is a misfit like any other. */
-        const double omega = fabs(sums.omega[i]) * share;
-        slope[i] = sums.growth[i] / (sums.amplitude[i] * omega);
-        log_amplitude[i] = ecc_vector_log(sums.amplitude[i]);
-        log_omega[i] = ecc_vector_log(omega);
-        turn[i] = ecc_vector_atan2(sums.turn_im[i], sums.turn_re[i]);
-    }
-    for (size_t i = 0; i < count; i++) {
-        at[i].phase = turn[i]; /* until `add_up_phase` */
-        at[i].log_amplitude = log_amplitude[i];
-        at[i].log_omega = log_omega[i];
-        at[i].amplitude_slope = slope[i];
-    }
-}
-
-static void read_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    const probes *placed = context;
-    for (size_t i = first; i < first + count; i += BATCH)
-        read_batch(call, placed->at + (i ? i - 1 : 0), ecc_min_size(BATCH, first + count - i), placed->modes,
-                   placed->at + i);
-}
-
-static void add_up_phase(size_t count, probe *at) {
-    double phase = 0;
-    for (size_t i = 0; i < count; i++) {
-        phase += at[i].phase;
-        at[i].phase = phase;
-    }
-}
-
-void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at) {
-    read_block(call, &(probes){count, modes, .at = at}, 0, count);
-    add_up_phase(count, at);
-}
-
 typedef struct {
     const ecc_modes *modes;
     const size_t *places;
@@ -244,10 +160,8 @@ ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *pl
     filling work = {modes, index + first, placed->at, noise_between(modes, 0, modes->length)};
     fill_first_block(call, &work, ecc_min_size(BLOCK_PROBES, placed->count));
     placed->conjugated = work.turns_back[0];
-    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &work) ||
-        ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, read_block, placed))
+    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &work) || read_all_probes(call, placed))
         return ECC_FAILED;
-    add_up_phase(placed->count, placed->at);
     if (work.noise > SLIGHT_NOISE)
         raise_noise(modes, placed);
     return ECC_OK;

@@ -4,8 +4,8 @@
  * disagree, this stage takes out what can be inverted exactly, leaves out a spoiled start, and names what remains.
  * A sound mode passes through untouched. docs/reference/spoiled-data.md lists the cases.
  *
- * The parts: probes.c (amplitude and frequency, a radian apart), window.c (the equations), unmix.c (the repair) and
- * verdict.c (the faults). plugins/errors/weigh_misfit.c carries the misfit into the error bars. */
+ * The parts: probes.c and polar.c (amplitude and frequency, a radian apart), window.c (the equations), unmix.c (the
+ * repair) and verdict.c (the faults). plugins/errors/weigh_misfit.c carries the misfit into the error bars. */
 #include "mode.h"
 
 #include <eccflow/check/spoiled.h>
