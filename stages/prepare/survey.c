@@ -14,7 +14,7 @@ typedef struct {
 
 /* Memory delivers fastest when all the arrays are read side by side, a PIECE of each in turn, and those of a waveform
  * too long for the cache are asked for AHEAD samples early. */
-enum { PIECE = 64, AHEAD = 256 };
+enum { PIECE = 16, AHEAD = 256 };
 
 /* The squares of the real and the imaginary parts, summed over the modes. */
 ECC_INLINE void sum_squares(const ecc_modes *modes, size_t first, size_t count, double *restrict squares) {

@@ -35,7 +35,7 @@ def time_imports(site: Path) -> None:
 def time_layer() -> None:
     """A whole call against the runtime's own run of the same job. The least of 3000 each."""
     import eccflow
-    from eccflow import _engine, _native
+    from eccflow import _native
 
     binary = eccflow.synthetic(chi_p=0, samples=12000)
     data = {"t": binary.t, "hlm": {(2, 2): binary[2, 2]}}
@@ -46,7 +46,7 @@ def time_layer() -> None:
         start = time.perf_counter()
         call = eccflow.measure_eccentricity(times, dataDict=data, extra_kwargs=extra)["gwecc_object"]._call
         whole = min(whole, time.perf_counter() - start)
-        job = _engine.new_job(call.graph(), call.supplies, call.parameters)
+        job = _native.job(call.graph().native, call.supplies, call.parameters)
         start = time.perf_counter()
         _native.run((job,), 1, False)
         inner = min(inner, time.perf_counter() - start)

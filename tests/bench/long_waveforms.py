@@ -11,7 +11,7 @@ import numpy as np
 from stage_times import time_stages
 
 ALIGNED = "source.chi_p=0"
-PATIENCE = 8  # seconds of repeats, to outlast the slow spells of a shared host
+PATIENCE, ROUNDS = 1.5, 5  # seconds of repeats; rounds of those for the default, to outlast a shared host's slow spells
 METHODS = {
     "amplitude_fits": ("paper", ALIGNED),
     "frequency_fits": ("paper", ALIGNED, "extrema=frequency_fits"),
@@ -53,8 +53,11 @@ def long_waveforms(build: Path) -> None:
         "Long waveforms: ns a sample at 1e5, 1e6 and 1e7 samples; the last over the first; peak memory over the input"
     )
     for name, (pipeline, *settings) in METHODS.items():
-        patience = PATIENCE if pipeline == "measure" else 1
-        runs = [time_stages(build, pipeline, *length(10**power), *settings, patience=patience) for power in (5, 6, 7)]
+        rounds = [
+            [time_stages(build, pipeline, *length(10**power), *settings, patience=PATIENCE) for power in (5, 6, 7)]
+            for _ in range(ROUNDS if pipeline == "measure" else 1)
+        ]
+        runs = [min(repeats, key=lambda run: run.seconds) for repeats in zip(*rounds, strict=True)]
         costs = [1e9 * run.seconds / run.samples for run in runs]
         shown = "".join(f"{cost:8.1f}" for cost in costs)
         print(f"    {name:22}{shown}{costs[-1] / costs[0]:8.2f}{runs[-1].peak_over_input:8.1f}", flush=True)
@@ -64,7 +67,7 @@ def long_waveforms(build: Path) -> None:
     print(f"One point on a window of 12 orbits: {whole / window:.0f} times as fast as the whole curve")
     for name in "automatic", "automatic, precessing", "amplitude_fits", "precessing":
         pipeline, *settings = METHODS[name]
-        run = time_stages(build, pipeline, *length(10**7), *settings, threads=2, patience=PATIENCE)
+        run = time_stages(build, pipeline, *length(10**7), *settings, threads=2, patience=2 * ROUNDS * PATIENCE)
         print(f"Two threads on 1e7 samples, {name}: {run.on_one_thread / run.seconds:.2f} times as fast as one")
     print(f"Two threads that only read memory: {gain_in_reading():.2f} times as fast as one")
 

@@ -40,7 +40,18 @@ typedef struct {
     const size_t *picked;
     double *t;
     const ecc_mode *taken;
+    bool evens_times;
 } copying;
+
+/* The times of an even grid's samples come free of any error in t, where no step is left to overrule that. */
+static void copy_times(const copying *work, size_t first, size_t count) {
+    const ecc_modes *given = work->given;
+    const ptrdiff_t origin = work->evens_times ? (ptrdiff_t)ecc_locate(given->length, given->t, 0) : 0;
+    const double start = given->t[origin], step = given->step;
+    for (size_t i = first; i < first + count; i++)
+        work->t[i] =
+            work->evens_times ? start + ((ptrdiff_t)work->picked[i] - origin) * step : given->t[work->picked[i]];
+}
 
 /* Copies `group` modes side by side, which memory delivers fastest. It goes from the end, which the survey has read
  * last, and so left in the cache. Samples of a waveform too long for that are asked for AHEAD picks early. */
@@ -71,32 +82,30 @@ static void copy_block(const ecc_call *call, void *context, size_t first, size_t
         copy_modes(work, k, ECC_QUADRUPOLE_MODES, first, count);
     for (; k < work->given->count; k++)
         copy_modes(work, k, 1, first, count);
-    for (size_t i = first; work->t && i < first + count; i++)
-        work->t[i] = work->given->t[work->picked[i]];
+    copy_times(work, first, count);
 }
 
-/* Copies the times too, unless they are given. */
-static ecc_status take_with_times(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked,
-                                  const double *times) {
-    double *t = times ? NULL : ECC_KEEP(call, double, count);
+static ecc_status take_picked(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked,
+                              bool evens_times) {
+    double *t = ECC_KEEP(call, double, count);
     ecc_mode *taken = ECC_KEEP(call, ecc_mode, modes->count);
-    if (!(times || t) || !taken)
+    if (!t || !taken)
         return ECC_FAILED;
     for (size_t k = 0; k < modes->count; k++) {
         taken[k] = (ecc_mode){modes->modes[k].ell, modes->modes[k].m, ECC_KEEP(call, double, 2 * count)};
         if (!taken[k].h)
             return ECC_FAILED;
     }
-    if (ecc_in_blocks(call, count, copy_block, &(copying){modes, picked, t, taken}))
+    if (ecc_in_blocks(call, count, copy_block, &(copying){modes, picked, t, taken, evens_times}))
         return ECC_FAILED;
     modes->length = count;
-    modes->t = times ? times : t;
+    modes->t = t;
     modes->modes = taken;
     return ECC_OK;
 }
 
 ecc_status take_samples(const ecc_call *call, ecc_modes *modes, size_t count, const size_t *picked) {
-    return take_with_times(call, modes, count, picked, NULL);
+    return take_picked(call, modes, count, picked, false);
 }
 
 /* The longest step that each piece of the waveform may have. The pieces are listed from the last to the first. */
@@ -158,16 +167,6 @@ static size_t pick_samples(const ecc_modes *modes, const thinning *plan, size_t 
     return count;
 }
 
-/* The times of an even grid's samples, free of any error in t, since no step is left to overrule that. */
-static const double *even_times(const ecc_call *call, const ecc_modes *modes, size_t count, const size_t *picked) {
-    const ptrdiff_t origin = (ptrdiff_t)ecc_locate(modes->length, modes->t, 0);
-    const double start = modes->t[origin], step = modes->step;
-    double *t = ECC_KEEP(call, double, count);
-    for (size_t i = 0; t && i < count; i++)
-        t[i] = start + ((ptrdiff_t)picked[i] - origin) * step;
-    return t;
-}
-
 static bool has_exact_times(const ecc_modes *modes) {
     const double largest = fmax(fabs(modes->t[0]), fabs(modes->t[modes->length - 1]));
     return DBL_EPSILON * largest <= NEGLIGIBLE_SHARE_OF_STEP * modes->step;
@@ -198,9 +197,9 @@ ecc_status thin(const ecc_call *call, ecc_modes *modes, double phase_step, bool 
         return ECC_FAILED;
     const size_t count = pick_samples(modes, &plan, picked);
     if (plan.count > 1 && modes->step > 0) {
-        const double *times = even_times(call, modes, count, picked);
+        const ecc_status status = take_picked(call, modes, count, picked, true);
         modes->step = 0;
-        return times ? take_with_times(call, modes, count, picked, times) : ECC_FAILED;
+        return status;
     }
     modes->step *= stride_of(modes, longest);
     return count == modes->length ? ECC_OK : take_samples(call, modes, count, picked);
