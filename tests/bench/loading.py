@@ -96,7 +96,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     if options.simulation:
-        race_threads(options.program, options.simulation, options.tref, 2 * options.repeats)
+        race_threads(options.program, options.simulation, options.tref, 5 * options.repeats)
     if options.threads_only:
         return
     print(f"{'':<44} {'eccflow':>8} {'other':>8} {'ratio':>7}")
