@@ -129,6 +129,28 @@ static void passages_are_interpolated_up_to_both_ends(void **state) {
     assert_string_equal(inside_stage(passages_body), "");
 }
 
+static void survey_body(const ecc_call *call) {
+    enum { MOST_MODES = 7 };
+    double t[COUNT], h[MOST_MODES][2 * COUNT] = {0};
+    ecc_mode list[MOST_MODES];
+    uneven_times(COUNT, 0.5, t);
+    for (size_t k = 0; k < MOST_MODES; k++) {
+        h[k][2 * (20 * k + 9) + k % 2] = k + 1; /* each mode is louder than those before, at a sample of its own */
+        list[k] = (ecc_mode){3, (int)k - 3, h[k]};
+    }
+    for (size_t count = 0; count <= MOST_MODES; count++) {
+        const ecc_modes modes = {.length = COUNT, .t = t, .count = count, .modes = count ? list : NULL};
+        const ecc_survey survey = ecc_survey_modes(call, &modes);
+        assert_true(survey.finite);
+        assert_int_equal(survey.loudest, count ? 20 * (count - 1) + 9 : 0);
+    }
+}
+
+static void a_survey_takes_any_number_of_modes(void **state) {
+    (void)state;
+    assert_string_equal(inside_stage(survey_body), "");
+}
+
 static void line_within_range(const void *state, size_t count, const double *t, double *values, double *slopes) {
     const ecc_curve *curve = state;
     for (size_t i = 0; i < count; i++)
@@ -287,6 +309,7 @@ int main(void) {
         cmocka_unit_test(least_squares_fits_a_line_and_spots_a_lost_rank),
         cmocka_unit_test(least_squares_leaves_an_orthogonal_residual_in_every_shape),
         cmocka_unit_test(passages_are_interpolated_up_to_both_ends),
+        cmocka_unit_test(a_survey_takes_any_number_of_modes),
         cmocka_unit_test(a_curve_is_not_probed_beyond_its_end),
         cmocka_unit_test(power_law_finds_its_merger),
         cmocka_unit_test(vector_functions_match_the_c_library),

@@ -27,7 +27,9 @@ ECC_INLINE void ecc_add_overlap_parts(const ecc_mode *modes, size_t group, bool 
 ECC_INLINE void ecc_overlap_parts(const ecc_modes *modes, size_t first, size_t count, size_t shift,
                                   double *restrict parts) {
     size_t k = modes->count >= ECC_QUADRUPOLE_MODES ? ECC_QUADRUPOLE_MODES : 1;
-    if (k == ECC_QUADRUPOLE_MODES)
+    if (modes->count == 0)
+        memset(parts, 0, 2 * count * sizeof *parts);
+    else if (k == ECC_QUADRUPOLE_MODES)
         ecc_add_overlap_parts(modes->modes, ECC_QUADRUPOLE_MODES, true, first, count, shift, parts);
     else
         ecc_add_overlap_parts(modes->modes, 1, true, first, count, shift, parts);
