@@ -45,10 +45,8 @@ typedef struct {
     bool is_standard; /* wherever it was asked, the definition gave Eq. (10), or for trajectories Eq. (9) */
 } measurement;
 
-/* Eq. (10) solves a cubic, which is cheaper to check than the equation is to evaluate. */
 static bool equals_e_gw(double e, double omega_p, double omega_a) {
-    const double e_omega = ecc_e_omega(omega_p, omega_a);
-    return fabs(e) <= 1 && fabs(e * (3 - e * e) - 4 * e_omega / (1 + e_omega * e_omega)) <= ROUND_OFF;
+    return fabs(e - ecc_e_gw(omega_p, omega_a)) <= ROUND_OFF;
 }
 
 static ecc_status find_ranges(measurement *m) {
@@ -77,9 +75,8 @@ static ecc_status eccentricities(measurement *m, size_t count, const double *t, 
     m->omega_a->evaluate(m->omega_a->state, count, t, omega_a, NULL);
     m->definition(m->context, count, t, omega_p, omega_a, eccentricity);
     for (size_t i = 0; i < count; i++) {
-        m->is_standard =
-            m->is_standard && (m->is_orbital ? fabs(eccentricity[i] - ecc_e_omega(omega_p[i], omega_a[i])) <= ROUND_OFF
-                                             : equals_e_gw(eccentricity[i], omega_p[i], omega_a[i]));
+        const double standard = ecc_standard_eccentricity(m->is_orbital, omega_p[i], omega_a[i]);
+        m->is_standard = m->is_standard && fabs(eccentricity[i] - standard) <= ROUND_OFF;
         if (!isfinite(eccentricity[i]))
             return ecc_fail(m->call,
                             "at t = %.10g the envelopes are %.3g and %.3g, which give no eccentricity; try another "
@@ -134,14 +131,12 @@ static ecc_status reference_times(const measurement *m, size_t rows, double *t) 
         return ecc_fail_as(m->call, kind, "fref needs an average frequency: %s",
                            why ? why : "there is none here, so use tref");
     }
-    for (size_t i = 0; i < rows; i++) {
-        if (options->tref.count)
-            t[i] = options->tref.values[i];
-        else if (options->fref.count)
-            t[i] = ecc_curve_solve(&m->average, TURN * options->fref.values[i]);
-        else
-            t[i] = i + 1 == rows ? m->tmax : m->tmin + (m->tmax - m->tmin) * i / (rows - 1);
-    }
+    for (size_t i = 0; i < options->tref.count; i++)
+        t[i] = options->tref.values[i];
+    for (size_t i = 0; i < options->fref.count; i++)
+        t[i] = ecc_curve_solve(&m->average, TURN * options->fref.values[i]);
+    if (!options->tref.count && !options->fref.count)
+        ecc_curve_times(&(ecc_curve){.t_min = m->tmin, .t_max = m->tmax}, rows, t);
     return ECC_OK;
 }
 
