@@ -128,15 +128,14 @@ int main(int argc, char **argv) {
     require(read.value, read.failure);
     const ecc_modes *modes = read.value, *counterpart = eccflow_job_output(input, 0, "source.zeroecc").value;
 
-    double node_seconds[MOST_NODES], least = INFINITY, on_one_thread = INFINITY;
+    double node_seconds[MOST_NODES], unreported[MOST_NODES] = {0}, least = INFINITY, on_one_thread = INFINITY;
     for (size_t n = 0; n < MOST_NODES; n++)
         node_seconds[n] = INFINITY;
     forget_peak_memory();
     const double resident = kilobytes("VmRSS:");
     for (const double end = now() + patience; isinf(least) || now() < end;) {
         least = fmin(least, run_once(graph, modes, counterpart, threads, node_seconds));
-        on_one_thread =
-            threads == 1 ? least : fmin(on_one_thread, run_once(graph, modes, counterpart, 1, node_seconds));
+        on_one_thread = threads == 1 ? least : fmin(on_one_thread, run_once(graph, modes, counterpart, 1, unreported));
     }
     const double extra = 1024 * (kilobytes("VmHWM:") - resident);
 
