@@ -45,8 +45,6 @@ typedef struct {
 
 ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *placed);
 void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at);
-/* The same on several threads. */
-ecc_status read_all_probes(const ecc_call *call, probes *placed);
 
 /* ---- window.c ---- */
 

@@ -49,36 +49,32 @@ ECC_KERNEL(read_batch, (const probe *before, size_t count, size_t modes, probe *
         turn[i] = ecc_vector_atan2(sums.turn_im[i], sums.turn_re[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        at[i].phase = turn[i]; /* until `add_up_phase` */
+        at[i].phase = turn[i]; /* until `read_probes` adds them up */
         at[i].log_amplitude = log_amplitude[i];
         at[i].log_omega = log_omega[i];
         at[i].amplitude_slope = slope[i];
     }
 }
 
-static void read_block(const ecc_call *call, void *context, size_t first, size_t count) {
-    const probes *placed = context;
-    for (size_t i = first; i < first + count; i += BATCH)
-        read_batch(call, placed->at + (i ? i - 1 : 0), ecc_min_size(BATCH, first + count - i), placed->modes,
-                   placed->at + i);
+typedef struct {
+    const ecc_call *call;
+    size_t count, modes;
+    probe *at;
+} reading;
+
+static void read_block(void *context, size_t block) {
+    const reading *work = context;
+    const size_t end = ecc_min_size((block + 1) * BLOCK_PROBES, work->count);
+    for (size_t i = block * BLOCK_PROBES; i < end; i += BATCH)
+        read_batch(work->call, work->at + (i ? i - 1 : 0), ecc_min_size(BATCH, end - i), work->modes, work->at + i);
 }
 
-static void add_up_phase(size_t count, probe *at) {
+void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at) {
+    const size_t blocks = (count + BLOCK_PROBES - 1) / BLOCK_PROBES;
+    ecc_in_tasks(call, blocks > 1, blocks, read_block, &(reading){call, count, modes, at});
     double phase = 0;
     for (size_t i = 0; i < count; i++) {
         phase += at[i].phase;
         at[i].phase = phase;
     }
-}
-
-void read_probes(const ecc_call *call, size_t count, size_t modes, probe *at) {
-    read_block(call, &(probes){count, modes, .at = at}, 0, count);
-    add_up_phase(count, at);
-}
-
-ecc_status read_all_probes(const ecc_call *call, probes *placed) {
-    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, read_block, placed))
-        return ECC_FAILED;
-    add_up_phase(placed->count, placed->at);
-    return ECC_OK;
 }

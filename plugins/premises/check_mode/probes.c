@@ -160,8 +160,9 @@ ecc_status place_probes(const ecc_call *call, const ecc_modes *modes, probes *pl
     filling work = {modes, index + first, placed->at, noise_between(modes, 0, modes->length)};
     fill_first_block(call, &work, ecc_min_size(BLOCK_PROBES, placed->count));
     placed->conjugated = work.turns_back[0];
-    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &work) || read_all_probes(call, placed))
+    if (ecc_in_blocks_of(call, BLOCK_PROBES, placed->count, fill_block, &work))
         return ECC_FAILED;
+    read_probes(call, placed->count, placed->modes, placed->at);
     if (work.noise > SLIGHT_NOISE)
         raise_noise(modes, placed);
     return ECC_OK;
