@@ -99,11 +99,15 @@ ECC_KERNEL(find_roughness, (const means *list, size_t stride, double *restrict r
         roughness[first + reach] = roughness_from(list, first, stride, STENCIL);
     for (size_t kind = 0; kind < ecc_min_size(stride, count); kind++) {
         const size_t available = (count - 1 - kind) / stride + 1, last = kind + (available - 1) * stride;
-        const double of_all =
-            available >= STENCIL || available < stride + 2 ? 0 : roughness_from(list, kind, stride, available);
-        for (size_t i = 0; i < ecc_min_size(available, STENCIL / 2); i++) {
-            roughness[kind + i * stride] = available < STENCIL ? of_all : roughness[kind + reach];
-            roughness[last - i * stride] = available < STENCIL ? of_all : roughness[last - reach];
+        if (available < STENCIL) {
+            const double of_all = available < stride + 2 ? 0 : roughness_from(list, kind, stride, available);
+            for (size_t k = kind; k < count; k += stride)
+                roughness[k] = of_all;
+            continue;
+        }
+        for (size_t from_end = 0; from_end < reach; from_end += stride) { /* these share the nearest whole stencil */
+            roughness[kind + from_end] = roughness[kind + reach];
+            roughness[last - from_end] = roughness[last - reach];
         }
     }
 }
@@ -193,7 +197,7 @@ static bool join_means(const means *list, size_t kinds, smoothing how, double *w
     for (size_t k = 0; k < list->count; k++) {
         const double noise = caution * list->y[k] * rms_near(list->count, own_kind, k, NEIGHBOURS);
         const double offset = list->y[k] * rms_near(list->count, both_kinds, k, 2);
-        const estimate plain = {list->y[k], sqrt(2 * noise * noise + offset * offset)};
+        const estimate plain = {list->y[k], ecc_in_quadrature(sqrt(2) * noise, offset)};
         const estimate mean = smooth_mean(list, k, plain, noise, how);
         omega[k] = list->omega[k] * (mean.y == list->y[k] ? 1 : pow(mean.y / list->y[k], 1 / CHIRP_POWER));
         error[k] = omega[k] * mean.error / mean.y / -CHIRP_POWER;

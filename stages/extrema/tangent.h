@@ -21,7 +21,7 @@ typedef struct {
     size_t begin, end, room;
     double *t, *phase, *log_y;
     surroundings *around;
-    signed char *due_in_pass; /* the last of `refine` that has to look at it */
+    signed char *due_in_pass; /* the last pass of `refine` that looks at it; -1 if none need */
     ecc_power_law law;        /* the last fit, from which the next starts */
     size_t point;             /* likewise, of the outline */
 } extrema_list;

@@ -11,8 +11,7 @@ typedef struct {
     const ecc_call *call;
     const rational *fit;
     size_t count; /* a multiple of ECC_LANES above the degree of both polynomials */
-    _Alignas(64) double nodes[MOST_NODES];
-    double chebyshev[MOST_NODES][MOST_NODES]; /* T_k at the nodes */
+    _Alignas(64) double chebyshev[MOST_NODES][MOST_NODES]; /* T_k at the nodes; T_1 is the nodes themselves */
     int pieces;
 } proof;
 
@@ -20,15 +19,15 @@ typedef enum { PROVED, REFUTED, OPEN } verdict;
 
 ECC_KERNEL(tabulate, (proof * state), (state)) {
     const int count = (int)state->count;
+    double *nodes = state->chebyshev[1];
     for (int i = 0; i < count; i++) {
-        state->nodes[i] = ecc_vector_phasor(ECC_PI * (i + 0.5) / count).cos;
         state->chebyshev[0][i] = 1;
-        state->chebyshev[1][i] = state->nodes[i];
+        nodes[i] = ecc_vector_phasor(ECC_PI * (i + 0.5) / count).cos;
     }
     for (int k = 2; k < 2 * state->fit->degree; k++)
 #pragma omp simd
         for (int i = 0; i < count; i++)
-            state->chebyshev[k][i] = 2 * state->nodes[i] * state->chebyshev[k - 1][i] - state->chebyshev[k - 2][i];
+            state->chebyshev[k][i] = 2 * nodes[i] * state->chebyshev[k - 1][i] - state->chebyshev[k - 2][i];
 }
 
 /* Whether |c_0| > |c_1| + |c_2| + ... for the polynomial that has these values at the nodes. */
@@ -41,11 +40,12 @@ ECC_INLINE bool has_no_root(const proof *state, size_t count, int degree, const 
 
 /* With a constant `count` of nodes this becomes straight code. */
 ECC_INLINE verdict judge_interval(const proof *state, size_t count, double low, double high) {
+    const double *nodes = state->chebyshev[1];
     _Alignas(64) double q[MOST_NODES], rise[MOST_NODES];
     for (size_t first = 0; first < count; first += ECC_LANES) {
         double x[ECC_LANES];
         ECC_FOR_LANES(i)
-            x[i] = (low + high) / 2 + (high - low) / 2 * state->nodes[first + i];
+            x[i] = (low + high) / 2 + (high - low) / 2 * nodes[first + i];
         rational_parts at;
         evaluate_parts(state->fit, ECC_LANES, x, &at);
         ECC_FOR_LANES(i) {

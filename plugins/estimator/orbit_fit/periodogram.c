@@ -170,6 +170,8 @@ static void sum_phasors(window *fit, const fourier_terms *terms, int first, doub
 
 /* Keeps the list sorted by power. A peak within `resolution` of a listed one competes with that, else with the last. */
 static void add_peak(sinusoid peaks[MAX_PEAKS], sinusoid peak, double resolution) {
+    if (!(peak.power > peaks[MAX_PEAKS - 1].power)) /* as most are not */
+        return;
     size_t slot = 0;
     while (slot < MAX_PEAKS - 1 && !(peaks[slot].power > 0 && fabs(peaks[slot].advance - peak.advance) < resolution))
         slot++;
@@ -200,7 +202,7 @@ static void scan_advances(window *fit, const fourier_terms *terms, double drift,
         sinusoid here = fits[n % LANES];
         if (here.power > RIVAL_POWER * peaks[0].power) /* or else it is out, whatever its prior */
             here.power *= advance_prior(fit, here.advance);
-        if (rising && here.power < previous.power && previous.power > peaks[MAX_PEAKS - 1].power)
+        if (rising && here.power < previous.power)
             add_peak(peaks, previous, PEAK_WIDTH / chi_by_k);
         rising = here.power >= previous.power;
         previous = here;

@@ -57,7 +57,8 @@ static void copy_times(const copying *work, size_t first, size_t count) {
  * last, and so left in the cache. Samples of a waveform too long for that are asked for AHEAD picks early. */
 ECC_INLINE void copy_modes(const copying *work, size_t first_mode, size_t group, size_t first, size_t count) {
     enum { AHEAD = 64 };
-    const size_t *picked = work->picked, last_ahead = work->given->length > ECC_BLOCK ? AHEAD : SIZE_MAX;
+    const size_t *picked = work->picked;
+    const bool looks_ahead = work->given->length > ECC_BLOCK;
     const double *from[ECC_QUADRUPOLE_MODES];
     double *to[ECC_QUADRUPOLE_MODES];
     for (size_t k = 0; k < group; k++) {
@@ -66,7 +67,7 @@ ECC_INLINE void copy_modes(const copying *work, size_t first_mode, size_t group,
     }
     for (size_t i = first + count; i-- > first;) {
         const size_t at = picked[i];
-        for (size_t k = 0; i >= last_ahead && k < group; k++)
+        for (size_t k = 0; looks_ahead && i >= AHEAD && k < group; k++)
             __builtin_prefetch(from[k] + 2 * picked[i - AHEAD], 0, 2);
 #pragma GCC unroll 5
         for (size_t k = 0; k < group; k++)

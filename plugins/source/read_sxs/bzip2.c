@@ -15,8 +15,7 @@ enum { MARK_BITS = 48, CHECKSUM_BITS = 32, HEADER_BYTES = 4, END_BYTES = (MARK_B
 /* Every block but the last holds nearly 1e5 bytes or more, in which a run of 4 takes 5. */
 enum { LEAST_BLOCK_OUTPUT = 50000 };
 enum { FIRST_ROOM = 2 << 20 }; /* for a block's output: twice what one without long runs can have */
-/* libbz2 walks at random through a table of 3.6 MB, which is much faster in the host's memory, with its huge pages.
- * Each worker has room for one, and keeps it from block to block. */
+/* libbz2 needs a table of 3.6 MB for each block. A worker keeps the room for one, which spares it fresh pages. */
 enum { WORKER_ROOM = 4 << 20, MOST_WORKERS = 16 };
 
 /* Bits are numbered from the highest of the first byte. */
@@ -187,7 +186,7 @@ ecc_status decode_bzip2_blocks(const ecc_call *call, ecc_bytes stream, char *pla
         return ECC_FAILED;
     work.count = find_blocks(stream, most, work.starts);
     const size_t workers = ecc_min_size(work.count, MOST_WORKERS);
-    if (!(work.rooms = ECC_SCRATCH(call, char, workers *WORKER_ROOM)))
+    if (!(work.rooms = ECC_SCRATCH(call, char, (size_t)WORKER_ROOM *workers)))
         return ECC_FAILED;
     memset(work.waiting, 0, work.count * sizeof *work.waiting);
     call->host->parallel(call, workers, decode_blocks, &work);
